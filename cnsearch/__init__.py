@@ -1,0 +1,68 @@
+"""An embedded search engine for Korean and English that understands compound nouns.
+
+from cnsearch import Document, Index
+
+with Index.create("indexes/mine") as index:
+    index.add([Document(id="a", text="정보를 검색하는 방법")])
+    print(index.search("정보검색")[0].snippet)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from cnsearch.version import __version__
+
+if TYPE_CHECKING:
+    from cnsearch.analysis.report import analyze
+    from cnsearch.document import Document
+    from cnsearch.errors import CnsearchError
+    from cnsearch.index import Index
+    from cnsearch.learning.learn import learn
+    from cnsearch.model.model import Model
+    from cnsearch.ranking.weights import Ranking
+    from cnsearch.reading.options import ReadOptions
+    from cnsearch.reading.sources import read
+    from cnsearch.results.hits import Hit, Results
+
+__all__ = [
+    "CnsearchError",
+    "Document",
+    "Hit",
+    "Index",
+    "Model",
+    "Ranking",
+    "ReadOptions",
+    "Results",
+    "__version__",
+    "analyze",
+    "learn",
+    "read",
+]
+
+# Each name is imported on first use, so that a program pays only for what it calls.
+_HOMES = {
+    "CnsearchError": "errors",
+    "Document": "document",
+    "Hit": "results.hits",
+    "Index": "index",
+    "Model": "model.model",
+    "Ranking": "ranking.weights",
+    "ReadOptions": "reading.options",
+    "Results": "results.hits",
+    "analyze": "analysis.report",
+    "learn": "learning.learn",
+    "read": "reading.sources",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name == "errors":
+            return import_module("cnsearch.errors")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'cnsearch' has no attribute {name!r}")
+        globals()[name] = value = getattr(import_module(f"cnsearch.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return __all__

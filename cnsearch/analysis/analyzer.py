@@ -1,0 +1,105 @@
+"""The analyzer that documents, queries and snippets share."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
+from cnsearch.analysis.filters import ALPHA, FILTERS, Evidence, filter_name
+from cnsearch.document import Document, heading
+from cnsearch.model.model import Model, grammar_of
+from cnsearch.model.rules import Candidate, Rule
+from cnsearch.tagging.language import Stretch
+from cnsearch.tagging.tagger import Tagger
+from cnsearch.text.normalize import Normalized, Span, chunks, normalize
+from cnsearch.text.surface import SyllableTerms, surface_tokens, word_terms
+
+VERSION = 1
+"""Raised whenever the same text and model would give other terms; an index then asks to be rebuilt."""
+
+
+class Token(NamedTuple):
+    """A term, and where it stands in the original text."""
+
+    field: str
+    term: str
+    start: int
+    end: int
+    rule: Rule | None = None
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that decides which terms a text gives. It is what an index freezes, and what workers are sent."""
+
+    model: Model
+    filter: str = "H"
+    alpha: float = ALPHA
+    dictionary: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    frequent: Collection[str] = ()
+    """For filter D."""
+
+
+class Analyzer:
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe = recipe
+        self.filter = filter_name(recipe.filter)
+        grammars = {code: grammar_of(recipe.model, code) for code in recipe.model.languages}
+        self.evidence = {code: Evidence(grammar, recipe.alpha, recipe.frequent) for code, grammar in grammars.items()}
+        self.tagger = Tagger({code: grammar.lexicon for code, grammar in grammars.items()}, recipe.dictionary)
+
+    def candidates(self, stretch: Stretch) -> list[Candidate]:
+        """Every compound that the rules allow."""
+        return self.evidence[stretch.language.code].grammar.matcher.candidates(stretch)
+
+    def compounds(self, stretch: Stretch) -> list[Candidate]:
+        """The candidates that pass the filter."""
+        keeps, evidence = FILTERS[self.filter], self.evidence[stretch.language.code]
+        return [found for found in self.candidates(stretch) if keeps(evidence, found[0], found[1], found[2])]
+
+    def terms(self, text: str) -> Iterator[tuple[str, list[str] | SyllableTerms]]:
+        """Fields with terms, a chunk of text at a time. The fast twin of ``tokens``."""
+        for _, piece in chunks(text):
+            chunk = normalize(piece)
+            yield GRAM, SyllableTerms(chunk)
+            yield GRAM, word_terms(chunk.lower())
+            for stretch in self.tagger.stretches(chunk):
+                nouns: list[str] = []
+                words: list[str] = []
+                for morpheme in stretch.morphemes:
+                    if morpheme.is_noun:
+                        nouns.append(morpheme.form)
+                        nouns += morpheme.parts
+                    elif morpheme.is_word:
+                        words.append(morpheme.form)
+                yield NOUN, nouns
+                yield WORD, words
+                yield COMPOUND, [found[0] for found in self.compounds(stretch)]
+
+    def document_terms(self, document: Document) -> Iterator[tuple[str, list[str] | SyllableTerms]]:
+        """The same for all fields of a document. Title and text are tagged once each."""
+        yield from self.terms(document.text)
+        for name, terms in self.terms(heading(document.title, document.metadata)):
+            yield name, terms
+            yield TITLE_FIELD[name], terms
+
+    def tokens(self, text: str, *, filtered: bool = True) -> Iterator[Token]:
+        """The terms with their offsets. Unfiltered analysis never loads the model's counts."""
+        for offset, piece in chunks(text):
+            chunk = Normalized(piece, offset)
+            for term, start, end in surface_tokens(chunk.text.lower()):
+                yield Token(GRAM, term, *chunk.original_span(start, end))
+            for stretch in self.tagger.stretches(chunk.text, offsets=True):
+                for morpheme, (start, end) in zip(stretch.morphemes, stretch.spans, strict=True):
+                    if morpheme.is_noun or morpheme.is_word:
+                        yield Token(NOUN if morpheme.is_noun else WORD, morpheme.form, *chunk.original_span(start, end))
+                    for part in morpheme.parts:
+                        at = min(start + max(morpheme.form.find(part), 0), end - 1)
+                        yield Token(NOUN, part, *chunk.original_span(at, min(at + len(part), end)))
+                for found in self.compounds(stretch) if filtered else self.candidates(stretch):
+                    yield Token(COMPOUND, found[0], *chunk.original_span(*candidate_span(stretch, found)), found[2])
+
+
+def candidate_span(stretch: Stretch, candidate: Candidate) -> Span:
+    _, _, rule, start = candidate
+    return stretch.spans[start][0], stretch.spans[start + len(rule.tags) - 1][1]

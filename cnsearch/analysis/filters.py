@@ -1,0 +1,94 @@
+"""Section 5.2: filters A to H, which decide whether a candidate compound is indexed (Table 12)."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+from cnsearch.errors import ArgumentError
+from cnsearch.model.grammar import Grammar
+from cnsearch.model.rules import Rule
+
+ALPHA = 400.0
+"""The weight of a rule's precision in filter H. ``docs/paper.md`` has the sweep that chose it."""
+
+COLLECTION_FREQUENCY = 2
+"""How often filter D wants a compound to occur in the indexed collection."""
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    """What a filter may consult."""
+
+    grammar: Grammar
+    alpha: float = ALPHA
+    frequent: Collection[str] = ()
+    """For filter D: the compounds that are frequent in the indexed collection."""
+
+
+Filter = Callable[[Evidence, str, Sequence[str], Rule], bool]
+
+
+def filter_a(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+    """MI above zero."""
+    return evidence.grammar.statistics.mutual_information(term, nouns) > 0
+
+
+def filter_b(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+    """MI above the seeds' mean."""
+    return evidence.grammar.statistics.mutual_information(term, nouns) > evidence.grammar.seed_mi[len(nouns)]
+
+
+def filter_c(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+    """The compound occurs four times in the training corpus."""
+    return evidence.grammar.statistics.compounds.get(term, 0) >= 4
+
+
+def filter_d(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+    """The compound occurs twice in the indexed collection."""
+    return term in evidence.frequent
+
+
+def filter_e(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+    """Its last noun heads five compounds in the training corpus."""
+    return evidence.grammar.statistics.heads.get(nouns[-1], 0) >= 5
+
+
+def filter_f(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+    """Each of its other nouns modifies five compounds in the training corpus."""
+    return all(evidence.grammar.statistics.modifiers.get(noun, 0) >= 5 for noun in nouns[:-1])
+
+
+def filter_g(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+    """No filtering."""
+    return True
+
+
+def h_score(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> float:
+    """T = MI + α × precision.
+
+    MI is floored at 0, the value of an unseen compound, so that having been seen never counts against one.
+    """
+    return max(evidence.grammar.statistics.mutual_information(term, nouns), 0.0) + evidence.alpha * rule.precision
+
+
+def filter_h(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+    """T above the seeds' mean MI. A precise rule carries a compound alone, which also saves looking it up."""
+    threshold = evidence.grammar.seed_mi[len(nouns)]
+    return evidence.alpha * rule.precision > threshold or h_score(evidence, term, nouns, rule) > threshold
+
+
+FILTERS: dict[str, Filter] = {
+    "A": filter_a,
+    "B": filter_b,
+    "C": filter_c,
+    "D": filter_d,
+    "E": filter_e,
+    "F": filter_f,
+    "G": filter_g,
+    "H": filter_h,
+}
+
+
+def filter_name(name: str) -> str:
+    if str(name).upper() not in FILTERS:
+        raise ArgumentError(f"There is no filter {name!r}. Choose one of A to H.")
+    return name.upper()

@@ -1,0 +1,81 @@
+"""The analyzer's working, laid out for a person."""
+
+import os
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from cnsearch.analysis.analyzer import Analyzer, Recipe, candidate_span
+from cnsearch.analysis.fields import COMPOUND
+from cnsearch.analysis.filters import COLLECTION_FREQUENCY, FILTERS, h_score
+from cnsearch.errors import ArgumentError
+from cnsearch.model.model import Model, as_model
+from cnsearch.model.rules import Rule
+from cnsearch.text.normalize import Normalized, chunks
+
+
+@dataclass(frozen=True)
+class Tagged:
+    """A morpheme, and its span in the text."""
+
+    form: str
+    tag: str
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Compound:
+    """A candidate compound. ``score`` is filter H's MI + α × precision, which it keeps above ``threshold``."""
+
+    term: str
+    start: int
+    end: int
+    rule: Rule
+    mi: float
+    score: float
+    threshold: float
+    kept: bool
+
+
+@dataclass(frozen=True)
+class Analysis:
+    text: str
+    morphemes: tuple[Tagged, ...]
+    compounds: tuple[Compound, ...]
+
+
+def analysis_of(analyzer: Analyzer, text: str) -> Analysis:
+    if not isinstance(text, str):
+        raise ArgumentError(f"The text must be a string, not {type(text).__name__}.")
+    frequent: set[str] = set()
+    if analyzer.filter == "D":  # here the text is the whole collection
+        counts = Counter(token.term for token in analyzer.tokens(text, filtered=False) if token.field == COMPOUND)
+        frequent = {term for term, count in counts.items() if count >= COLLECTION_FREQUENCY}
+    morphemes, compounds = [], []
+    for offset, piece in chunks(text):
+        chunk = Normalized(piece, offset)
+        for stretch in analyzer.tagger.stretches(chunk.text, offsets=True):
+            evidence = replace(analyzer.evidence[stretch.language.code], frequent=frequent)
+            for morpheme, (start, end) in zip(stretch.morphemes, stretch.spans, strict=True):
+                if end > start:
+                    morphemes.append(Tagged(morpheme.form, morpheme.tag, *chunk.original_span(start, end)))
+            for candidate in analyzer.candidates(stretch):
+                term, nouns, rule, _ = candidate
+                compounds.append(
+                    Compound(
+                        term,
+                        *chunk.original_span(*candidate_span(stretch, candidate)),
+                        rule,
+                        mi=evidence.grammar.statistics.mutual_information(term, nouns),
+                        score=h_score(evidence, term, nouns, rule),
+                        threshold=evidence.grammar.seed_mi[len(nouns)],
+                        kept=FILTERS[analyzer.filter](evidence, term, nouns, rule),
+                    )
+                )
+    morphemes.sort(key=lambda morpheme: morpheme.start)
+    return Analysis(text, tuple(morphemes), tuple(compounds))
+
+
+def analyze(text: str, *, model: Model | str | os.PathLike[str] | None = None, filter: str = "H") -> Analysis:
+    """The morphemes of ``text``, and each candidate compound with its rule, its score and the filter's verdict."""
+    return analysis_of(Analyzer(Recipe(as_model(model), filter)), text)

@@ -1,0 +1,74 @@
+"""The unit of indexing."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from datetime import date, time
+from math import isfinite
+from typing import Any
+
+from cnsearch import limits
+from cnsearch.errors import ArgumentError
+
+
+@dataclass(frozen=True)
+class Document:
+    """A text to search. Adding a document replaces any other with the same ``id``.
+
+    ``metadata`` holds JSON values and dates, which come back as ISO strings. Searches can filter, sort and count by it.
+    """
+
+    id: str
+    text: str
+    _: KW_ONLY
+    title: str = ""
+    metadata: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.id, str) or not 0 < len(self.id) <= limits.ID_CHARACTERS:
+            raise ArgumentError(
+                f"A document id must be a string of 1 to {limits.ID_CHARACTERS:,} characters, not {self.id!r:.60}."
+            )
+        for name, value, kind in (("text", self.text, str), ("title", self.title, str)):
+            if not isinstance(value, kind):
+                raise ArgumentError(f"The {name} of document {self.id!r} must be a string, not {type(value).__name__}.")
+        if len(self.text) + len(self.title) > limits.DOCUMENT_CHARACTERS:
+            raise ArgumentError(f"Document {self.id!r} is past the limit of {limits.DOCUMENT_CHARACTERS:,} characters.")
+        if not isinstance(self.metadata, Mapping):
+            raise ArgumentError(f"The metadata of document {self.id!r} must be a mapping.")
+        object.__setattr__(self, "metadata", self._plain(self.metadata, 0))
+
+    def _plain(self, value: object, depth: int) -> Any:
+        """A copy of a metadata value as it will be stored."""
+        if depth > limits.NESTING:
+            raise ArgumentError(f"The metadata of document {self.id!r} is nested past {limits.NESTING} levels.")
+        if value is None or isinstance(value, str | int):
+            return value
+        if isinstance(value, float):
+            return value if isfinite(value) else None
+        if isinstance(value, date | time):
+            return value.isoformat()
+        if isinstance(value, Mapping):
+            return {str(key): self._plain(item, depth + 1) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [self._plain(item, depth + 1) for item in value]
+        if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
+            return self._plain(value.tolist(), depth + 1)
+        raise ArgumentError(
+            f"The metadata of document {self.id!r} holds a {type(value).__name__}. Use strings, numbers, dates or lists."
+        )
+
+
+def value_text(value: object) -> str:
+    """A metadata value as people see and type it."""
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+FILE_NAME = "filename"
+"""The metadata key of a whole file's name, without its folder and extension."""
+
+
+def heading(title: str, metadata: Mapping[str, Any]) -> str:
+    """What is searched as the title: the title itself, and the file's name where that says something else."""
+    name = metadata.get(FILE_NAME)
+    return f"{title}\t{name}" if isinstance(name, str) and name != title else title

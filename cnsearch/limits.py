@@ -1,0 +1,13 @@
+"""Limits on input, set well above real use. Past one, cnsearch refuses quickly and says which."""
+
+FILE_BYTES = 512 << 20
+"""A file that is read whole. JSON Lines stream, so there it bounds a line."""
+UNPACKED_BYTES = 1 << 30
+"""What a compressed file that is read whole may unpack to."""
+DOCUMENT_CHARACTERS = 64_000_000
+ID_CHARACTERS = 4096
+NESTING = 100
+"""Levels in JSON, XML and metadata."""
+QUERY_CHARACTERS = 20_000
+QUERY_NESTING = 32
+"""Parentheses deeper than this are searched as text."""

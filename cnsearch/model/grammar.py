@@ -1,0 +1,30 @@
+"""All that a model knows about one language."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from cnsearch.model.rules import Rule, RuleMatcher
+from cnsearch.model.statistics import Statistics
+
+
+@dataclass(frozen=True)
+class Grammar:
+    rules: Sequence[Rule]
+    seed_mi: Mapping[int, float]
+    """The mean MI of the seeds of two and of three nouns: the threshold of filters B and H."""
+    lexicon: Mapping[str, Any]
+    """What the language's tagger learned, as plain JSON data."""
+    report: Mapping[str, Any]
+    """Figures from learning, as plain JSON data."""
+    load_statistics: Callable[[], Statistics]
+    """Deferred, because the counts are most of a model and searching needs none of them."""
+
+    @cached_property
+    def statistics(self) -> Statistics:
+        return self.load_statistics()
+
+    @cached_property
+    def matcher(self) -> RuleMatcher:
+        return RuleMatcher(self.rules)

@@ -1,0 +1,102 @@
+"""Opening files, plain or compressed, within the size limits."""
+
+import gzip
+import io
+import lzma
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, cast
+
+from cnsearch import limits
+from cnsearch.errors import SourceError
+from cnsearch.reading.decoding import clean, decode, wide_encoding
+
+STANDARD_INPUT = "-"
+
+_COMPRESSED = (".gz", ".xz")
+
+
+class UnavailableError(SourceError):
+    """The fault is not in the file's content, so a later run may read the same file."""
+
+
+def plain_name(name: str) -> str:
+    return name[:-3] if name.lower().endswith(_COMPRESSED) else name
+
+
+def format_of(name: str) -> str:
+    """The lower-case extension, behind any .gz or .xz."""
+    stem, dot, extension = plain_name(name).rpartition(".")
+    return extension.lower() if dot and stem else ""
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[IO[bytes]]:
+    try:
+        if str(path) == STANDARD_INPUT:
+            yield io.BytesIO(sys.stdin.buffer.read(limits.FILE_BYTES + 1))
+            return
+        with path.open("rb") as file:
+            suffix = path.suffix.lower()
+            if suffix not in _COMPRESSED:
+                yield file
+                return
+            with gzip.open(file) if suffix == ".gz" else lzma.open(file) as unpacked:
+                yield cast(IO[bytes], unpacked)
+    except (gzip.BadGzipFile, lzma.LZMAError, zlib.error, EOFError) as error:
+        raise SourceError(path, f"it is damaged and cannot be unpacked ({error})") from None
+    except OSError as error:
+        raise UnavailableError(path, (error.strerror or str(error)).lower()) from None
+
+
+def too_large(source: object, what: str, limit: int, line: int | None = None) -> SourceError:
+    return SourceError(source, f"{what} past the limit of {limit >> 20:,} MB", line)
+
+
+def read_bytes(path: Path) -> bytes:
+    with opened(path) as file:
+        if str(path) != STANDARD_INPUT and path.stat().st_size > limits.FILE_BYTES:
+            raise too_large(path, "it is", limits.FILE_BYTES)
+        compressed = path.suffix.lower() in _COMPRESSED
+        limit = limits.UNPACKED_BYTES if compressed else limits.FILE_BYTES
+        blocks, size = [], 0
+        while block := file.read(1 << 20):
+            if (size := size + len(block)) > limit:
+                raise too_large(path, "it unpacks" if compressed else "it is", limit)
+            blocks.append(block)
+        return b"".join(blocks)
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    return decode(read_bytes(path), path, encoding=encoding)
+
+
+def read_lines(path: Path) -> list[str]:
+    """For lists, dictionaries and judgments."""
+    return read_text(path).split("\n")
+
+
+def stream_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
+    """The lines of a file of any size."""
+    with opened(path) as file:
+        wide = wide_encoding(file.read(4096))
+        file.seek(0)
+        # Latin-1 passes bytes through, so that each line is decoded, and a bad one reported, on its own.
+        lines = io.TextIOWrapper(file, wide if wide and wide != "utf-8-sig" else "latin-1")
+        number = 0
+        try:
+            while line := lines.readline(limits.FILE_BYTES + 1):
+                number += 1
+                if len(line) > limits.FILE_BYTES:
+                    raise too_large(path, "the line is", limits.FILE_BYTES, number)
+                if lines.encoding == "latin-1":
+                    yield decode(line.encode("latin-1"), path, encoding=encoding, line=number)
+                else:
+                    yield clean(line)
+        except UnicodeDecodeError:
+            raise SourceError(
+                path, f"the bytes after this line are not valid {lines.encoding.upper()}", number
+            ) from None

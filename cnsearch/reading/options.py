@@ -1,0 +1,31 @@
+"""What a user can say about how to read files."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cnsearch.errors import ArgumentError
+from cnsearch.reading.decoding import codec_name
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Which files to take from folders, and how to read tables."""
+
+    include: Sequence[str] = ()
+    """Globs for a file's name, or its path below the source folder. If there are any, other files are passed over."""
+    exclude: Sequence[str] = ()
+    """Globs for files and folders to pass over."""
+    id_column: str | None = None
+    title_column: str | None = None
+    text_columns: Sequence[str] = ()
+    encoding: str | None = None
+    """For text files that are not Unicode. By default it is detected."""
+
+    def __post_init__(self) -> None:
+        for name in ("include", "exclude", "text_columns"):
+            value = getattr(self, name)
+            object.__setattr__(self, name, (value,) if isinstance(value, str) else tuple(value))
+        if self.encoding is not None:
+            if not (codec := codec_name(self.encoding)):
+                raise ArgumentError(f"There is no encoding {self.encoding!r}. Try cp949 or utf-8.")
+            object.__setattr__(self, "encoding", codec)

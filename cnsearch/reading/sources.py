@@ -1,0 +1,68 @@
+"""``cnsearch.read``: the documents of files and folders, without an index."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from cnsearch.document import Document
+from cnsearch.errors import ArgumentError, SourceError
+from cnsearch.reading.files import STANDARD_INPUT, format_of, read_text
+from cnsearch.reading.formats import LINE_FORMATS, read_file
+from cnsearch.reading.json_files import parse_json
+from cnsearch.reading.options import ReadOptions
+from cnsearch.reading.walk import SourceFile, Walk
+
+Source = str | os.PathLike[str]
+
+
+def source_list(sources: Source | Iterable[Source]) -> list[Source]:
+    listed = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
+    for source in listed:
+        if not isinstance(source, str | os.PathLike) or not os.fspath(source):
+            raise ArgumentError(f"A source must be the path of a file or folder, not {source!r:.60}.")
+    return listed
+
+
+def is_fatal(file: SourceFile) -> bool:
+    """A bad file in a folder is skipped. A data file that the user named is all or nothing."""
+    return file.named and format_of(file.name) in LINE_FORMATS
+
+
+def read_standard_input(options: ReadOptions) -> Iterator[Document]:
+    """JSON or JSON Lines if it starts like them, else one text. What has no id is named after its content."""
+    import hashlib
+
+    text = read_text(Path(STANDARD_INPUT), options.encoding)
+    name = f"stdin:{hashlib.sha256(text.encode('utf-8', 'replace')).hexdigest()[:12]}"
+    if "".join(text.lstrip()[:200].split()).startswith(('{"', '[{"')):
+        yield from parse_json(text, SourceFile("standard input", name, 0, 0, named=True), options)
+    elif text.strip():
+        yield Document(name, text)
+
+
+def read(
+    sources: Source | Iterable[Source],
+    *,
+    options: ReadOptions | None = None,
+    skipped: Callable[[SourceError], None] | None = None,
+) -> Iterator[Document]:
+    """Stream the documents of files and folders; ``-`` is standard input.
+
+    A file that was named and cannot be read raises ``SourceError``. One found in a folder goes to ``skipped``.
+    """
+    options = options or ReadOptions()
+    report = skipped or (lambda error: None)
+    for source in source_list(sources):
+        if source == STANDARD_INPUT:
+            yield from read_standard_input(options)
+            continue
+        walk = Walk(source, options)
+        for file in walk:
+            try:
+                yield from read_file(file, options)
+            except SourceError as error:
+                if file.named:
+                    raise
+                report(error)
+        for unreadable in walk.unreadable:
+            report(unreadable)

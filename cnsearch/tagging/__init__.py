@@ -1,0 +1,1 @@
+"""Taggers, and the small table that describes each language to the rule learner."""

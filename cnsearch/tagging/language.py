@@ -1,0 +1,82 @@
+"""A language, as rule learning and matching see it: morphemes, and a table that says what each tag does."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+
+from cnsearch.text.normalize import Span
+from cnsearch.text.resources import DATA
+
+NOUN = "N"
+"""The one tag that rules use for all nouns: taggers swap common and proper nouns too freely to tell them apart."""
+
+BOUNDARY = "#"
+"""The tag that rules use for the start or end of a clause."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Morpheme:
+    """A tagged unit of text. Taggers share one object among all its occurrences."""
+
+    form: str
+    """The term: lower case, and stemmed in a language that stems."""
+    tag: str
+    """The tagger's own tag."""
+    context: str
+    """The tag as a rule's front or rear condition."""
+    symbol: str
+    """The tag as part of a rule's sub-string; function morphemes keep their form, as in ``JKO<를>``."""
+    is_noun: bool = False
+    is_word: bool = False
+    """Searchable, though no noun."""
+    is_negative: bool = False
+    parts: tuple[str, ...] = ()
+    """Shorter nouns inside this one that are indexed beside it: 도서 in 도서관."""
+
+
+EDGE = Morpheme("", BOUNDARY, BOUNDARY, BOUNDARY)
+"""A clause boundary with no text of its own."""
+
+
+class Language:
+    """The table in ``data/<code>.toml``."""
+
+    def __init__(self, code: str) -> None:
+        table = tomllib.loads((DATA / f"{code}.toml").read_text(encoding="utf-8"))
+        self.code = code
+        self.joiner: str = table["joiner"]
+        self.reorders: bool = table["reorders"]
+        self._nouns = frozenset(table["nouns"])
+        self._words = frozenset(table["words"])
+        self._open = frozenset(table["open"])
+        self._clause_ends = frozenset(table["clause_ends"])
+        self._negatives = frozenset(table["negatives"])
+        self._variants: dict[str, str] = table.get("variants", {})
+
+    def is_noun(self, tag: str) -> bool:
+        return tag in self._nouns
+
+    def morpheme(self, form: str, tag: str, parts: tuple[str, ...] = ()) -> Morpheme:
+        item = f"{form}/{tag}"
+        negative = item in self._negatives
+        if tag in self._nouns:
+            return Morpheme(form, tag, NOUN, NOUN, is_noun=True, is_negative=negative, parts=parts)
+        if tag in self._clause_ends:
+            return Morpheme(form, tag, BOUNDARY, BOUNDARY)
+        symbol = tag if tag in self._open else f"{tag}<{self._variants.get(item, form)}>"
+        return Morpheme(form, tag, tag, symbol, is_word=tag in self._words, is_negative=negative)
+
+
+@cache
+def language(code: str) -> Language:
+    return Language(code)
+
+
+@dataclass(slots=True)
+class Stretch:
+    """Tagged text in one language. The first and last morphemes are ``EDGE``."""
+
+    language: Language
+    morphemes: list[Morpheme]
+    spans: list[Span]
+    """Where each morpheme stands in the tagged text; empty unless offsets were asked for."""

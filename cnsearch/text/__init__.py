@@ -1,0 +1,1 @@
+"""Characters: normalisation, Hanja readings and the terms that need no tagger."""
