@@ -1,0 +1,350 @@
+"""The entry object of the library."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, Self
+
+from cnsearch.analysis.analyzer import Recipe
+from cnsearch.document import Document
+from cnsearch.errors import ArgumentError, StorageError
+from cnsearch.indexing.recipe import analyzer_of, outdated
+from cnsearch.model.model import Model
+from cnsearch.ranking.retrieval import Request
+from cnsearch.ranking.weights import Ranking
+from cnsearch.results.explanation import Explanation
+from cnsearch.results.hits import Results
+from cnsearch.searcher import Searcher
+from cnsearch.storage.folder import DiskFolder, Folder, MemoryFolder
+from cnsearch.storage.snapshot import Snapshot, documents_of
+
+if TYPE_CHECKING:  # searching imports none of what writing needs
+    from cnsearch.analysis.report import Analysis
+    from cnsearch.indexing.operations import Lines, Writer
+    from cnsearch.indexing.sync import SyncReport
+    from cnsearch.info import IndexInfo
+    from cnsearch.reading.options import ReadOptions
+
+PathLike = str | os.PathLike[str]
+Progress = Callable[[int], None]
+
+TIMEOUT = 10.0
+_DEFAULT_RANKING = Ranking()
+
+
+def _count(name: str, value: int) -> int:
+    if not isinstance(value, Integral) or value < 0:
+        raise ArgumentError(f"{name} must be a whole number from 0 up, not {value!r}.")
+    return int(value)
+
+
+def _disk(path: PathLike) -> DiskFolder:
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in os.fspath(path):
+        raise ArgumentError(f"The index's path must name a folder, not {path!r}. For no folder, use Index.in_memory().")
+    return DiskFolder(path)
+
+
+class Index:
+    """A searchable collection of documents. Get one from ``create``, ``open`` or ``in_memory``.
+
+    Any number of threads and processes may search while one writes. Each call sees the latest commit, whole.
+    """
+
+    def __init__(self, folder: Folder, timeout: float) -> None:
+        self._folder = folder
+        self._timeout = timeout
+        self._refreshing = threading.Lock()
+        snapshot = Snapshot.latest(folder)
+        self._searcher: Searcher | None = Searcher(snapshot, analyzer_of(snapshot))
+
+    @classmethod
+    def create(
+        cls,
+        path: PathLike,
+        *,
+        model: Model | PathLike | None = None,
+        filter: str = "H",
+        dictionary: "Lines | None" = None,
+        synonyms: "Lines | None" = None,
+        exist_ok: bool = False,
+        timeout: float = TIMEOUT,
+    ) -> Self:
+        """Make an empty index in a new or empty folder.
+
+        Args:
+            model: A model or its file; by default, the one that ships with cnsearch. The index keeps a copy.
+            filter: Which compounds to index, A to H.
+            dictionary: A user dictionary in Nori's format: a file, or its lines.
+            synonyms: Synonyms in Solr's format: a file, or its lines.
+            exist_ok: If there is an index already, open it as it is instead of raising ``StorageError``.
+            timeout: How many seconds a write waits for another writer, before it raises ``IndexBusyError``.
+        """
+        return cls._new(_disk(path), model, filter, dictionary, synonyms, exist_ok=exist_ok, timeout=timeout)
+
+    @classmethod
+    def in_memory(
+        cls,
+        *,
+        model: Model | PathLike | None = None,
+        filter: str = "H",
+        dictionary: "Lines | None" = None,
+        synonyms: "Lines | None" = None,
+    ) -> Self:
+        """Make an empty index that touches no disk. The arguments are those of ``create``."""
+        return cls._new(MemoryFolder(), model, filter, dictionary, synonyms, exist_ok=False, timeout=float("inf"))
+
+    @classmethod
+    def _new(
+        cls,
+        folder: Folder,
+        model: Model | PathLike | None,
+        filter: str,
+        dictionary: "Lines | None",
+        synonyms: "Lines | None",
+        *,
+        exist_ok: bool,
+        timeout: float,
+    ) -> Self:
+        from cnsearch.indexing import operations
+
+        recipe = operations.changed_recipe(Recipe(Model.default()), model, filter, dictionary)
+        operations.create(folder, recipe, operations.synonym_table(synonyms), exist_ok=exist_ok, timeout=timeout)
+        return cls(folder, timeout)
+
+    @classmethod
+    def open(cls, path: PathLike, *, timeout: float = TIMEOUT) -> Self:
+        """Open an index. This runs no code from its files, wherever they came from."""
+        return cls(_disk(path), timeout)
+
+    def close(self) -> None:
+        """Let go of the index's files. Everything is committed already."""
+        self._searcher = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Index {self._folder}>"
+
+    def _current(self) -> Searcher:
+        if (searcher := self._searcher) is None:
+            raise StorageError(f"The index {self._folder} is closed.")
+        if searcher.snapshot.is_current():
+            return searcher
+        with self._refreshing:
+            searcher = self._searcher or searcher
+            if not searcher.snapshot.is_current():
+                snapshot = Snapshot.latest(self._folder, searcher.snapshot)
+                self._searcher = searcher = Searcher(
+                    snapshot, analyzer_of(snapshot, (searcher.snapshot, searcher.analyzer))
+                )
+            return searcher
+
+    def _writer(self) -> "Writer":
+        from cnsearch.indexing.operations import Writer
+
+        self._current()
+        return Writer(self._folder, self._timeout, lambda: ((latest := self._current()).snapshot, latest.analyzer))
+
+    def _differences(self, model: Model | None, filter: str | None, dictionary: "Lines | None") -> list[str]:
+        """Which of the given settings are not the index's own."""
+        from cnsearch.indexing.operations import changed_recipe
+
+        own = self._current().analyzer.recipe
+        asked = changed_recipe(own, model, filter, dictionary)
+        return [name for name in ("model", "filter", "dictionary") if getattr(own, name) != getattr(asked, name)]
+
+    # Reading
+
+    def search(
+        self,
+        query: str,
+        limit: int = 10,
+        *,
+        offset: int = 0,
+        where: Mapping[str, Any] | None = None,
+        sort: str | None = None,
+        count_by: str | Sequence[str] = (),
+        ranking: Ranking | None = None,
+    ) -> Results:
+        """Find documents. Any text is a valid query; ``docs/queries.md`` gives the syntax on top of plain words.
+
+        Args:
+            limit: How many hits to return. They are exactly the first of the full ranking; ties break by id.
+            offset: How many hits to pass over first.
+            where: Metadata filters, each a value, a list of values, or a ``(low, high)`` range that may have ``None``
+                at one end. With an empty query, they list documents.
+            sort: A metadata key, ``title`` or ``id`` to sort by instead of the score; ``-date`` descends.
+            count_by: Metadata keys whose values to count over all matches, into ``Results.counts``.
+        """
+        searcher, ranking = self._current(), ranking or _DEFAULT_RANKING
+        keys = (count_by,) if isinstance(count_by, str) else tuple(count_by)
+        request = Request(ranking, _count("offset", offset) + _count("limit", limit), sort, keys)
+        return searcher.results(searcher.parse(query, ranking, where), request, offset, query)
+
+    def search_many(
+        self,
+        queries: Iterable[str],
+        limit: int = 10,
+        *,
+        where: Mapping[str, Any] | None = None,
+        ranking: Ranking | None = None,
+    ) -> list[Results]:
+        """Search for each query, all against the same commit."""
+        searcher, request = self._current(), Request(ranking or _DEFAULT_RANKING, _count("limit", limit))
+        listed = [queries] if isinstance(queries, str) else queries
+        return [searcher.results(searcher.parse(query, request.ranking, where), request, 0, query) for query in listed]
+
+    def similar(self, id: str, limit: int = 10) -> Results:
+        """Other documents that are most like this one."""
+        return self._current().similar(id, _count("limit", limit))
+
+    def explain(self, query: str, id: str, *, ranking: Ranking | None = None) -> Explanation:
+        """Each term's share of a document's score, and the rule behind each compound."""
+        return self._current().explain(query, id, ranking or _DEFAULT_RANKING)
+
+    def complete(self, text: str, limit: int = 10) -> list[str]:
+        """Indexed compounds, words and titles that ``text`` begins: 정보거 and ㅈㅂㄱㅅ both give 정보검색."""
+        from cnsearch.assist.completion import complete
+
+        with (searcher := self._current()).reading():
+            return complete(searcher.segments, text, _count("limit", limit))
+
+    def related(self, text: str, limit: int = 10) -> list[str]:
+        """Indexed compounds that narrow ``text``: 검색 gives 정보검색 and 검색엔진."""
+        return list(self._current().related(text, _count("limit", limit)))
+
+    def analyze(self, text: str) -> "Analysis":
+        """``cnsearch.analyze`` with this index's model, filter and dictionary."""
+        from cnsearch.analysis.report import analysis_of
+
+        return analysis_of(self._current().analyzer, text)
+
+    def get(self, id: str) -> Document | None:
+        return self._current().get(id)
+
+    def has_key(self, key: str) -> bool:
+        """Whether searches can sort and count by ``key``."""
+        return key in ("id", "title") or self._current().is_key(key)
+
+    def __contains__(self, id: object) -> bool:
+        return isinstance(id, str) and self._current().locate(id) is not None
+
+    def __len__(self) -> int:
+        return sum(live.count for live in self._current().segments)
+
+    def __bool__(self) -> bool:
+        return True  # an empty index is still an index
+
+    def __iter__(self) -> Iterator[Document]:
+        """All documents, in no set order."""
+        with (searcher := self._current()).reading():
+            yield from documents_of(searcher.segments)
+
+    @property
+    def warning(self) -> str | None:
+        """What to do, if this installation analyses text differently from the one that built the index."""
+        return outdated(self._current().snapshot)
+
+    def info(self) -> "IndexInfo":
+        """Sizes, versions and settings. It counts every term, so it takes a moment on a large index."""
+        from cnsearch.info import info_of
+
+        return info_of(self._current())
+
+    def check(self) -> None:
+        """Verify the checksum of every file. Raises ``IndexDamagedError`` for the first that fails."""
+        self._current().snapshot.check()
+
+    def whoosh_searcher(self, ranking: Ranking | None = None) -> Any:
+        """A stock ``whoosh.searching.Searcher`` over the latest commit, with ``PNormWeighting``."""
+        from cnsearch.whoosh import PNormWeighting
+        from cnsearch.whoosh.contents import schema_of, stock_searcher
+
+        searcher = self._current()
+        return stock_searcher(searcher.segments, schema_of(searcher.analyzer), PNormWeighting(ranking))
+
+    # Writing. Each call is one commit, which is on disk when it returns. If it raises, the last commit stands.
+
+    def add(
+        self,
+        documents: Document | Iterable[Document],
+        *,
+        workers: int = 1,
+        memory_mb: int = 512,
+        progress: Progress | None = None,
+    ) -> None:
+        """Add documents, replacing any with the same id. They stream, so a generator of any length will do.
+
+        Args:
+            workers: How many processes analyse text. More than one needs no ``__main__`` guard.
+            memory_mb: Roughly what each process may use for a batch or a merge.
+            progress: Called now and then with the number of documents indexed so far.
+        """
+        from cnsearch.indexing.transaction import Effort
+
+        listed = documents if isinstance(documents, Iterable) else [documents]
+        self._writer().add(listed, Effort(workers, memory_mb, progress))
+
+    def sync(
+        self,
+        sources: PathLike | Iterable[PathLike],
+        *,
+        options: "ReadOptions | None" = None,
+        strict: bool = False,
+        workers: int = 1,
+        memory_mb: int = 512,
+        progress: Progress | None = None,
+    ) -> "SyncReport":
+        """Index files and folders: add new files, replace changed ones, drop vanished ones, and read no others.
+
+        A file that cannot be read is listed in the report and keeps any documents it had; with ``strict`` it raises
+        ``SourceError``. So do a missing source, and a malformed line in a data file that is itself a source.
+        Where none of these can arise, a long run also commits every five minutes.
+        """
+        from cnsearch.indexing.transaction import Effort
+        from cnsearch.reading.options import ReadOptions
+        from cnsearch.reading.sources import source_list
+
+        effort = Effort(workers, memory_mb, progress)
+        return self._writer().sync(source_list(sources), options or ReadOptions(), effort, strict=strict)
+
+    def delete(self, ids: str | Iterable[str]) -> int:
+        """Delete documents, and return how many were there."""
+        listed = list(ids) if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids]
+        if not all(isinstance(each, str) for each in listed):
+            raise ArgumentError("A document id must be a string.")
+        return self._writer().delete(listed)
+
+    def rebuild(
+        self,
+        *,
+        model: Model | PathLike | None = None,
+        filter: str | None = None,
+        dictionary: "Lines | None" = None,
+        workers: int = 1,
+        memory_mb: int = 512,
+        progress: Progress | None = None,
+    ) -> None:
+        """Analyse the stored text again. What is not given stays as it is; ``dictionary=[]`` removes the dictionary."""
+        from cnsearch.indexing.operations import changed_recipe
+        from cnsearch.indexing.transaction import Effort
+
+        effort = Effort(workers, memory_mb, progress)
+        self._writer().rebuild(lambda recipe: changed_recipe(recipe, model, filter, dictionary), effort)
+
+    def set_synonyms(self, synonyms: "Lines") -> None:
+        """Replace the synonyms, which apply from the next search on. ``[]`` removes them."""
+        from cnsearch.indexing.operations import synonym_table
+
+        self._writer().set_synonyms(synonym_table(synonyms))
+
+    def merge(self, *, memory_mb: int = 512) -> None:
+        """Merge segments as far as they go, and erase deleted documents. Commits do enough of this for speed."""
+        from cnsearch.indexing.transaction import Effort
+
+        self._writer().merge(Effort(memory_mb=memory_mb))

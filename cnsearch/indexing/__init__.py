@@ -1,0 +1,1 @@
+"""Changing an index: transactions, worker processes, merging, and keeping up with files."""

@@ -1,0 +1,57 @@
+"""The unit of work: a batch of documents becomes one segment."""
+
+import io
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from cnsearch.analysis.analyzer import Analyzer
+from cnsearch.analysis.fields import COMPOUND
+from cnsearch.document import Document
+from cnsearch.storage.builder import SegmentBuilder
+from cnsearch.storage.segment import MAX_DOCUMENTS
+
+Sourced = tuple[Document, str | None]
+"""A document, and the name of the file that it was read from."""
+
+_FIRST_CHARACTERS = 250_000
+_GROWTH = 1.3
+
+
+class Built(NamedTuple):
+    content: bytes
+    checksum: int
+    documents: int
+
+
+def batched(documents: Iterable[Sourced], max_characters: int) -> Iterator[list[Sourced]]:
+    """Batches start small, so that a small collection keeps all workers busy and progress shows at once."""
+    batch: list[Sourced] = []
+    size, limit = 0, min(_FIRST_CHARACTERS, max_characters)
+    for item in documents:
+        batch.append(item)
+        size += len(item[0].text) + len(item[0].title) + 20 * (1 + len(item[0].metadata))
+        if size >= limit or len(batch) == MAX_DOCUMENTS:
+            yield batch
+            batch, size, limit = [], 0, min(int(limit * _GROWTH), max_characters)
+    if batch:
+        yield batch
+
+
+def build_segment(analyzer: Analyzer, batch: list[Sourced]) -> Built:
+    builder = SegmentBuilder()
+    for document, source in batch:
+        builder.add(document, source, analyzer.document_terms(document))
+    file = io.BytesIO()
+    checksum = builder.write(file)
+    return Built(file.getvalue(), checksum, len(batch))
+
+
+def count_compounds(analyzer: Analyzer, batch: list[Sourced]) -> Counter[str]:
+    return Counter(
+        term
+        for document, _ in batch
+        for name, terms in analyzer.document_terms(document)
+        if name == COMPOUND
+        for term in terms
+    )

@@ -1,0 +1,167 @@
+"""The changes that can be made to an index, each one transaction under the write lock."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from cnsearch.analysis.analyzer import Analyzer, Recipe
+from cnsearch.analysis.filters import filter_name
+from cnsearch.document import Document
+from cnsearch.errors import ArgumentError, StorageError
+from cnsearch.indexing.batches import Sourced
+from cnsearch.indexing.recipe import freeze, require_current
+from cnsearch.indexing.sync import Ledger, Sync, SyncReport
+from cnsearch.indexing.transaction import Effort, InputFailure, Transaction, writing
+from cnsearch.model.model import Model, as_model
+from cnsearch.query.synonyms import parse_synonyms
+from cnsearch.reading.files import read_lines
+from cnsearch.reading.options import ReadOptions
+from cnsearch.reading.sources import Source
+from cnsearch.storage.commit import LEDGER, SEGMENT, SYNONYMS, Commit, generations, is_index_file
+from cnsearch.storage.folder import LOCK, DiskFolder, Folder
+from cnsearch.storage.snapshot import Snapshot
+from cnsearch.tagging.dictionary import parse_dictionary
+
+Lines = Source | Iterable[str]
+"""The path of a file, or its lines."""
+
+_LITTER = {".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", "lost+found"}
+
+
+def _table(
+    lines: Lines, parse: Callable[[Iterable[str], object], dict[str, list[str]]], name: str
+) -> dict[str, list[str]]:
+    return parse(read_lines(Path(lines)), lines) if isinstance(lines, str | os.PathLike) else parse(lines, name)
+
+
+def changed_recipe(
+    recipe: Recipe, model: Model | Source | None, filter: str | None, dictionary: Lines | None
+) -> Recipe:
+    """``recipe`` with whatever is given in place of its own."""
+    return replace(
+        recipe,
+        model=recipe.model if model is None else as_model(model),
+        filter=filter_name(recipe.filter if filter is None else filter),
+        dictionary=recipe.dictionary if dictionary is None else _table(dictionary, parse_dictionary, "dictionary"),
+    )
+
+
+def synonym_table(synonyms: Lines | None) -> dict[str, list[str]]:
+    return {} if synonyms is None else _table(synonyms, parse_synonyms, "synonyms")
+
+
+def prepare_folder(folder: DiskFolder, is_own: Callable[[str], bool] = is_index_file) -> None:
+    """Make the folder for a new index, unless that would put it among someone else's files."""
+    try:
+        folder.path.mkdir(parents=True, exist_ok=True)
+        names = folder.names()
+    except OSError as error:
+        reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise StorageError(f"Cannot create an index at {folder}: {reason}.") from error
+    if not generations(names) and (
+        others := sorted(name for name in names if not is_own(name) and name not in _LITTER)
+    ):
+        raise StorageError(
+            f"Cannot create an index at {folder}: it holds other files, such as {others[0]}. Choose a new or empty folder."
+        )
+
+
+def create(
+    folder: Folder, recipe: Recipe, synonyms: Mapping[str, Sequence[str]], *, exist_ok: bool, timeout: float
+) -> None:
+    if isinstance(folder, DiskFolder):
+        prepare_folder(folder)
+
+    def exists() -> bool:
+        found = any(
+            generations([name]) or (name.startswith(f"{SEGMENT}_") and name.endswith(".cns")) for name in folder.names()
+        )
+        if found and not exist_ok:
+            raise StorageError(f"There is already an index at {folder}. Open it, or delete the folder to start afresh.")
+        return found
+
+    if exists():
+        return
+    with writing(folder, timeout):
+        if not exists():
+            settings, files = freeze(folder, recipe)
+            transaction = Transaction(folder, Commit(-1, settings, (), files), Analyzer(recipe))
+            transaction.set_file(SYNONYMS, synonyms)
+            transaction.commit()
+
+
+def discard_if_unused(path: Source) -> None:
+    """Undo ``create``, unless something has been committed since."""
+    folder = DiskFolder(path)
+    with folder.lock(0):
+        if generations(folder.names()) != [0]:
+            return
+        for name in sorted(filter(is_index_file, folder.names())):  # the commit sorts before its model
+            if name != LOCK:
+                folder.remove(name)
+    folder.remove(LOCK)
+    folder.path.rmdir()  # fails, as it should, if the folder holds anything else
+
+
+def _checked(documents: Iterable[Document]) -> Iterator[Sourced]:
+    try:
+        for document in documents:
+            if not isinstance(document, Document):
+                raise ArgumentError(f"Expected Document(id=..., text=...), not {type(document).__name__}.")
+            yield document, None
+    except OSError as error:
+        raise InputFailure(error) from None
+
+
+class Writer:
+    """``latest`` gives the newest commit and its analyzer; it is called once the lock is held."""
+
+    def __init__(self, folder: Folder, timeout: float, latest: Callable[[], tuple[Snapshot, Analyzer]]) -> None:
+        self._folder = folder
+        self._timeout = timeout
+        self._latest = latest
+
+    @contextmanager
+    def _transaction(self, effort: Effort | None = None) -> Iterator[tuple[Transaction, Snapshot, Analyzer]]:
+        with writing(self._folder, self._timeout):
+            snapshot, analyzer = self._latest()
+            yield Transaction(self._folder, snapshot.commit, analyzer, effort), snapshot, analyzer
+
+    def add(self, documents: Iterable[Document], effort: Effort) -> None:
+        with self._transaction(effort) as (transaction, snapshot, _):
+            require_current(snapshot)
+            with transaction.workers() as workers:
+                transaction.add(_checked(documents), workers)
+            transaction.commit()
+
+    def delete(self, ids: Iterable[str]) -> int:
+        with self._transaction() as (transaction, snapshot, _):
+            sources = transaction.delete(set(ids))
+            if any(sources):  # the next sync reads these files again
+                ledger = Ledger(snapshot.json(LEDGER))
+                ledger.forget(sources)
+                transaction.set_file(LEDGER, ledger.json())
+            transaction.commit()
+        return len(sources)
+
+    def sync(self, sources: list[Source], options: ReadOptions, effort: Effort, *, strict: bool) -> SyncReport:
+        with self._transaction(effort) as (transaction, snapshot, _):
+            require_current(snapshot)
+            return Sync(transaction, snapshot.json(LEDGER), options, strict=strict).run(sources)
+
+    def rebuild(self, change: Callable[[Recipe], Recipe], effort: Effort) -> None:
+        with self._transaction(effort) as (transaction, _, analyzer):
+            transaction.reanalyse(change(analyzer.recipe))
+            transaction.commit()
+
+    def set_synonyms(self, synonyms: Mapping[str, Sequence[str]]) -> None:
+        with self._transaction() as (transaction, snapshot, _):
+            if synonyms != (snapshot.json(SYNONYMS) or {}):
+                transaction.set_file(SYNONYMS, synonyms)
+                transaction.commit()
+
+    def merge(self, effort: Effort) -> None:
+        with self._transaction(effort) as (transaction, _, _):
+            transaction.commit(merge_fully=True)

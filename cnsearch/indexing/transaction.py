@@ -1,0 +1,249 @@
+"""A change to an index. Nothing of it is seen, or can be half done, until the one rename that commits it."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cnsearch.analysis.analyzer import Analyzer, Recipe
+from cnsearch.analysis.filters import COLLECTION_FREQUENCY
+from cnsearch.errors import ArgumentError, CnsearchError, StorageError
+from cnsearch.indexing.batches import Sourced, batched, build_segment, count_compounds
+from cnsearch.indexing.merging import fits, next_merge
+from cnsearch.indexing.recipe import freeze
+from cnsearch.indexing.workers import Workers
+from cnsearch.storage import commit as commits
+from cnsearch.storage.commit import DICTIONARY, SEGMENT, Commit, SegmentEntry
+from cnsearch.storage.encoding import pack_json
+from cnsearch.storage.folder import Folder
+from cnsearch.storage.segment import SOURCE_COLUMN, Segment
+from cnsearch.storage.snapshot import open_segment
+from cnsearch.storage.writer import merge_segments
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What a write may use."""
+
+    workers: int = 1
+    memory_mb: int = 512
+    progress: Callable[[int], None] | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.memory_mb, int) or not 1 <= self.memory_mb <= 1 << 20:
+            raise ArgumentError(f"The memory setting must be a whole number of MB, 1 or more, not {self.memory_mb!r}.")
+
+    @property
+    def batch_characters(self) -> int:
+        return min(self.memory_mb << 12, 1 << 24)
+
+    @property
+    def merge_bytes(self) -> int:
+        return min(self.memory_mb << 19, 1 << 31)
+
+
+@dataclass(frozen=True)
+class Replacement:
+    """A document that a later one with its id replaced, and the files of both."""
+
+    id: str
+    old_source: str | None
+    new_source: str | None
+    was_committed: bool
+
+
+@contextmanager
+def writing(folder: Folder, timeout: float) -> Iterator[None]:
+    """Hold the write lock. However the block ends, files that the latest commit does not name are removed."""
+    try:
+        with folder.lock(timeout):
+            _tidy(folder)
+            try:
+                yield
+            finally:
+                _tidy(folder)
+    except InputFailure as failure:
+        raise failure.error from failure.error.__cause__
+    except OSError as error:
+        raise StorageError(
+            f"Cannot write the index {folder}: {error.strerror or error}. Its last commit is intact."
+        ) from error
+
+
+class InputFailure(Exception):
+    """Carries an ``OSError`` from the caller's own iterator past ``writing``, which would blame the index for it."""
+
+    def __init__(self, error: OSError) -> None:
+        self.error = error
+
+
+def _tidy(folder: Folder) -> None:
+    with suppress(CnsearchError, OSError):  # an index that cannot be read is left as it is
+        commits.remove_unused(folder, commits.read_commit(folder, commits.latest_generation(folder)))
+
+
+class Transaction:
+    """The caller holds the lock. Segments are kept in the order of their writing, and a later id wins."""
+
+    def __init__(self, folder: Folder, base: Commit, analyzer: Analyzer, effort: Effort | None = None) -> None:
+        self._folder = folder
+        self._base = base
+        self._analyzer = analyzer
+        self._effort = effort or Effort()
+        self._settings, self._files = base.settings, dict(base.files)
+        self._old = list(base.segments)
+        self._new: list[SegmentEntry] = []
+        self._done = 0
+
+    def workers(self, analyzer: Analyzer | None = None) -> "closing[Workers]":
+        analyzer = analyzer or self._analyzer
+        return closing(Workers(self._effort.workers, analyzer, partial(Analyzer, analyzer.recipe)))
+
+    def add(self, documents: Iterable[Sourced], workers: Workers) -> None:
+        run: list[SegmentEntry] = []  # merged as they come, so that a large corpus never leaves thousands of files
+        for built in workers.map(build_segment, batched(documents, self._effort.batch_characters)):
+            entry = SegmentEntry(commits.new_name(SEGMENT), len(built.content), built.checksum, built.documents)
+            with self._folder.create(entry.name) as file:
+                file.write(built.content)
+            if run and not fits([*run, entry], self._effort.merge_bytes):
+                self._new.append(self._merged(run) if len(run) > 1 else run[0])
+                run = []
+            run.append(entry)
+            self._done += built.documents
+            if self._effort.progress:
+                self._effort.progress(self._done)
+        self._new += [self._merged(run)] if len(run) > 1 else run
+
+    def _open(self, entry: SegmentEntry) -> Segment:
+        return open_segment(self._folder, entry)
+
+    def _drop(self, entries: list[SegmentEntry], doomed: Callable[[Segment], NDArray[np.bool_]]) -> int:
+        dropped = 0
+        for at, entry in enumerate(entries):
+            with commits.decoding(self._folder, entry.name):
+                live, gone = entry.live(), doomed(self._open(entry))
+            dropped += int((live & gone).sum())
+            entries[at] = entry.with_live(live & ~gone)
+        return dropped
+
+    def delete(self, ids: Collection[str]) -> list[str | None]:
+        """Returns the source of each document that was there."""
+        sources = []
+        for at, entry in enumerate(self._old):
+            segment, live = self._open(entry), entry.live()
+            for number in (number for each in ids for number in segment.numbers_of(each) if live[number]):
+                live[number] = False
+                sources.append(_source(segment, number))
+            self._old[at] = entry.with_live(live)
+        return sources
+
+    def drop_sources(self, names: Collection[str], *, committed: bool) -> int:
+        """Delete the documents of these files: the committed ones, or else those that this transaction added."""
+
+        def doomed(segment: Segment) -> NDArray[np.bool_]:
+            column = segment.column(SOURCE_COLUMN)
+            return column.where([name in names for name in column.values])
+
+        return self._drop(self._old if committed else self._new, doomed) if names else 0
+
+    def resolve_ids(self) -> list[Replacement]:
+        """Keep only the last document of each id."""
+        entries = self._old + self._new
+        segments, lives = [self._open(entry) for entry in entries], [entry.live() for entry in entries]
+        replaced = []
+        for later in range(len(self._old), len(entries)):
+            new = segments[later]
+            for earlier, old in enumerate(segments[: later + 1]):
+                first, end = (old.id_hashes.searchsorted(new.id_hashes, side) for side in ("left", "right"))
+                for number in new.id_order[end - first > (earlier == later)].tolist():
+                    if not lives[later][number]:
+                        continue
+                    for other in old.numbers_of(new.id(number)):
+                        if earlier == later and other >= number:
+                            break
+                        if lives[earlier][other]:
+                            lives[earlier][other] = False
+                            sources = _source(old, other), _source(new, number)
+                            replaced.append(Replacement(new.id(number), *sources, earlier < len(self._old)))
+        entries = [entry.with_live(live) for entry, live in zip(entries, lives, strict=True)]
+        self._old, self._new = entries, []
+        return replaced
+
+    def set_file(self, role: str, value: Any) -> None:
+        """Store a JSON value with the commit; an empty one removes the file."""
+        self._files.pop(role, None)
+        if value:
+            self._files[role] = commits.write_file(self._folder, role, pack_json(value))
+
+    def _documents(self, entries: list[SegmentEntry]) -> Iterator[Sourced]:
+        for entry in entries:
+            segment = self._open(entry)
+            with commits.decoding(self._folder, entry.name):
+                for number in np.flatnonzero(entry.live()).tolist():
+                    yield segment.document(number), _source(segment, number)
+
+    def reanalyse(self, recipe: Recipe | None = None) -> None:
+        """Index all stored text again, with a new recipe if one is given."""
+        if recipe:
+            self._files.pop(DICTIONARY, None)
+            self._settings, files = freeze(self._folder, recipe)
+            self._files |= files
+            self._analyzer = Analyzer(recipe)
+        recipe, stored, self._old = self._analyzer.recipe, self._old, []
+        if recipe.filter == "D":  # the first pass that only this filter needs
+            counts: Counter[str] = Counter()
+            with self.workers(Analyzer(replace(recipe, filter="G"))) as workers:
+                for part in workers.map(
+                    count_compounds, batched(self._documents(stored), self._effort.batch_characters)
+                ):
+                    counts.update(part)
+            recipe = replace(recipe, frequent={term for term, count in counts.items() if count >= COLLECTION_FREQUENCY})
+        self._done = 0
+        with self.workers(Analyzer(recipe)) as workers:
+            self.add(self._documents(stored), workers)
+        self._old, self._new = self._new, []
+
+    def _merged(self, entries: list[SegmentEntry]) -> SegmentEntry:
+        sources = [(self._open(entry), entry.live()) for entry in entries]
+        for entry, (segment, _) in zip(entries, sources, strict=True):  # a merge must not give damage a new checksum
+            commits.verify(self._folder, entry, segment.content)
+        name = commits.new_name(SEGMENT)
+        with self._folder.create(name) as file:
+            checksum, size = merge_segments(file, sources), file.tell()
+        count = sum(int(live.sum()) for _, live in sources)
+        del sources, segment
+        for scratch in {entry.name for entry in entries} - {entry.name for entry in self._base.segments}:
+            with suppress(OSError):
+                self._folder.remove(scratch)
+        return SegmentEntry(name, size, checksum, count)
+
+    def commit(self, *, merge_fully: bool = False) -> None:
+        """Publish the changes so far. The transaction can go on afterwards."""
+        from cnsearch.whoosh.contents import schema_of, table_of_contents
+
+        self.resolve_ids()
+        if (
+            self._settings == self._base.settings
+            and self._settings.filter == "D"
+            and self._old != list(self._base.segments)
+        ):
+            self.reanalyse()
+        entries = [entry for entry in self._old if entry.live().any()]
+        while group := next_merge(entries, self._effort.merge_bytes, fully=merge_fully):
+            entries = [entry for entry in entries if entry not in group] + [self._merged(group)]
+        commit = Commit(self._base.generation, self._settings, tuple(entries), dict(self._files))
+        if commit != self._base or commit.generation < 0:
+            commit = replace(commit, generation=commit.generation + 1)
+            commits.write_commit(self._folder, commit, table_of_contents(commit, schema_of(self._analyzer)))
+        self._base, self._old = commit, entries
+
+
+def _source(segment: Segment, number: int) -> str | None:
+    column = segment.column(SOURCE_COLUMN)
+    code = int(column.codes[number])
+    return column.values[code] if code < len(column.values) else None

@@ -1,0 +1,117 @@
+"""The query tree.
+
+Every node either *holds* for a document or does not, which is plain Boolean logic. Most also give it a p-norm value.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from cnsearch.storage.segment import Term
+
+Operator = Literal["and", "or"]
+
+PREFIX = "\0"
+"""Ends the text of a term that stands for all terms that start with it. Normalised text never holds one."""
+
+
+@dataclass(frozen=True)
+class Has:
+    """Holds where the document has all the terms."""
+
+    terms: tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Phrase:
+    """Holds where the normalised text matches ``pattern``. Only documents with all the ``clues`` are read."""
+
+    pattern: str
+    clues: tuple[Term, ...]
+    title_only: bool = False
+
+
+@dataclass(frozen=True)
+class Where:
+    """Holds where a metadata value equals or matches ``value``, or else lies between the bounds."""
+
+    key: str
+    value: str | None = None
+    low: str | None = None
+    high: str | None = None
+    low_open: bool = False
+    high_open: bool = False
+
+
+@dataclass(frozen=True)
+class Words:
+    """Plain text: terms with their query frequency, scored as one flat p-norm. Any term makes a hit."""
+
+    terms: Mapping[Term, float]
+    condition: "Node | None" = None
+    """What it takes for the words themselves to be in a document. Left out where nothing asks."""
+    emphasis: Mapping[Term, float] = field(default_factory=dict)
+    """A factor on q² for some terms. The paper's weights ignore it."""
+
+
+@dataclass(frozen=True)
+class Group:
+    operator: Operator
+    children: tuple["Node", ...]
+
+
+@dataclass(frozen=True)
+class Either:
+    """Spellings of one thing: the best child gives the value, and the first known one the weight."""
+
+    children: tuple["Node", ...]
+
+
+@dataclass(frozen=True)
+class Not:
+    """Has the value 1 − x, and drops the documents where its child holds."""
+
+    child: "Node"
+
+
+@dataclass(frozen=True)
+class Required:
+    """Drops the documents where ``condition`` fails; those left are scored by ``scored``, if there is one."""
+
+    condition: "Node"
+    scored: "Node | None" = None
+
+
+Node = Has | Phrase | Where | Words | Group | Either | Not | Required
+
+
+def all_terms(node: Node | None) -> Iterator[Term]:
+    """The terms whose postings evaluating ``node`` needs."""
+    match node:
+        case Has(terms) | Phrase(_, terms):
+            yield from terms
+        case Words(weighted, condition):
+            yield from weighted
+            yield from all_terms(condition)
+        case Group(_, children) | Either(children):
+            for child in children:
+                yield from all_terms(child)
+        case Not(child):
+            yield from all_terms(child)
+        case Required(condition, scored):
+            yield from all_terms(condition)
+            yield from all_terms(scored)
+
+
+def sought(node: Node | None) -> Iterator[Words | Phrase]:
+    """What the query asks for, as against what it rules out."""
+    match node:
+        case Words() | Phrase():
+            yield node
+        case Group(_, children) | Either(children):
+            for child in children:
+                yield from sought(child)
+        case Required(Phrase() as phrase, _):
+            yield phrase
+        case Required(_, scored):
+            yield from sought(scored)

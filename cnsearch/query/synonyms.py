@@ -1,0 +1,59 @@
+"""Synonyms in Solr's format. They apply to queries, so changing them needs no rebuild."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from cnsearch.errors import SourceError
+from cnsearch.tagging.stemmer import stem
+from cnsearch.text.normalize import Span, normalize
+
+_MAX_MORPHEMES = 8
+_WORD = re.compile(r"[a-z]+|[^\sa-z-]+")
+_ITEM = re.compile(r"(?:\\.|[^,\\])+")
+_ARROW = re.compile(r"(?<!\\)=>")
+
+
+def _key(text: str) -> str:
+    """The same for all spacings and English inflections of a phrase."""
+    return "".join(stem(word) if word.isascii() else word for word in _WORD.findall(text.lower()))
+
+
+def _items(side: str) -> list[str]:
+    items = (" ".join(normalize(re.sub(r"\\(.)", r"\1", item)).split()) for item in _ITEM.findall(side))
+    return [item for item in items if item]
+
+
+def parse_synonyms(lines: Iterable[str], source: object) -> dict[str, list[str]]:
+    """Each phrase with all that it is searched as. ``a, b`` are equivalent; ``a => b, c`` replaces a."""
+    table: dict[str, list[str]] = {}
+    for number, line in enumerate(lines, 1):
+        if not line.strip() or line.lstrip().startswith("#"):
+            continue
+        sides = [_items(side) for side in _ARROW.split(line.strip())]
+        if len(sides) > 2 or not all(sides):
+            raise SourceError(source, "expected `a, b, c` or `a, b => c`", number)
+        for phrase in sides[0]:
+            table[phrase] = list(dict.fromkeys([*table.get(phrase, ()), *sides[-1]]))
+    return table
+
+
+class Synonyms:
+    def __init__(self, table: Mapping[str, Sequence[str]]) -> None:
+        self._table: dict[str, dict[str, str]] = {}
+        for phrase, meanings in table.items():
+            self._table.setdefault(_key(phrase), {}).update({_key(meaning): meaning for meaning in meanings})
+
+    def __bool__(self) -> bool:
+        return bool(self._table)
+
+    def find(self, text: str, morphemes: Sequence[Span], starts: set[int]) -> Iterator[tuple[Span, bool, list[str]]]:
+        """The longest runs of morphemes that have synonyms: where, whether the run itself stays, and the others."""
+        done = 0
+        for first, (start, _) in enumerate(morphemes):
+            if start < done or start not in starts:
+                continue
+            for _, end in reversed(morphemes[first : first + _MAX_MORPHEMES]):
+                if meanings := self._table.get(key := _key(text[start:end])):
+                    yield (start, end), key in meanings, [meanings[other] for other in meanings if other != key]
+                    done = end
+                    break

@@ -1,0 +1,180 @@
+"""The terms and conditions that a run of query words stands for."""
+
+import re
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise
+
+from cnsearch.analysis.analyzer import Analyzer, Token, candidate_span
+from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
+from cnsearch.analysis.filters import ALPHA
+from cnsearch.query.nodes import PREFIX, Either, Group, Has, Node, Operator, Phrase, Words
+from cnsearch.query.synonyms import Synonyms
+from cnsearch.storage.segment import Term
+from cnsearch.tagging.stemmer import stem
+from cnsearch.text.normalize import Span, chunks
+from cnsearch.text.surface import LETTER, SYLLABLE, SYMBOL, is_syllables, surface_tokens
+
+_PHRASE_PIECE = re.compile(rf"([{SYLLABLE}]+)|({LETTER}+)(\+\+|#)?|{SYMBOL}")
+_GAP = r"[\W_]"
+
+
+_NUMBER_EMPHASIS = 3.0
+"""A number in a query (제14조, 2024년) picks documents out as well as a noun does."""
+_WHOLE_QUERY_EMPHASIS = 3.0
+"""A compound that is the whole query is the thing sought; its nouns found apart are something else."""
+_UNSURE_RULE = 0.5
+"""A query leaves out compounds whose rule is less precise than this share of what filter H trusts alone."""
+
+
+@dataclass
+class _Reading:
+    """Normalised query text, analysed. No filter applies: the index holds only the compounds that passed it."""
+
+    tokens: list[Token] = field(default_factory=list)
+    """Nouns, words and compounds, and the surface terms that lie on them."""
+    morphemes: list[Span] = field(default_factory=list)
+
+
+def _read(analyzer: Analyzer, text: str) -> _Reading:
+    reading = _Reading()
+    tokens = reading.tokens
+    nominal = bytearray(len(text))
+    for offset, chunk in chunks(text):
+        for stretch in analyzer.tagger.stretches(chunk, offsets=True):
+            for morpheme, (start, end) in zip(stretch.morphemes, stretch.spans, strict=True):
+                start, end = start + offset, end + offset
+                if end > start:
+                    reading.morphemes.append((start, end))
+                if morpheme.is_noun:
+                    nominal[start:end] = b"\1" * (end - start)
+                if morpheme.is_noun or morpheme.is_word:
+                    tokens.append(Token(NOUN if morpheme.is_noun else WORD, morpheme.form, start, end))
+            evidence = analyzer.evidence[stretch.language.code]
+            for candidate in analyzer.candidates(stretch):
+                term, nouns, rule, _ = candidate
+                if (
+                    len(rule.tags) == len(nouns)
+                    or rule.precision * ALPHA > _UNSURE_RULE * evidence.grammar.seed_mi[len(nouns)]
+                ):
+                    start, end = candidate_span(stretch, candidate)
+                    tokens.append(Token(COMPOUND, term, start + offset, end + offset, rule))
+    surface = [Token(GRAM, *found) for found in surface_tokens(text.lower())]
+    # Bigrams of particles and endings are in most documents, and say nothing about any.
+    grams = [token for token in surface if (nominal[token.start] and nominal[token.end - 1]) or _is_code(token)]
+    tokens += grams or surface  # 기차 alone may be read as a verb
+    return reading
+
+
+def _is_code(token: Token) -> bool:
+    """A7B, 10.1, C++ or an emoji: a word that only its exact spelling stands for."""
+    return not token.term.isalpha() and not token.term.isdigit()
+
+
+class Vocabulary:
+    """Builds the nodes for text. ``operator`` joins plain words; with ``title_only``, just the title is searched."""
+
+    def __init__(self, analyzer: Analyzer, synonyms: Synonyms, operator: Operator, *, title_only: bool = False) -> None:
+        self._analyzer = analyzer
+        self._synonyms = synonyms
+        self.operator = operator
+        self._title_only = title_only
+
+    def titles(self) -> "Vocabulary":
+        return Vocabulary(self._analyzer, self._synonyms, self.operator, title_only=True)
+
+    def _term(self, name: str, text: str) -> Term:
+        return TITLE_FIELD[name] if self._title_only else name, text
+
+    def _words(self, tokens: list[Token], condition: Node | None = None) -> Words:
+        terms: dict[Term, float] = {}
+        emphasis: dict[Term, float] = {}
+        nouns = [token for token in tokens if token.field == NOUN]
+        for name, text, _, _, rule in tokens:
+            if not self._title_only:
+                terms[name, text] = terms.get((name, text), 0) + 1
+            terms[TITLE_FIELD[name], text] = terms.get((TITLE_FIELD[name], text), 0) + 1
+            if name == WORD and text.isdigit():
+                emphasis[name, text] = _NUMBER_EMPHASIS
+            elif rule and len(rule.positions) == len(nouns):
+                emphasis[name, text] = _WHOLE_QUERY_EMPHASIS
+        return Words(terms, condition, emphasis)
+
+    def words(self, text: str, *, conditions: bool = True) -> Node | None:
+        """The node for normalised text; ``None`` if it has nothing to search for."""
+        reading = _read(self._analyzer, text)
+        rest = reading.tokens
+        parts: list[Node] = []
+        if self._synonyms:
+            starts = {token.start for token in rest if token.field != GRAM} | {
+                m.start() for m in re.finditer(r"\S+", text)
+            }
+            for (start, end), stays, others in self._synonyms.find(text, sorted(set(reading.morphemes)), starts):
+                inside = [token for token in rest if start <= token.start and token.end <= end]
+                rest = [token for token in rest if token.end <= start or end <= token.start]
+                spellings = [self._flat(text, inside)] if stays and inside else []
+                spellings += (self._flat(other, _read(self._analyzer, other).tokens) for other in others)
+                parts.append(Either(tuple(spellings)))
+        if rest:
+            parts.append(self._flat(text, rest) if conditions or parts else self._words(rest))
+        return Group(self.operator, tuple(parts)) if len(parts) > 1 else next(iter(parts), None)
+
+    def _flat(self, text: str, tokens: list[Token]) -> Words:
+        spaces = [match.start() for match in re.finditer(r"\s+", text)]
+        within = [t for t in tokens if bisect_right(spaces, t.start) == bisect_right(spaces, t.end - 1)]
+        within.sort(key=lambda token: (token.start, -token.end))
+        words = groupby(within, lambda token: bisect_right(spaces, token.start))
+        return self._words(tokens, Group("and", tuple(self._holds(list(word)) for _, word in words)))
+
+    def _holds(self, word: list[Token]) -> Node:
+        """A word is in a document that has its letters, or its morphemes with the nouns still joined."""
+        grams = [token for token in word if token.field == GRAM]
+        letters = Has(tuple(self._term(GRAM, token.term) for token in grams))
+        morphemes = [token for token in word if token.field in (NOUN, WORD)]
+        if not morphemes or any(map(_is_code, grams)):
+            return letters
+        compounds = {(token.start, token.end): token for token in word if token.field == COMPOUND}
+        joined = [compounds[a.start, b.end] for a, b in pairwise(morphemes) if (a.start, b.end) in compounds]
+        alone = [m for m in morphemes if not any(c.start <= m.start and m.end <= c.end for c in joined)]
+        analysed = Has(tuple(self._term(token.field, token.term) for token in joined + alone))
+        spelled = all(any(g.start < m.end and m.start < g.end for g in grams) for m in morphemes if m.field == NOUN)
+        return Group("or", (letters, analysed)) if grams and spelled else analysed
+
+    def prefix(self, start: str) -> Words:
+        """Any term that begins with ``start``."""
+        start = start.lower()
+        if is_syllables(start[0]):  # a bigram may begin in the middle of a word
+            stems = [(NOUN, start), (COMPOUND, start), (WORD, start)]
+        else:
+            stems = [(GRAM, start)] + ([(NOUN, start)] if stem(start) == start else [])
+        tokens = [Token(name, text + PREFIX, 0, 0) for name, text in stems]
+        return self._words(tokens, Group("or", tuple(Has((self._term(t.field, t.term),)) for t in tokens)))
+
+    def phrase(self, text: str) -> Phrase | None:
+        """The same letters in the same order. Punctuation, and spacing between words or nouns, may differ."""
+        lowered = text.lower()
+        nouns = [token for token in _read(self._analyzer, text).tokens if token.field == NOUN and len(token.term) > 1]
+        cuts = {token.end for token in nouns} & {token.start for token in nouns}
+        pattern, clues = [], []
+        for piece in _PHRASE_PIECE.finditer(lowered):
+            if piece[1]:
+                edges = [
+                    piece.start(),
+                    *(at for at in range(piece.start() + 1, piece.end()) if at in cuts),
+                    piece.end(),
+                ]
+                runs = [lowered[start:end] for start, end in pairwise(edges)]
+                pattern.append(r"\s*".join(runs))
+                clues += [run[at : at + 2] for run in runs for at in range(len(run) - 1)]
+            else:
+                pattern.append(f"(?<!{LETTER}){re.escape(piece[0])}(?!{LETTER})" if piece[2] else piece[0])
+                clues.append(piece[2] or piece[0])
+        if not pattern:
+            return None
+        return Phrase(f"{_GAP}*?".join(pattern), tuple({self._term(GRAM, clue): 0 for clue in clues}), self._title_only)
+
+    def verbatim(self, text: str) -> Phrase:
+        """Whole words exactly as typed, punctuation and all."""
+        pattern = r"\s+".join(map(re.escape, text.lower().split()))
+        clues = {(GRAM, term): 0 for term, _, _ in surface_tokens(text.lower())}
+        return Phrase(rf"(?<!\S){pattern}(?!\S)", tuple(clues))

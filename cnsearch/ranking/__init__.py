@@ -1,0 +1,1 @@
+"""The p-norm model over posting arrays."""

@@ -1,0 +1,1 @@
+"""What a search returns: hits, their snippets and highlights, and explanations of their scores."""

@@ -1,0 +1,73 @@
+"""Why a document got its score."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from cnsearch.analysis.fields import COMPOUND, TITLE
+from cnsearch.model.rules import Rule
+from cnsearch.query.nodes import PREFIX, Either, Group, Node, Not, Required, Words
+from cnsearch.ranking.pnorm import MAX_SUMMED_P, gain
+from cnsearch.ranking.scorer import Scorer
+
+
+@dataclass(frozen=True)
+class TermShare:
+    """One query term's part in a score."""
+
+    field: str
+    term: str
+    frequency: int
+    """In the document."""
+    documents: int
+    """How many documents have the term."""
+    query_weight: float
+    document_weight: float
+    share: float
+    """Of Σ qᵖ gain(d), the sum that the score rises with. The shares add up to 1, unless a NOT has some."""
+    rule: Rule | None
+    """For a compound, the rule that formed it in the document."""
+
+
+@dataclass(frozen=True)
+class Explanation:
+    id: str
+    score: float
+    matched: bool
+    terms: tuple[TermShare, ...]
+    """The largest share first; the query's terms that the document lacks come last."""
+
+
+def _divide(share: float, parts: list[float]) -> list[float]:
+    return [share * part / (sum(parts) or 1) for part in parts]
+
+
+def shares(
+    scorer: Scorer, node: Node | None, number: int, rules: Mapping[str, Rule], share: float = 1.0
+) -> Iterator[TermShare]:
+    """Divide ``share`` among the terms below ``node``, at each operator as its own formula does."""
+    weighting = scorer.weighting
+    p = min(weighting.ranking.p, MAX_SUMMED_P)
+    match node:
+        case Words():
+            rows = []
+            for term, q in weighting.terms(node).items():
+                documents, frequencies = scorer.postings.get(term, ((), ()))
+                at = next((at for at, other in enumerate(documents) if other == number), None)
+                tf, d = (0, 0.0) if at is None else (int(frequencies[at]), float(scorer.document_weights(term)[at]))
+                rows.append((term, tf, q, d))
+            parts = _divide(share, [q**p * gain(weighting.ranking.operator, d, p) for _, _, q, d in rows])
+            for ((field, text), tf, q, d), part in zip(rows, parts, strict=True):
+                rule = rules.get(text) if tf and field in (COMPOUND, TITLE) else None
+                yield TermShare(
+                    field, text.replace(PREFIX, "*"), tf, weighting.collection.containing[field, text], q, d, part, rule
+                )
+        case Group(operator, children):
+            gains = [weighting.node(c) ** p * gain(operator, float(scorer.evaluate(c)[0][number]), p) for c in children]
+            for child, part in zip(children, _divide(share, gains), strict=True):
+                if not isinstance(child, Not):
+                    yield from shares(scorer, child, number, rules, part)
+        case Either(children):
+            best = max(children, key=lambda child: float(scorer.evaluate(child)[0][number]))
+            yield from shares(scorer, best, number, rules, share)
+        case Required(_, scored):
+            yield from shares(scorer, scored, number, rules, share)

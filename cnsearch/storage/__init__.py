@@ -1,0 +1,1 @@
+"""Index files: segments of posting arrays, and the commits that publish them."""

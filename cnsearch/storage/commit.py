@@ -1,0 +1,182 @@
+"""A commit: the list of files that make up the index, published by one atomic rename.
+
+A commit file is a Whoosh table of contents followed by a JSON footer. cnsearch reads the footer alone, so opening an
+index never unpickles anything; stock Whoosh reads the first part.
+"""
+
+import base64
+import re
+import secrets
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cnsearch.errors import CnsearchError, IndexDamagedError, IndexNotFoundError, StorageError
+from cnsearch.storage.encoding import DECODING_ERRORS, decode_footer, encode_footer
+from cnsearch.storage.folder import LOCK, PARTIAL, Buffer, Folder
+
+FORMAT_VERSION = 1
+
+SEGMENT = "MAIN"
+MODEL = "model"
+DICTIONARY = "dictionary"
+SYNONYMS = "synonyms"
+LEDGER = "ledger"
+
+_COMMIT_NAME = re.compile(r"_MAIN_([0-9]+)\.toc")
+_FILE_NAME = re.compile(rf"(?:{SEGMENT}|{MODEL}|{DICTIONARY}|{SYNONYMS}|{LEDGER})_[0-9a-f]{{16}}\.cns")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How the index's text was analysed."""
+
+    filter: str
+    alpha: float
+    analyzer: int
+    tagger: str
+
+
+@dataclass(frozen=True)
+class FileEntry:
+    name: str
+    size: int
+    checksum: int
+
+    def __post_init__(self) -> None:
+        if not _FILE_NAME.fullmatch(self.name):  # a commit from elsewhere must not point outside its folder
+            raise ValueError(f"it names the file {self.name!r}")
+
+
+@dataclass(frozen=True)
+class SegmentEntry(FileEntry):
+    count: int
+    deleted: str = ""
+    """A compressed bitmap; empty if no document is deleted."""
+
+    def live(self) -> NDArray[np.bool_]:
+        if not self.deleted:
+            return np.ones(self.count, bool)
+        bits = np.frombuffer(zlib.decompress(base64.b64decode(self.deleted)), np.uint8)
+        return ~np.unpackbits(bits, count=self.count).astype(bool)
+
+    def with_live(self, live: NDArray[np.bool_]) -> "SegmentEntry":
+        deleted = "" if live.all() else base64.b64encode(zlib.compress(np.packbits(~live).tobytes())).decode()
+        return SegmentEntry(self.name, self.size, self.checksum, self.count, deleted)
+
+
+@dataclass(frozen=True)
+class Commit:
+    generation: int
+    settings: Settings
+    segments: tuple[SegmentEntry, ...]
+    files: Mapping[str, FileEntry]
+    """The model, and any dictionary, synonyms and ledger, by role."""
+
+    def entries(self) -> list[FileEntry]:
+        return [*self.segments, *self.files.values()]
+
+
+def commit_name(generation: int) -> str:
+    return f"_MAIN_{generation}.toc"
+
+
+def new_name(role: str) -> str:
+    return f"{role}_{secrets.token_hex(8)}.cns"
+
+
+def is_index_file(name: str) -> bool:
+    return bool(name == LOCK or _FILE_NAME.fullmatch(name) or _COMMIT_NAME.fullmatch(name.removesuffix(PARTIAL)))
+
+
+def generations(names: list[str]) -> list[int]:
+    return sorted(int(match[1]) for match in map(_COMMIT_NAME.fullmatch, names) if match)
+
+
+def damaged(folder: Folder, name: str, reason: object) -> IndexDamagedError:
+    return IndexDamagedError(
+        f"The index {folder} is damaged: {name}: {reason}. Restore it from a backup, or delete it and index again."
+    )
+
+
+@contextmanager
+def decoding(folder: Folder, name: str) -> Iterator[None]:
+    """Report whatever damaged bytes raise as damage."""
+    try:
+        yield
+    except CnsearchError:
+        raise
+    except DECODING_ERRORS as error:
+        raise damaged(folder, name, error) from error
+
+
+def latest_generation(folder: Folder) -> int:
+    for _ in range(3):  # a listing is not atomic, and can miss both the commit that comes and the one that goes
+        try:
+            names = folder.names()
+        except (FileNotFoundError, NotADirectoryError):
+            names = []
+        if found := generations(names):
+            return found[-1]
+    if any(name.startswith(SEGMENT) and _FILE_NAME.fullmatch(name) for name in names):
+        raise damaged(folder, "its commit file", "missing")
+    raise IndexNotFoundError(f"There is no index at {folder}. Make one with `cnsearch index FOLDER --index {folder}`.")
+
+
+def read_commit(folder: Folder, generation: int) -> Commit:
+    name = commit_name(generation)
+    with decoding(folder, name):
+        stored = decode_footer(folder.view(name))
+        if stored["format"] != FORMAT_VERSION:
+            raise StorageError(
+                f"The index {folder} has format {stored['format']}, and this cnsearch reads format {FORMAT_VERSION}. "
+                "Upgrade cnsearch."
+            )
+        segments = tuple(SegmentEntry(**entry) for entry in stored["segments"])
+        files = {role: FileEntry(**entry) for role, entry in stored["files"].items()}
+        return Commit(generation, Settings(**stored["settings"]), segments, files)
+
+
+def write_commit(folder: Folder, commit: Commit, whoosh_contents: bytes) -> None:
+    footer = encode_footer({"format": FORMAT_VERSION, **asdict(commit)})
+    folder.publish(commit_name(commit.generation), whoosh_contents + footer)
+
+
+def write_file(folder: Folder, role: str, content: bytes) -> FileEntry:
+    name = new_name(role)
+    with folder.create(name) as file:
+        file.write(content)
+    return FileEntry(name, len(content), zlib.crc32(content))
+
+
+def view_file(folder: Folder, entry: FileEntry) -> Buffer:
+    content = folder.view(entry.name)
+    if len(content) != entry.size:
+        raise damaged(folder, entry.name, f"it has {len(content):,} bytes and should have {entry.size:,}")
+    return content
+
+
+def verify(folder: Folder, entry: FileEntry, content: Buffer) -> None:
+    if zlib.crc32(content) != entry.checksum:
+        raise damaged(folder, entry.name, "it fails its checksum")
+
+
+def remove_unused(folder: Folder, commit: Commit) -> None:
+    """Remove the index's own files that ``commit`` does not need. The caller holds the lock.
+
+    Windows keeps a file that a reader has open; a later commit removes it.
+    """
+    names = folder.names()
+    with suppress(OSError):  # oldest first and with no gap, which is how readers notice that they are behind
+        for generation in generations(names):
+            if generation < commit.generation:
+                folder.remove(commit_name(generation))
+    needed = {LOCK, *(entry.name for entry in commit.entries())}
+    for name in names:
+        if is_index_file(name) and name not in needed and not _COMMIT_NAME.fullmatch(name):
+            with suppress(OSError):
+                folder.remove(name)

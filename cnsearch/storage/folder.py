@@ -1,0 +1,154 @@
+"""Where an index's files live: a folder on disk, or memory."""
+
+import io
+import mmap
+import os
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from typing import BinaryIO, Protocol
+
+from cnsearch.errors import IndexBusyError
+
+Buffer = bytes | mmap.mmap
+
+LOCK = "MAIN_WRITELOCK"
+PARTIAL = ".partial"
+_MAP_FROM_BYTES = 1 << 20  # each map holds a file descriptor, so small files are just read
+
+
+class Folder(Protocol):
+    """``str(folder)`` names it in messages. A missing file raises ``FileNotFoundError``."""
+
+    def names(self) -> list[str]: ...
+
+    def view(self, name: str) -> Buffer:
+        """The file's content. It stays readable after the file is removed."""
+
+    def stamp(self, name: str) -> object | None:
+        """Something that differs once the file is replaced; ``None`` if there is no such file."""
+
+    def create(self, name: str) -> AbstractContextManager[BinaryIO]:
+        """Write a new file, which is on disk when the block ends."""
+
+    def publish(self, name: str, content: bytes) -> None:
+        """Make a file appear whole or not at all, and only after every file created before it is durable."""
+
+    def remove(self, name: str) -> None: ...
+
+    def lock(self, timeout: float) -> AbstractContextManager[None]:
+        """Be the only writer."""
+
+
+def _busy(folder: Folder, timeout: float) -> IndexBusyError:
+    return IndexBusyError(f"The index {folder} is busy: another writer has held it for {timeout:g} s. Try again later.")
+
+
+class DiskFolder:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._shown = os.fspath(path)
+        self.path = Path(path).expanduser().absolute()
+        self._prefix = f"{self.path}{os.sep}"
+
+    def __str__(self) -> str:
+        return self._shown
+
+    def names(self) -> list[str]:
+        return [entry.name for entry in os.scandir(self.path)]
+
+    def view(self, name: str) -> Buffer:
+        with (self.path / name).open("rb") as file:
+            if os.fstat(file.fileno()).st_size < _MAP_FROM_BYTES:
+                return file.read()
+            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+
+    def stamp(self, name: str) -> object | None:
+        try:
+            status = os.stat(self._prefix + name)  # noqa: PTH116 - runs on every search, where pathlib is slow
+        except OSError:
+            return None
+        return status.st_ino, status.st_mtime_ns, status.st_size
+
+    @contextmanager
+    def create(self, name: str) -> Iterator[BinaryIO]:
+        with (self.path / name).open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+
+    def publish(self, name: str, content: bytes) -> None:
+        with self.create(name + PARTIAL) as file:
+            file.write(content)
+        self._sync()
+        (self.path / (name + PARTIAL)).replace(self.path / name)
+        self._sync()
+
+    def _sync(self) -> None:
+        if os.name != "nt":  # Windows cannot open a folder; NTFS journals renames
+            descriptor = os.open(self.path, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
+
+    def remove(self, name: str) -> None:
+        (self.path / name).unlink()
+
+    @contextmanager
+    def lock(self, timeout: float) -> Iterator[None]:
+        """Whoosh's own write lock. The system releases it when its holder dies, so it is never stale."""
+        from whoosh.util.filelock import FileLock
+
+        lock = FileLock(str(self.path / LOCK))
+        deadline = time.monotonic() + timeout
+        while not lock.acquire():
+            if time.monotonic() >= deadline:
+                raise _busy(self, timeout)
+            time.sleep(0.02)
+        try:
+            yield
+        finally:
+            lock.release()
+
+
+class MemoryFolder:
+    def __init__(self) -> None:
+        self._files: dict[str, bytes] = {}
+        self._lock = threading.Lock()
+
+    def __str__(self) -> str:
+        return "in memory"
+
+    def names(self) -> list[str]:
+        return list(self._files)
+
+    def view(self, name: str) -> Buffer:
+        if (content := self._files.get(name)) is None:
+            raise FileNotFoundError(name)
+        return content
+
+    def stamp(self, name: str) -> object | None:
+        return name if name in self._files else None
+
+    @contextmanager
+    def create(self, name: str) -> Iterator[BinaryIO]:
+        file = io.BytesIO()
+        yield file
+        self._files[name] = file.getvalue()
+
+    def publish(self, name: str, content: bytes) -> None:
+        self._files[name] = content
+
+    def remove(self, name: str) -> None:
+        del self._files[name]
+
+    @contextmanager
+    def lock(self, timeout: float) -> Iterator[None]:
+        if not self._lock.acquire(timeout=min(timeout, threading.TIMEOUT_MAX)):
+            raise _busy(self, timeout)
+        try:
+            yield
+        finally:
+            self._lock.release()

@@ -1,0 +1,115 @@
+"""A consistent view of one commit. It never changes, so threads share it without locks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cnsearch.document import Document
+from cnsearch.errors import StorageError
+from cnsearch.storage.commit import (
+    Commit,
+    SegmentEntry,
+    commit_name,
+    damaged,
+    decoding,
+    latest_generation,
+    read_commit,
+    verify,
+    view_file,
+)
+from cnsearch.storage.encoding import unpack_json
+from cnsearch.storage.folder import Folder
+from cnsearch.storage.segment import Segment
+
+
+@dataclass(frozen=True)
+class LiveSegment:
+    """A segment with one commit's deletions."""
+
+    entry: SegmentEntry
+    segment: Segment
+    live: NDArray[np.bool_] | None
+    """``None`` if no document is deleted."""
+    cache: dict[object, Any] = field(default_factory=dict)
+    """For arrays that ranking derives from the segment."""
+
+    def mask(self) -> NDArray[np.bool_]:
+        return np.ones(self.segment.count, bool) if self.live is None else self.live.copy()
+
+    @cached_property
+    def count(self) -> int:
+        return int(self.mask().sum())
+
+    @cached_property
+    def total_lengths(self) -> list[int]:
+        lengths = self.segment.lengths if self.live is None else self.segment.lengths[:, self.live]
+        return list(lengths.sum(axis=1, dtype=np.int64).tolist())
+
+    def number_of(self, document_id: str) -> int | None:
+        return next((n for n in self.segment.numbers_of(document_id) if self.live is None or self.live[n]), None)
+
+
+def open_segment(folder: Folder, entry: SegmentEntry) -> Segment:
+    with decoding(folder, entry.name):
+        return Segment(view_file(folder, entry))
+
+
+class Snapshot:
+    def __init__(self, folder: Folder, commit: Commit, previous: "Snapshot | None" = None) -> None:
+        self.folder = folder
+        self.commit = commit
+        self._names = commit_name(commit.generation), commit_name(commit.generation + 1)
+        self._stamp = folder.stamp(self._names[0])
+        opened = {live.entry.name: live.segment for live in previous.segments} if previous else {}
+        with decoding(folder, self._names[0]):
+            self.segments: list[LiveSegment] = [
+                LiveSegment(e, opened.get(e.name) or open_segment(folder, e), e.live() if e.deleted else None)
+                for e in commit.segments
+            ]
+        self._files = {role: view_file(folder, entry) for role, entry in commit.files.items()}
+
+    @staticmethod
+    def latest(folder: Folder, previous: "Snapshot | None" = None) -> "Snapshot":
+        try:
+            generation = latest_generation(folder)
+            while True:
+                try:
+                    return Snapshot(folder, read_commit(folder, generation), previous)
+                except FileNotFoundError as error:
+                    tried, generation = generation, latest_generation(folder)
+                    if generation == tried:  # else a writer replaced the commit under us
+                        raise damaged(folder, str(error.filename), "missing") from error
+        except OSError as error:
+            raise StorageError(f"Cannot open the index {folder}: {error.strerror}.") from error
+
+    def is_current(self) -> bool:
+        stamp = self.folder.stamp
+        return stamp(self._names[1]) is None and self._stamp is not None and stamp(self._names[0]) == self._stamp
+
+    def file(self, role: str) -> bytes:
+        verify(self.folder, self.commit.files[role], self._files[role])
+        return bytes(self._files[role])
+
+    def json(self, role: str) -> Any:
+        """The content of a JSON file of the commit; ``None`` if it has none."""
+        if role not in self._files:
+            return None
+        with decoding(self.folder, self.commit.files[role].name):
+            return unpack_json(self.file(role))
+
+    def check(self) -> None:
+        """Read every file of the commit again, and verify its checksum."""
+        fresh = Snapshot.latest(self.folder)
+        for live in fresh.segments:
+            verify(self.folder, live.entry, live.segment.content)
+        for role in fresh._files:
+            fresh.file(role)
+
+
+def documents_of(segments: list[LiveSegment]) -> Iterator[Document]:
+    for live in segments:
+        yield from map(live.segment.document, np.flatnonzero(live.mask()).tolist())

@@ -1,0 +1,170 @@
+"""A Whoosh codec over cnsearch's segments, so that a stock searcher reads the very arrays that the fast path does.
+
+It only reads: segments are written in bulk by ``cnsearch.storage.writer``.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+from whoosh.codec.base import Codec, FieldCursor, PerDocumentReader, TermsReader
+from whoosh.filedb.filestore import Storage
+from whoosh.matching import ListMatcher
+from whoosh.reading import TermInfo, TermNotFound
+
+from cnsearch.analysis.fields import FIELDS
+from cnsearch.storage.encoding import key_term
+from cnsearch.storage.folder import DiskFolder
+from cnsearch.storage.segment import Keys, Segment
+from cnsearch.storage.snapshot import open_segment
+from cnsearch.storage.table import Postings
+
+WhooshTerm = tuple[str, bytes]
+
+
+class OpenSegments(Storage):
+    """Stands in for Whoosh's storage when the segments are open already."""
+
+    def __init__(self, segments: Mapping[str, Segment]) -> None:
+        self.segments = segments
+
+
+class ArrayCodec(Codec):
+    _segment: Segment | None = None
+
+    def _open(self, storage: Any, segment: Any) -> Segment:
+        if isinstance(storage, OpenSegments):
+            return storage.segments[segment.entry.name]
+        self._segment = self._segment or open_segment(DiskFolder(storage.folder), segment.entry)
+        return self._segment
+
+    def terms_reader(self, storage: Any, segment: Any) -> "_Terms":
+        return _Terms(self._open(storage, segment))
+
+    def per_document_reader(self, storage: Any, segment: Any) -> "_Documents":
+        return _Documents(self._open(storage, segment), segment)
+
+
+class _Terms(TermsReader):
+    def __init__(self, segment: Segment) -> None:
+        self._segment = segment
+        self._lexicons: dict[str, list[bytes]] = {}
+
+    def _postings(self, fieldname: str, text: bytes) -> Postings | None:
+        term = fieldname, text.decode("utf-8", "replace")
+        return self._segment.postings(Keys([term])).get(term) if fieldname in FIELDS else None
+
+    def lexicon(self, fieldname: str) -> list[bytes]:
+        if fieldname not in self._lexicons:
+            ranges = self._segment.ranges(fieldname) if fieldname in FIELDS else ()
+            terms = (key_term(table.key(row)) for table, start, end in ranges for row in range(start, end))
+            self._lexicons[fieldname] = sorted(term.encode("utf-8") for term in terms)
+        return self._lexicons[fieldname]
+
+    def __contains__(self, term: WhooshTerm) -> bool:
+        return self._postings(*term) is not None
+
+    def indexed_field_names(self) -> list[str]:
+        return sorted(FIELDS)
+
+    def cursor(self, fieldname: str, fieldobj: Any) -> "_Cursor":
+        return _Cursor(self.lexicon(fieldname))
+
+    def terms_from(self, fieldname: str, prefix: bytes) -> Iterator[WhooshTerm]:
+        for name in sorted(name for name in FIELDS if name >= fieldname):
+            lexicon = self.lexicon(name)
+            for at in range(bisect_left(lexicon, prefix) if name == fieldname else 0, len(lexicon)):
+                yield name, lexicon[at]
+
+    def terms(self) -> Iterator[WhooshTerm]:
+        return self.terms_from("", b"")
+
+    def items_from(self, fieldname: str, prefix: bytes) -> Iterator[tuple[WhooshTerm, Any]]:
+        return ((term, self.term_info(*term)) for term in self.terms_from(fieldname, prefix))
+
+    def items(self) -> Iterator[tuple[WhooshTerm, Any]]:
+        return self.items_from("", b"")
+
+    def term_info(self, fieldname: str, text: bytes) -> Any:
+        if (postings := self._postings(fieldname, text)) is None:
+            raise KeyError(text)
+        documents, frequencies = postings
+        lengths = self._segment.lengths[FIELDS.index(fieldname)][documents]
+        figures = (
+            frequencies.sum(),
+            len(documents),
+            lengths.min(),
+            lengths.max(),
+            frequencies.max(),
+            *documents[[0, -1]],
+        )
+        return TermInfo(*map(int, figures))
+
+    def matcher(self, fieldname: str, text: bytes, format_: Any, scorer: Any = None) -> Any:
+        if (postings := self._postings(fieldname, text)) is None:
+            raise TermNotFound(f"{fieldname}:{text!r}")
+        documents, frequencies = (array.tolist() for array in postings)
+        info = self.term_info(fieldname, text)
+        return _Matcher(documents, frequencies, format=format_, scorer=scorer, term=(fieldname, text), terminfo=info)
+
+
+class _Matcher(ListMatcher):
+    def block_max_weight(self) -> float:
+        return float(self._terminfo.max_weight())
+
+    def value_as(self, astype: str) -> Any:
+        return self.weight()  # the only value of a posting is its frequency
+
+
+class _Cursor(FieldCursor):
+    def __init__(self, lexicon: list[bytes]) -> None:
+        self._lexicon = lexicon
+        self._at = 0
+
+    def _move(self, at: int) -> str | None:
+        self._at = at
+        return self.text()
+
+    def first(self) -> str | None:
+        return self._move(0)
+
+    def find(self, string: str | bytes) -> str | None:
+        return self._move(
+            bisect_left(self._lexicon, string.encode("utf-8", "replace") if isinstance(string, str) else string)
+        )
+
+    def next(self) -> str | None:
+        return self._move(self._at + 1)
+
+    def is_valid(self) -> bool:
+        return self._at < len(self._lexicon)
+
+    def text(self) -> str | None:
+        return self._lexicon[self._at].decode("utf-8") if self.is_valid() else None
+
+
+class _Documents(PerDocumentReader):
+    def __init__(self, segment: Segment, commit_view: Any) -> None:
+        self._segment = segment
+        for name in ("doc_count", "doc_count_all", "has_deletions", "is_deleted", "deleted_docs"):
+            setattr(self, name, getattr(commit_view, name))
+
+    @cached_property
+    def _lengths(self) -> dict[str, list[int]]:
+        return dict(zip(FIELDS, self._segment.lengths.tolist(), strict=True))
+
+    def doc_field_length(self, docnum: int, fieldname: str, default: int = 0) -> int:
+        return self._lengths[fieldname][docnum] if fieldname in FIELDS else default
+
+    def field_length(self, fieldname: str) -> int:
+        return sum(self._lengths.get(fieldname, ()))
+
+    def min_field_length(self, fieldname: str) -> int:
+        return min(self._lengths.get(fieldname, ()), default=0)
+
+    def max_field_length(self, fieldname: str) -> int:
+        return max(self._lengths.get(fieldname, ()), default=0)
+
+    def stored_fields(self, docnum: int) -> dict[str, Any]:
+        return dict(vars(self._segment.document(docnum)))
