@@ -1,0 +1,5 @@
+"""``python -m cnsearch``."""
+
+from cnsearch.cli.app import main
+
+main()

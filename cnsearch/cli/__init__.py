@@ -1,0 +1,1 @@
+"""The command line and the shell. They use the library as any program would."""

@@ -1,0 +1,188 @@
+"""Commands that change an index."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cnsearch.cli import options as o
+from cnsearch.cli.terminal import activity, counted, note, print_line
+from cnsearch.errors import CnsearchError, IndexNotFoundError
+
+if TYPE_CHECKING:
+    from cnsearch.index import Index
+    from cnsearch.indexing.sync import SyncReport
+    from cnsearch.model.model import Model
+
+_LISTED_PER_REASON = 20
+_FILES = "Choosing and reading files"
+
+
+def _reading(metavar: str, help: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(metavar=metavar, help=help, rich_help_panel=_FILES)
+    return option
+
+
+def index(
+    sources: Annotated[list[str], typer.Argument(metavar="SOURCE...", help="Files and folders; - is standard input.")],
+    index: o.IndexPath = o.DEFAULT_INDEX,
+    model: o.ModelFile = None,
+    learn: Annotated[bool, typer.Option("--learn", help="Learn the model from the sources first.")] = False,
+    filter: o.Filter = None,
+    dictionary: o.Dictionary = None,
+    synonyms: o.Synonyms = None,
+    include: Annotated[list[str] | None, _reading("GLOB", "Take only such files from folders.")] = None,
+    exclude: Annotated[list[str] | None, _reading("GLOB", "Pass over such files and folders.")] = None,
+    id_column: Annotated[str | None, _reading("NAME", "The column that holds a row's id.")] = None,
+    title_column: Annotated[str | None, _reading("NAME", "The column that holds its title.")] = None,
+    text_column: Annotated[list[str] | None, _reading("NAME", "A column that holds its text.")] = None,
+    encoding: Annotated[str | None, _reading("NAME", "The encoding of text that is not Unicode.")] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Fail on a file that cannot be read.", rich_help_panel=_FILES)
+    ] = False,
+    workers: o.Workers = None,
+    memory: o.Memory = 512,
+    wait: o.Wait = 10.0,
+) -> None:
+    """Index files and folders. Run it again to pick up what has changed.
+
+    Example: cnsearch index ~/Documents --exclude 'drafts'
+    """
+    import cnsearch
+
+    if learn and (model or "-" in sources):
+        raise typer.BadParameter("--learn goes with neither --model nor standard input.")
+    started, count = monotonic(), o.worker_count(workers)
+    options = cnsearch.ReadOptions(
+        include=include or (),
+        exclude=exclude or (),
+        id_column=id_column,
+        title_column=title_column,
+        text_columns=text_column or (),
+        encoding=encoding,
+    )
+    chosen: Model | None = cnsearch.Model.load(model) if model else None
+    if learn:
+        with activity("Learning") as progress:
+            chosen = cnsearch.learn(cnsearch.read(sources, options=options), progress=progress)
+        o.note_fallbacks(chosen)
+    with _target(index, chosen, filter, dictionary, wait) as opened, activity("Indexing") as progress:
+        _require_settings(opened, index, chosen, filter, dictionary)
+        listed = synonyms and _checked_synonyms(synonyms)
+        report = opened.sync(
+            sources, options=options, strict=strict, workers=count, memory_mb=memory, progress=progress
+        )
+        if listed is not None:
+            opened.set_synonyms(listed)
+        total = len(opened)
+    _summarise(report)
+    files = (
+        f"{report.added:,} new, {report.changed:,} changed, {report.removed:,} removed, {report.unchanged:,} unchanged"
+    )
+    print_line(f"Indexed {counted(report.documents, 'document')} in {monotonic() - started:.1f} s (files: {files}).")
+    print_line(f"{index} holds {counted(total, 'document')}.")
+
+
+def _checked_synonyms(path: Path) -> Path:
+    """A malformed line must fail the command before it has changed anything."""
+    from cnsearch.indexing.operations import synonym_table
+
+    synonym_table(path)
+    return path
+
+
+@contextmanager
+def _target(
+    path: Path, model: "Model | None", filter: str | None, dictionary: Path | None, wait: float
+) -> Iterator["Index"]:
+    """The index, made if need be. A first run that fails leaves no empty index behind."""
+    from cnsearch.index import Index
+    from cnsearch.indexing.operations import discard_if_unused
+
+    try:
+        opened, is_new = Index.open(path, timeout=wait), False
+    except IndexNotFoundError:
+        opened = Index.create(
+            path, model=model, filter=filter or "H", dictionary=dictionary, exist_ok=True, timeout=wait
+        )
+        is_new = True
+    try:
+        with opened:
+            yield opened
+    except CnsearchError:
+        if is_new:
+            with suppress(CnsearchError, OSError):
+                discard_if_unused(path)
+        raise
+
+
+def _require_settings(
+    index: "Index", path: Path, model: "Model | None", filter: str | None, dictionary: Path | None
+) -> None:
+    if differing := index._differences(model, filter, dictionary):
+        raise CnsearchError(
+            f"The index {path} was built with another {differing[0]}. "
+            f"Run `cnsearch rebuild --index {path} --{differing[0]} ...` to change it, or leave the option out."
+        )
+
+
+def _summarise(report: "SyncReport") -> None:
+    if report.skipped:
+        note(f"Skipped {counted(len(report.skipped), 'file')}:")
+        reasons: Counter[str] = Counter()
+        for error in report.skipped:
+            reasons[error.reason] += 1
+            if reasons[error.reason] <= _LISTED_PER_REASON:
+                note(f"  {error}")
+        for reason, count in reasons.items():
+            if count > _LISTED_PER_REASON:
+                note(f"  and {count - _LISTED_PER_REASON:,} more: {reason}")
+    if report.duplicates:
+        listed = ", ".join(report.duplicates[:_LISTED_PER_REASON]) + (
+            ", ..." if report.duplicates[_LISTED_PER_REASON:] else ""
+        )
+        note(f"{counted(len(report.duplicates), 'duplicate id')}; the last of each is kept: {listed}", "Warning")
+
+
+def delete(
+    ids: Annotated[list[str], typer.Argument(metavar="ID...", help="Document ids, or the paths of files.")],
+    index: o.IndexPath = o.DEFAULT_INDEX,
+    wait: o.Wait = 10.0,
+) -> None:
+    """Delete documents from the index."""
+    from cnsearch.index import Index
+
+    with Index.open(index, timeout=wait) as opened:
+        found = [o.document_id(opened, each) for each in ids]
+        for absent in (each for each in found if each not in opened):
+            note(f"There is no document {absent}.", "Warning")
+        print_line(f"Deleted {counted(opened.delete(found), 'document')}.")
+
+
+def rebuild(
+    index: o.IndexPath = o.DEFAULT_INDEX,
+    model: o.ModelFile = None,
+    filter: o.Filter = None,
+    dictionary: o.Dictionary = None,
+    synonyms: o.Synonyms = None,
+    workers: o.Workers = None,
+    memory: o.Memory = 512,
+    wait: o.Wait = 10.0,
+) -> None:
+    """Analyse the stored text again, for a new model, filter, dictionary or version."""
+    from cnsearch.index import Index
+
+    with Index.open(index, timeout=wait) as opened, activity("Rebuilding") as progress:
+        listed = synonyms and _checked_synonyms(synonyms)
+        count = o.worker_count(workers)
+        opened.rebuild(
+            model=model, filter=filter, dictionary=dictionary, workers=count, memory_mb=memory, progress=progress
+        )
+        if listed is not None:
+            opened.set_synonyms(listed)
+        total = len(opened)
+    print_line(f"Rebuilt {counted(total, 'document')}.")

@@ -1,0 +1,93 @@
+"""Options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cnsearch.cli.terminal import note
+from cnsearch.errors import ArgumentError
+
+if TYPE_CHECKING:
+    from cnsearch.index import Index
+    from cnsearch.model.model import Model
+    from cnsearch.ranking.weights import Ranking
+
+DEFAULT_INDEX = Path("indexes/default")
+
+FilterName = StrEnum("FilterName", {letter: letter for letter in "ABCDEFGH"})  # type: ignore[misc]
+
+
+class Operator(StrEnum):
+    AND = "and"
+    OR = "or"
+
+
+class Weights(StrEnum):
+    SATURATING = "saturating"
+    PAPER = "atn.ntc"
+    BINARY = "binary"
+
+
+IndexPath = Annotated[
+    Path, typer.Option("--index", "-i", metavar="DIR", envvar="CNSEARCH_INDEX", help="The index's folder.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Limit = Annotated[int, typer.Option("--limit", "-n", min=0, metavar="N", help="How many results to show.")]
+ModelFile = Annotated[Path | None, typer.Option("--model", metavar="FILE", help="A model from `cnsearch learn`.")]
+Filter = Annotated[
+    FilterName | None,
+    typer.Option("--filter", case_sensitive=False, metavar="A..H", help="Which compounds to index. H unless told."),
+]
+Dictionary = Annotated[Path | None, typer.Option(metavar="FILE", help="A user dictionary in Nori's format.")]
+Synonyms = Annotated[Path | None, typer.Option(metavar="FILE", help="Synonyms in Solr's format.")]
+Workers = Annotated[int | None, typer.Option(min=1, metavar="N", help="Worker processes. One a core unless told.")]
+Memory = Annotated[
+    int, typer.Option(min=1, metavar="MB", help="Roughly what each process may use for a batch or a merge.")
+]
+Wait = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for another writer.")]
+P = Annotated[float, typer.Option("--p", "-p", min=1, metavar="P", help="The p of the p-norm, from 1 to inf.")]
+OperatorOption = Annotated[Operator, typer.Option("--operator", case_sensitive=False, help="What joins plain words.")]
+WeightsOption = Annotated[Weights, typer.Option("--weights", help="Term weights; atn.ntc is the paper's.")]
+
+
+def ranking_of(p: float, operator: Operator, weights: Weights) -> "Ranking":
+    from cnsearch.ranking.weights import Ranking
+
+    try:
+        return Ranking(p=p, operator=operator.value, weights=weights.value)
+    except ArgumentError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+def worker_count(workers: int | None) -> int:
+    from cnsearch.indexing.workers import core_count
+
+    return workers or core_count()
+
+
+def open_index(path: Path) -> "Index":
+    from cnsearch.index import Index
+
+    index = Index.open(path)
+    if index.warning:
+        note(index.warning, "Warning")
+    return index
+
+
+def document_id(index: "Index", given: str) -> str:
+    """A file's id is its absolute path, but people type the relative one."""
+    from cnsearch.reading.walk import path_name
+
+    if given in index or "\0" in given:
+        return given
+    absolute = path_name(str(Path(given).resolve()))
+    return absolute if absolute in index else given
+
+
+def note_fallbacks(model: "Model") -> None:
+    for code in model.languages:
+        if not model.report(code)["learned"]:
+            name = {"ko": "Korean", "en": "English"}.get(code, code)
+            note(f"Too little {name} text to learn rules from; the shipped {name} model is used.", "Note")

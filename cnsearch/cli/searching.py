@@ -1,0 +1,139 @@
+"""Commands that read an index."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from cnsearch.cli import options as o
+from cnsearch.cli.terminal import console, counted, note, print_json, print_line
+
+Query = Annotated[list[str], typer.Argument(metavar="QUERY", help="Words or a sentence; several arguments are joined.")]
+
+
+def search(
+    query: Query,
+    index: o.IndexPath = o.DEFAULT_INDEX,
+    limit: o.Limit = 10,
+    offset: Annotated[int, typer.Option(min=0, metavar="N", help="How many hits to pass over first.")] = 0,
+    sort: Annotated[
+        str | None, typer.Option(metavar="KEY", help="Sort by a metadata key or title; -date descends.")
+    ] = None,
+    count_by: Annotated[list[str] | None, typer.Option(metavar="KEY", help="Count all hits by a metadata key.")] = None,
+    p: o.P = 2.0,
+    operator: o.OperatorOption = o.Operator.AND,
+    weights: o.WeightsOption = o.Weights.SATURATING,
+    json: o.Json = False,
+) -> None:
+    """Search the index.
+
+    Example: cnsearch search '정보검색 +"검색 엔진" -광고 type:pdf'
+    """
+    ranking = o.ranking_of(p, operator, weights)
+    with o.open_index(index) as opened:
+        keys = count_by or []
+        if unknown := [key for key in (*keys, *([sort.removeprefix("-")] if sort else [])) if not opened.has_key(key)]:
+            note(f"No document has the key {unknown[0]}; `cnsearch info` lists the keys.", "Warning")
+        results = opened.search(" ".join(query), limit, offset=offset, sort=sort, count_by=keys, ranking=ranking)
+        if json:
+            print_json(results.to_json())
+            return
+        from cnsearch.cli.views import show_hits, summary
+
+        show_hits(console(), results, offset)
+        note(summary(results, offset))
+        if results.suggestion:
+            note(results.suggestion, "Did you mean")
+
+
+def similar(
+    id: Annotated[str, typer.Argument(metavar="ID", help="A document's id, or its file.")],
+    index: o.IndexPath = o.DEFAULT_INDEX,
+    limit: o.Limit = 10,
+    json: o.Json = False,
+) -> None:
+    """Find documents like a given one."""
+    from cnsearch.cli.views import show_hits, summary
+
+    with o.open_index(index) as opened:
+        results = opened.similar(o.document_id(opened, id), limit)
+        if json:
+            print_json(results.to_json())
+        else:
+            show_hits(console(), results)
+            note(summary(results))
+
+
+def explain(
+    query: Annotated[str, typer.Argument(metavar="QUERY")],
+    id: Annotated[
+        str | None, typer.Argument(metavar="[ID]", help="A document's id or file. The top hit unless told.")
+    ] = None,
+    index: o.IndexPath = o.DEFAULT_INDEX,
+    p: o.P = 2.0,
+    operator: o.OperatorOption = o.Operator.AND,
+    weights: o.WeightsOption = o.Weights.SATURATING,
+    json: o.Json = False,
+) -> None:
+    """Show each term's share of a score, and the rule behind each compound."""
+    from cnsearch.cli.views import explanation_view
+
+    ranking = o.ranking_of(p, operator, weights)
+    with o.open_index(index) as opened:
+        ids = [o.document_id(opened, id)] if id else [hit.id for hit in opened.search(query, 1, ranking=ranking)]
+        explanation = opened.explain(query, ids[0], ranking=ranking) if ids else None
+    if json:
+        print_json(explanation and asdict(explanation))
+    elif explanation:
+        console().print(*explanation_view(explanation), sep="\n")
+    else:
+        note("No hits.")
+
+
+def complete(
+    text: Annotated[str, typer.Argument(metavar="TEXT", help="The start of a query: 정보거 or ㅈㅂㄱㅅ.")],
+    index: o.IndexPath = o.DEFAULT_INDEX,
+    limit: o.Limit = 10,
+) -> None:
+    """List the indexed compounds and titles that a text begins."""
+    with o.open_index(index) as opened:
+        for completion in opened.complete(text, limit):
+            print_line(completion)
+
+
+def related(
+    text: Annotated[str, typer.Argument(metavar="TEXT", help="A noun or a compound.")],
+    index: o.IndexPath = o.DEFAULT_INDEX,
+    limit: o.Limit = 10,
+) -> None:
+    """List the indexed compounds that narrow a word: 검색 gives 정보검색."""
+    with o.open_index(index) as opened:
+        for compound in opened.related(text, limit):
+            print_line(compound)
+
+
+def shell(index: o.IndexPath = o.DEFAULT_INDEX) -> None:
+    """Search interactively, with history and completion. Type :help there."""
+    from cnsearch.cli.prompt import run_shell
+
+    with o.open_index(index) as opened:
+        run_shell(opened)
+
+
+def info(index: o.IndexPath = o.DEFAULT_INDEX, json: o.Json = False) -> None:
+    """Show the index's size, settings and versions."""
+    from cnsearch.cli.views import facts_view
+
+    with o.open_index(index) as opened:
+        facts = asdict(opened.info())
+    if json:
+        print_json(facts)
+    else:
+        console().print(facts_view(facts))
+
+
+def check(index: o.IndexPath = o.DEFAULT_INDEX) -> None:
+    """Verify the checksum of every file of the index."""
+    with o.open_index(index) as opened:
+        opened.check()
+        print_line(f"OK: {counted(len(opened), 'document')}, and every file matches its checksum.")

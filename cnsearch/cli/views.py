@@ -1,0 +1,130 @@
+"""How results look in a terminal."""
+
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich.cells import cell_len
+from rich.console import Console, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from cnsearch.cli.terminal import counted, marked, safe
+from cnsearch.results.hits import Hit, Results
+
+if TYPE_CHECKING:
+    from cnsearch.analysis.report import Analysis
+    from cnsearch.results.explanation import Explanation
+
+
+def table(headers: str, rows: Iterable[Iterable[object]]) -> Table:
+    """``headers`` are separated by ``|``, and one that starts with ``>`` heads a column of numbers."""
+    grid = Table(box=None, pad_edge=False, header_style="bold", show_header=bool(headers.strip("|>")), padding=(0, 1))
+    for header in headers.split("|"):
+        numeric = header.startswith(">")
+        grid.add_column(header.lstrip(">"), justify="right" if numeric else "left", overflow="fold", no_wrap=numeric)
+    for row in rows:
+        grid.add_row(*(cell if isinstance(cell, Text) else Text(safe(cell)) for cell in row))
+    return grid
+
+
+def _place(hit: Hit, width: int) -> str:
+    """The id, shortened from the left, and relative if it is a path below the current folder."""
+    shown = safe(hit.id.removeprefix(Path.cwd().as_posix().rstrip("/") + "/")) + (
+        f"  p. {hit.page}" if hit.page else ""
+    )
+    if cell_len(shown) <= width:
+        return shown
+    shown = shown[-width:]
+    while shown and cell_len(shown) >= width:
+        shown = shown[1:]
+    return f"…{shown}"
+
+
+def _snippet(hit: Hit) -> Text:
+    text = marked(hit.snippet, hit.snippet_spans)
+    gaps = [at for gap in re.finditer("  +", text.plain) for at in (gap.start() + 1, gap.end())]
+    text = Text().join(list(text.divide(gaps))[::2])
+    before = "…" if hit.text[: hit.snippet_start].strip() else ""
+    after = "…" if hit.text[hit.snippet_start + len(hit.snippet) :].strip() else ""
+    return Text.assemble(before, text, after)
+
+
+def show_hits(out: Console, results: Results, offset: int = 0) -> None:
+    number_width = len(str(offset + len(results)))
+    indent = " " * (number_width + 2)
+    width = max(min(out.width, 120) - len(indent), 12)
+    for number, hit in enumerate(results, offset + 1):
+        title = marked(hit.title, hit.title_spans, "bold") if hit.title else Text(_place(hit, width - 7), "bold")
+        title.truncate(width - 7, overflow="ellipsis", pad=True)
+        out.print(
+            Text.assemble((f"{number:>{number_width}}  ", "cyan"), title, (f"  {hit.score:.3f}", "dim")), soft_wrap=True
+        )
+        if hit.title:
+            out.print(Text(indent + _place(hit, width if out.is_terminal else 10_000), "green"), soft_wrap=True)
+        for line in _snippet(hit).wrap(out, width, overflow="fold") if hit.snippet else ():
+            line.rstrip()
+            out.print(Text(indent) + line, soft_wrap=True)
+        out.print()
+    for key, counts in results.counts.items():
+        out.print(
+            table(
+                f"{safe(key).replace('|', '/').lstrip('>')}|>hits", ((value, f"{n:,}") for value, n in counts.items())
+            )
+        )
+        out.print()
+
+
+def summary(results: Results, offset: int = 0) -> str:
+    if not results:
+        return f"No hits on this page; there are {results.total:,} in all." if results.total else "No hits."
+    return f"{offset + 1}-{offset + len(results)} of {counted(results.total, 'hit')}"
+
+
+def explanation_view(explanation: "Explanation") -> list[RenderableType]:
+    verdict = f"score {explanation.score:.4f}" if explanation.matched else "not a hit"
+    rows = [
+        (
+            t.term,
+            t.field,
+            t.frequency,
+            t.documents,
+            f"{t.query_weight:.2f}",
+            f"{t.document_weight:.2f}",
+            f"{t.share:.0%}",
+        )
+        for t in explanation.terms
+    ]
+    rules = {t.term: f"{t.rule}  (precision {t.rule.precision:.2f})" for t in explanation.terms if t.rule}
+    views: list[RenderableType] = [Text(f"{safe(explanation.id)}: {verdict}", "bold")]
+    views.append(table("term|field|>tf|>docs|>q|>d|>share", rows))
+    return [*views, "", table("compound|rule", rules.items())] if rules else views
+
+
+def analysis_view(analysis: "Analysis") -> list[RenderableType]:
+    tags = Text(" ").join(Text.assemble(safe(m.form), (f"/{m.tag}", "dim")) for m in analysis.morphemes)
+    rows = [
+        (
+            Text(safe(c.term), "bold" if c.kept else "dim"),
+            c.rule,
+            f"{c.mi:.1f}",
+            f"{c.rule.precision:.3f}",
+            f"{c.score:.1f}",
+            f"{c.threshold:.1f}",
+            Text("kept", "green") if c.kept else Text("dropped", "red"),
+        )
+        for c in analysis.compounds
+    ]
+    return [tags, "", table("compound|rule|>MI|>prec|>H|>bar|>", rows) if rows else "No candidate compounds."]
+
+
+def facts_view(facts: Mapping[str, Any]) -> Table:
+    def shown(value: Any) -> str:
+        if isinstance(value, Mapping):
+            return ", ".join(f"{key}: {shown(item)}" for key, item in value.items())
+        if isinstance(value, list | tuple):
+            return ", ".join(map(shown, value)) or "none"
+        return f"{value:,}" if isinstance(value, int) else f"{value:.4f}" if isinstance(value, float) else str(value)
+
+    return table("|", ((Text(name.replace("_", " "), "bold"), shown(value)) for name, value in facts.items()))

@@ -1,0 +1,88 @@
+import io
+import json
+import sys
+from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from cnsearch import Document, Index
+from cnsearch.cli.app import main
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+SAMPLES = ROOT / "sample_corpus"
+
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the evaluation data in ../shared is absent")
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def index_of(*texts, **options):
+    """An index in memory whose ids are "0", "1", ... for plain texts."""
+    index = Index.in_memory(**options)
+    index.add(text if isinstance(text, Document) else Document(str(n), text) for n, text in enumerate(texts))
+    return index
+
+
+def ids(results):
+    return [hit.id for hit in results]
+
+
+def found(index, query, **options):
+    return set(ids(index.search(query, 1000, **options)))
+
+
+def write_jsonl(path, records):
+    path.write_text("".join(json.dumps(r, ensure_ascii=False) + "\n" for r in records), encoding="utf-8")
+    return path
+
+
+@pytest.fixture(scope="session")
+def samples():
+    index = Index.in_memory()
+    index.sync(SAMPLES)
+    return index
+
+
+@pytest.fixture(scope="session")
+def samples_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("samples")
+    with Index.create(folder) as index:
+        index.sync(SAMPLES)
+    return folder
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs the command in this process, in an empty folder. Any exception that would be a traceback fails the test."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "120")
+    monkeypatch.delenv("CNSEARCH_INDEX", raising=False)
+
+    def run(*arguments, stdin=b""):
+        out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", newline="\n") for _ in range(2))
+        monkeypatch.setattr(sys, "argv", ["cnsearch", *map(str, arguments)])
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin), "utf-8"))
+        with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as leaving:
+            main()
+        return Outcome(leaving.value.code or 0, *(stream.detach().getvalue().decode() for stream in (out, err)))
+
+    return run

@@ -1,0 +1,105 @@
+import gzip
+import lzma
+
+import pytest
+from conftest import SAMPLES, write_jsonl
+
+RECORDS = [{"_id": "a", "title": "안내", "text": "정보를 검색하는 방법"}, {"id": 7, "text": "날씨 정보"}]
+
+
+@pytest.fixture
+def indexed(cli, tmp_path):
+    assert cli("index", write_jsonl(tmp_path / "docs.jsonl", RECORDS)).status == 0
+    return tmp_path / "indexes/default"
+
+
+def files(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_search_json(cli, indexed):
+    answer = cli("search", "정보검색", "--json", "--limit", "1").json
+    (hit,) = answer["hits"]
+    assert (answer["total"], hit["id"], hit["title"], hit["snippet"]) == (2, "a", "안내", "정보를 검색하는 방법")
+
+
+def test_results_go_to_stdout_and_no_hits_is_success(cli, indexed):
+    assert "정보를 검색하는 방법" in cli("search", "정보", "검색").out
+    nothing = cli("search", "우주")
+    assert (nothing.status, nothing.out, nothing.err) == (0, "", "No hits.\n")
+
+
+def test_the_sample_corpus_shows_what_compounds_buy(cli):
+    cli("index", SAMPLES)
+    for query in ("정보검색", "환경보호", "기술개발", "가격인상", "질병예방", "계약해지", "에너지절약"):
+        hits = cli("search", query, "--json", "-n", "5").json["hits"]
+        marked = ["".join(h["snippet"][a:b] for a, b in h["snippet_spans"] if b - a >= len(query)) for h in hits]
+        assert all(marked), query
+        assert len(set(marked)) >= 4, query
+
+
+@pytest.mark.parametrize(("suffix", "pack"), [(".gz", gzip.compress), (".xz", lzma.compress)])
+def test_compressed_sources(cli, tmp_path, suffix, pack):
+    (tmp_path / f"a.jsonl{suffix}").write_bytes(pack(write_jsonl(tmp_path / "plain", RECORDS).read_bytes()))
+    (tmp_path / f"b.txt{suffix}").write_bytes(pack("정보 보호".encode()))
+    cli("index", f"a.jsonl{suffix}", f"b.txt{suffix}")
+    assert cli("search", "정보", "--json").json["total"] == 3
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["index", "bad.jsonl"], "bad.jsonl, line 2: not valid JSON"),
+        (["index", "list.jsonl"], "list.jsonl, line 1: expected an object"),
+        (["index", "cut.jsonl.gz"], "cut.jsonl.gz: it is damaged"),
+        (["index", "docs.jsonl", "absent"], "absent: there is no such file"),
+        (["index", "docs.jsonl", "--model", "absent.model"], "Cannot read the model absent.model"),
+        (["index", "docs.jsonl", "--model", "bad.jsonl"], "bad.jsonl is damaged or is no cnsearch model"),
+        (["index", "docs.jsonl", "--filter", "b"], "cnsearch rebuild"),
+        (["index", "docs.jsonl", "--synonyms", "absent.txt"], "absent.txt"),
+        (["search", "정보", "--index", "absent"], "There is no index at absent"),
+        (["shell", "--index", "absent"], "cnsearch index FOLDER"),
+    ],
+)
+def test_bad_input_gets_one_message_and_changes_nothing(cli, indexed, tmp_path, arguments, message):
+    (tmp_path / "bad.jsonl").write_text('{"id": "new", "text": "x"}\n{"id": \n', encoding="utf-8")
+    (tmp_path / "list.jsonl").write_text("[1]\n", encoding="utf-8")
+    (tmp_path / "cut.jsonl.gz").write_bytes(gzip.compress(b'{"text": "x"}\n' * 9999)[:-9])
+    before = files(indexed)
+    failed = cli(*arguments)
+    assert (failed.status, failed.out, failed.err.count("\n")) == (1, "", 1)
+    assert message in failed.err
+    assert files(indexed) == before
+
+
+def test_a_failed_first_run_leaves_no_index(cli, tmp_path):
+    assert cli("index", "absent", "--index", "new").status == 1
+    assert not (tmp_path / "new").exists()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [["search"], ["search", "a", "--p", "0"], ["search", "a", "--p", "nan"], ["index", ".", "--filter", "Z"], ["nonsense"]],
+)
+def test_wrong_usage_exits_with_2(cli, arguments):
+    assert cli(*arguments).status == 2
+
+
+def test_analyze_shows_tags_rules_and_verdicts(cli):
+    shown = cli("analyze", "정보를 검색하는 방법은 날씨").out
+    assert "정보/NNG 를/JKO 검색/NNG" in shown
+    assert [line.split()[-1] for line in shown.splitlines() if line.startswith("정보검색 ")] == ["kept"]
+    assert "N JKO<를> N" in shown
+    assert "dropped" in shown
+
+
+def test_the_other_commands(cli, indexed):
+    assert cli("info", "--json").json["documents"] == 2
+    assert cli("complete", "ㅈㅂㄱㅅ").out.splitlines()[0] == "정보검색"
+    assert "정보검색" in cli("related", "검색").out
+    assert "N JKO<를> N" in cli("explain", "정보검색").out
+    assert [hit["id"] for hit in cli("similar", "a", "--json").json["hits"]] == ["7"]
+    assert cli("rebuild", "--filter", "G").status == 0
+    assert cli("info", "--json").json["filter"] == "G"
+    assert cli("delete", "7", "absent").out == "Deleted 1 document.\n"
+    assert cli("check").out.startswith("OK: 1 document")

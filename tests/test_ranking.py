@@ -1,0 +1,131 @@
+from math import inf, log, sqrt
+
+import pytest
+from conftest import ids, index_of
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from whoosh.query import And, Or, Term
+
+from cnsearch import CnsearchError, Document, Index, Ranking
+from cnsearch.ranking.pnorm import pnorm_and, pnorm_or
+from cnsearch.ranking.weights import query_weight
+from cnsearch.whoosh import PNormQuery
+
+NOUNS_ONLY = {"compound": 0, "word": 0, "gram": 0, "title": 0, "title_gram": 0}
+FRUIT = ["사과. 사과. 포도.", "사과. 수박. 수박. 수박.", "포도.", "참외."]
+WORDS = ["정보", "검색", "정보를 검색하는", "정보의 검색", "날씨", "시스템", "먹었다", "A7B", "2024", "."]
+
+texts = st.lists(st.sampled_from(WORDS), max_size=8).map(" ".join)
+documents = st.builds(Document, st.sampled_from("abcdefghijkl"), texts, title=st.sampled_from(["", "검색", "날씨 정보"]))
+rankings = st.builds(
+    Ranking,
+    p=st.sampled_from([1, 1.5, 2, 4, 9, 500, inf]),
+    operator=st.sampled_from(["and", "or"]),
+    weights=st.sampled_from(["saturating", "atn.ntc"]),
+)
+
+
+def scores(index, query, **options):
+    return {hit.id: hit.score for hit in index.search(query, 100, ranking=Ranking(**options))}
+
+
+@pytest.mark.parametrize(
+    ("p", "either", "both"),
+    [(1, 0.5, 0.5), (2, sqrt(0.5), 1 - sqrt(0.5)), (10_000, 0.5**1e-4, 1 - 0.5**1e-4), (inf, 1, 0)],
+)
+def test_one_of_two_terms(p, either, both):
+    assert pnorm_or([1, 0], [1, 1], p) == pytest.approx(either)
+    assert pnorm_and([1, 0], [1, 1], p) == pytest.approx(both)
+
+
+def test_weighted_terms():
+    assert pnorm_or([1, 0.5], [3, 4], 2) == pytest.approx(sqrt(9 + 4) / 5)
+    assert pnorm_and([1, 0.5], [3, 4], 2) == pytest.approx(1 - 2 / 5)
+
+
+def test_atn_ntc_worked_by_hand():
+    # Of 4 documents, 사과 is in 2 (idf log 2, half of log N) and 수박 in 1 (idf log 4). The query has 사과 twice, so
+    # both have q = 2 log 2. Document 0: d = (1 × 1/2, 0). Document 1, whose top frequency is 3: d = (2/3 × 1/2, 1).
+    index = index_of(*FRUIT)
+    assert scores(index, "사과. 사과. 수박.", weights="atn.ntc", operator="or") == pytest.approx(
+        {"0": sqrt(1 / 4 / 2), "1": sqrt((1 / 9 + 1) / 2)}
+    )
+    assert scores(index, "사과. 사과. 수박.", weights="atn.ntc") == pytest.approx(
+        {"0": 1 - sqrt((1 / 4 + 1) / 2), "1": 1 - sqrt(4 / 9 / 2)}
+    )
+
+
+def test_default_weights_worked_by_hand():
+    apple, melon = log(1 + 2.5 / 2.5), log(1 + 3.5 / 1.5)
+    half = 1.7 * (0.2 + 0.8 * 4 / 2.25)  # document 1 has 4 of the 9 nouns
+    missing = apple * (1 - 1 / (1 + half)) ** 2 + melon * (1 - 3 / (3 + half)) ** 2
+    assert scores(index_of(*FRUIT), "사과. 수박.", fields=NOUNS_ONLY)["1"] == pytest.approx(1 - sqrt(missing / (apple + melon)))
+
+
+def test_a_frequency_past_one_byte_is_exact_before_and_after_a_merge():
+    index = index_of("사과. " * 700 + "포도. " * 300, "수박.")
+    for _ in range(2):
+        assert {t.term: t.frequency for t in index.explain("사과. 포도.", "0").terms} == {"사과": 700, "포도": 300}
+        index.add([Document("1", "참외.")])
+        index.merge()
+
+
+def test_ties_break_by_id():
+    index = Index.in_memory()
+    for name in "dbeac":
+        index.add([Document(name, "정보 검색")])
+    assert ids(index.search("정보", 3)) == ["a", "b", "c"]
+    assert ids(index.search("정보", 3, offset=3)) == ["d", "e"]
+
+
+def test_top_k_is_the_head_of_the_full_ranking_in_a_large_segment():
+    index = index_of(*(f"사과 {'포도 ' * (n * 7 % 13)}{'수박 ' * (n % 5)}" for n in range(3000)))
+    full = index.search("사과 포도", 3000)
+    assert full.total == len(full) == 3000
+    for k in (1, 10, 100, 200):
+        assert index.search("사과 포도", k) == full[:k]
+
+
+def whoosh_terms(index, query, ranking):
+    """The product's reading of the query, as stock Whoosh terms."""
+    words = index._current().parse(query, ranking)
+    boosts = {
+        term: query_weight(ranking, "noun", frequency, 1, 2, words.emphasis.get(term, 1))
+        / query_weight(ranking, "noun", 1, 1, 2)
+        for term, frequency in (words.terms.items() if words else ())
+    }
+    return [Term(*term, boost=boost) for term, boost in boosts.items()]
+
+
+@settings(max_examples=120)
+@given(st.lists(st.lists(documents, min_size=1), min_size=1, max_size=4), st.sets(st.sampled_from("abc")), texts, rankings)
+def test_the_fast_path_agrees_with_a_stock_whoosh_searcher(commits, deleted, query, ranking):
+    index = Index.in_memory()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("cnsearch.indexing.transaction.next_merge", lambda *_, **__: [])  # keep segments and deletions
+        for batch in commits:
+            index.add(batch)
+        index.delete(deleted)
+    terms = whoosh_terms(index, query, ranking)
+    with index.whoosh_searcher(ranking) as searcher:
+        stock = PNormQuery((And if ranking.operator == "and" else Or)(terms))
+        expected = {hit["id"]: hit.score for hit in searcher.search(stock, limit=None)}
+        top = [hit.score for hit in searcher.search(stock, limit=3)]
+    full = index.search(query, 100, ranking=ranking)
+    assert {hit.id: hit.score for hit in full} == pytest.approx(expected, abs=1e-7)
+    assert index.search(query, 3, ranking=ranking) == full[:3]
+    assert [hit.score for hit in full[:3]] == pytest.approx(top, abs=1e-7)
+
+
+@pytest.mark.parametrize("ranking", [Ranking(), Ranking(operator="or", p=3), Ranking(weights="atn.ntc")])
+def test_whooshs_own_or_ranks_in_p_norm_order(samples, ranking):
+    query = "환경을 보호하는 기술"
+    terms = [Term(t.fieldname, t.text, t.boost**ranking.p) for t in whoosh_terms(samples, query, ranking)]
+    with samples.whoosh_searcher(ranking) as searcher:
+        assert [hit["id"] for hit in searcher.search(Or(terms), limit=5)] == ids(samples.search(query, 5, ranking=ranking))
+
+
+@pytest.mark.parametrize("options", [{"p": 0.5}, {"p": float("nan")}, {"weights": "bm25"}, {"fields": {"x": 1}}])
+def test_a_bad_ranking_is_refused(options):
+    with pytest.raises(CnsearchError):
+        Ranking(**options)
