@@ -15,8 +15,28 @@ COMMON_COMPOUNDS = """
 주문 취소, 문제 해결, 학생 교육, 데이터 처리, 시장 조사, 제품 판매, 도시 건설, 세금 납부, 고객 상담, 음성 인식,
 예산 편성, 쓰레기 수거, 자동차 수리, 교통 통제, 인력 채용, 품질 개선, 성장률 예측, 소프트웨어 설치, 손해 배상
 """
-PIECES = ["정보", "를 ", "검색", "하는", "의 ", " ", "\n", "\t", ".", "A7B", "憲法", "😀", "ｆｕｌｌ", "\u200b", "é", "권", "the "]
-messy_text = st.lists(st.sampled_from([*PIECES, unicodedata.normalize("NFD", "형태소")]) | st.text(max_size=3)).map("".join)
+PIECES = [
+    "정보",
+    "를 ",
+    "검색",
+    "하는",
+    "의 ",
+    " ",
+    "\n",
+    "\t",
+    ".",
+    "A7B",
+    "憲法",
+    "😀",
+    "ｆｕｌｌ",
+    "\u200b",
+    "é",
+    "권",
+    "the ",
+]
+messy_text = st.lists(st.sampled_from([*PIECES, unicodedata.normalize("NFD", "형태소")]) | st.text(max_size=3)).map(
+    "".join
+)
 
 
 def kept(text, **options):

@@ -79,7 +79,13 @@ def test_a_failed_first_run_leaves_no_index(cli, tmp_path):
 
 @pytest.mark.parametrize(
     "arguments",
-    [["search"], ["search", "a", "--p", "0"], ["search", "a", "--p", "nan"], ["index", ".", "--filter", "Z"], ["nonsense"]],
+    [
+        ["search"],
+        ["search", "a", "--p", "0"],
+        ["search", "a", "--p", "nan"],
+        ["index", ".", "--filter", "Z"],
+        ["nonsense"],
+    ],
 )
 def test_wrong_usage_exits_with_2(cli, arguments):
     assert cli(*arguments).status == 2

@@ -6,7 +6,13 @@ from hypothesis import strategies as st
 
 from cnsearch.evaluation.metrics import MEASURES
 
-TREC_NAMES = {"recall": "set_recall", "11pt_avg_precision": "11pt_avg", "p@10": "P_10", "ndcg@10": "ndcg_cut_10", "map": "map"}
+TREC_NAMES = {
+    "recall": "set_recall",
+    "11pt_avg_precision": "11pt_avg",
+    "p@10": "P_10",
+    "ndcg@10": "ndcg_cut_10",
+    "map": "map",
+}
 names = st.integers(0, 40).map(str)
 
 
@@ -23,7 +29,9 @@ def test_measures_agree_with_trec_eval(ranking, grades):
 
 @pytest.fixture
 def collection(tmp_path):
-    write_jsonl(tmp_path / "corpus.jsonl", [{"_id": "a b", "text": "정보를 검색한다"}, {"_id": "c", "text": "날씨 정보"}])
+    write_jsonl(
+        tmp_path / "corpus.jsonl", [{"_id": "a b", "text": "정보를 검색한다"}, {"_id": "c", "text": "날씨 정보"}]
+    )
     write_jsonl(tmp_path / "queries.jsonl", [{"_id": "1", "text": "정보검색"}, {"_id": "2", "text": "우주"}])
     (tmp_path / "qrels.tsv").write_text("query-id\tcorpus-id\tscore\n1\ta b\t1\n2\tc\t1\n", encoding="utf-16")
     return tmp_path

@@ -33,7 +33,9 @@ def test_adding_replaces_and_the_last_of_a_batch_wins():
 
 
 def test_get_returns_what_was_added():
-    document = Document("\ud800 é", "a\0\r\n\ud83d😀", title="제목", metadata={"day": date(2024, 3, 1), "tags": ("a", 1)})
+    document = Document(
+        "\ud800 é", "a\0\r\n\ud83d😀", title="제목", metadata={"day": date(2024, 3, 1), "tags": ("a", 1)}
+    )
     index = index_of(document)
     assert index.get(document.id) == document
     assert document.metadata == {"day": "2024-03-01", "tags": ["a", 1]}

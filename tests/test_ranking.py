@@ -16,7 +16,9 @@ FRUIT = ["사과. 사과. 포도.", "사과. 수박. 수박. 수박.", "포도."
 WORDS = ["정보", "검색", "정보를 검색하는", "정보의 검색", "날씨", "시스템", "먹었다", "A7B", "2024", "."]
 
 texts = st.lists(st.sampled_from(WORDS), max_size=8).map(" ".join)
-documents = st.builds(Document, st.sampled_from("abcdefghijkl"), texts, title=st.sampled_from(["", "검색", "날씨 정보"]))
+documents = st.builds(
+    Document, st.sampled_from("abcdefghijkl"), texts, title=st.sampled_from(["", "검색", "날씨 정보"])
+)
 rankings = st.builds(
     Ranking,
     p=st.sampled_from([1, 1.5, 2, 4, 9, 500, inf]),
@@ -59,7 +61,9 @@ def test_default_weights_worked_by_hand():
     apple, melon = log(1 + 2.5 / 2.5), log(1 + 3.5 / 1.5)
     half = 1.7 * (0.2 + 0.8 * 4 / 2.25)  # document 1 has 4 of the 9 nouns
     missing = apple * (1 - 1 / (1 + half)) ** 2 + melon * (1 - 3 / (3 + half)) ** 2
-    assert scores(index_of(*FRUIT), "사과. 수박.", fields=NOUNS_ONLY)["1"] == pytest.approx(1 - sqrt(missing / (apple + melon)))
+    assert scores(index_of(*FRUIT), "사과. 수박.", fields=NOUNS_ONLY)["1"] == pytest.approx(
+        1 - sqrt(missing / (apple + melon))
+    )
 
 
 def test_a_frequency_past_one_byte_is_exact_before_and_after_a_merge():
@@ -98,7 +102,9 @@ def whoosh_terms(index, query, ranking):
 
 
 @settings(max_examples=120)
-@given(st.lists(st.lists(documents, min_size=1), min_size=1, max_size=4), st.sets(st.sampled_from("abc")), texts, rankings)
+@given(
+    st.lists(st.lists(documents, min_size=1), min_size=1, max_size=4), st.sets(st.sampled_from("abc")), texts, rankings
+)
 def test_the_fast_path_agrees_with_a_stock_whoosh_searcher(commits, deleted, query, ranking):
     index = Index.in_memory()
     with pytest.MonkeyPatch.context() as patch:
@@ -122,7 +128,9 @@ def test_whooshs_own_or_ranks_in_p_norm_order(samples, ranking):
     query = "환경을 보호하는 기술"
     terms = [Term(t.fieldname, t.text, t.boost**ranking.p) for t in whoosh_terms(samples, query, ranking)]
     with samples.whoosh_searcher(ranking) as searcher:
-        assert [hit["id"] for hit in searcher.search(Or(terms), limit=5)] == ids(samples.search(query, 5, ranking=ranking))
+        assert [hit["id"] for hit in searcher.search(Or(terms), limit=5)] == ids(
+            samples.search(query, 5, ranking=ranking)
+        )
 
 
 @pytest.mark.parametrize("options", [{"p": 0.5}, {"p": float("nan")}, {"weights": "bm25"}, {"fields": {"x": 1}}])

@@ -70,7 +70,9 @@ def _shipped(code: str) -> Grammar:
     return replace(grammar, report={**grammar.report, "learned": False})
 
 
-def _korean(corpus: list[Stretch], given: set[Nouns], unspaced: Counter[Nouns], announce: Callable[[str], None]) -> Grammar | None:
+def _korean(
+    corpus: list[Stretch], given: set[Nouns], unspaced: Counter[Nouns], announce: Callable[[str], None]
+) -> Grammar | None:
     complete = complete_compounds(corpus)
     seeds = set(filter(usable_seed, given)) | corpus_seeds(unspaced)
     if len(seeds) < _FEW_SEEDS:  # too little text to be choosy
@@ -80,7 +82,9 @@ def _korean(corpus: list[Stretch], given: set[Nouns], unspaced: Counter[Nouns], 
     return learn_grammar(corpus, seeds, {"splits": splits, "misread": learn_misread(complete)}, announce)
 
 
-def _tagged(sources: Iterable[Source | Document], tagger: Tagger, skipped: Callable[[SourceError], None] | None) -> Iterator[Stretch]:
+def _tagged(
+    sources: Iterable[Source | Document], tagger: Tagger, skipped: Callable[[SourceError], None] | None
+) -> Iterator[Stretch]:
     for source in sources:
         if not isinstance(source, str | os.PathLike | Document):
             raise ArgumentError(f"A source must be a path or a Document, not {type(source).__name__}.")

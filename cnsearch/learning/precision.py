@@ -62,7 +62,7 @@ def rule_precision(made: Yield, actual: NDArray[np.bool_], rule_count: int) -> N
 def algorithm_3(
     rules: Sequence[Rule], made: Yield, initial: Statistics, threshold: dict[int, float]
 ) -> tuple[list[Rule], Statistics, list[float]]:
-    """The rules that make candidates, with their precision; the expanded statistics; each cycle's mean precision.
+    """The rules with their precision; the expanded statistics; each cycle's mean precision.
 
     Every cycle expands the *initial* counts, or they would grow without end. Adjacent nouns are in those counts
     already, so only the other rules add to them.
@@ -70,12 +70,13 @@ def algorithm_3(
     terms = [initial.joiner.join(nouns) for nouns in made.compounds]
     productive = np.bincount(made.rule_numbers, minlength=len(rules)) > 0
     adds = np.array([not joins_adjacent_nouns(rule.tags, rule.positions) for rule in rules])
+    bar = {size: value - _TOLERANCE for size, value in threshold.items()}  # seeds at the very mean are compounds too
     statistics = initial
     cycles: list[float] = []
     while True:
         known, mi = statistics.compounds, statistics.mutual_information
         pairs = zip(terms, made.compounds, strict=True)
-        actual = np.array([term in known and mi(term, nouns) > threshold[len(nouns)] for term, nouns in pairs])
+        actual = np.array([term in known and mi(term, nouns) > bar[len(nouns)] for term, nouns in pairs])
         precision = rule_precision(made, actual, len(rules))  # steps 1 and 6
         cycles.append(float(precision[productive].mean()))  # steps 2 and 7
         if len(cycles) == _MAX_CYCLES or (len(cycles) > 1 and abs(cycles[-1] - cycles[-2]) < _TOLERANCE):  # step 8
@@ -86,8 +87,21 @@ def algorithm_3(
         for number in np.flatnonzero(modified >= MIN_COUNT).tolist():  # step 5
             expanded[terms[number]] = expanded.get(terms[number], 0) + round(modified[number])
         statistics = replace(initial, compounds=expanded)
-    scored = [replace(rules[i], precision=round(float(precision[i]), 4)) for i in np.flatnonzero(productive).tolist()]
+    scored = _with_pooled(rules, precision.tolist(), np.bincount(made.rule_numbers, minlength=len(rules)).tolist())
     return scored, statistics, cycles
+
+
+def _with_pooled(rules: Sequence[Rule], precision: list[float], candidates: list[int]) -> list[Rule]:
+    """A back-off rule that closer rules always forestalled in this corpus takes their pooled precision."""
+    pooled: dict[object, list[tuple[float, int]]] = {}
+    for rule, value, count in zip(rules, precision, candidates, strict=True):
+        if count:
+            pooled.setdefault((rule.tags, rule.positions), []).append((value, count))
+    scored = []
+    for rule, value, count in zip(rules, precision, candidates, strict=True):
+        if closer := pooled.get((rule.tags, rule.positions)):
+            scored.append(replace(rule, precision=round(value if count else fmean(*zip(*closer, strict=True)), 4)))
+    return scored
 
 
 def joins_adjacent_nouns(tags: Sequence[str], positions: tuple[int, ...]) -> bool:

@@ -23,6 +23,8 @@ _NUMBER_EMPHASIS = 3.0
 """A number in a query (제14조, 2024년) picks documents out as well as a noun does."""
 _WHOLE_QUERY_EMPHASIS = 3.0
 """A compound that is the whole query is the thing sought; its nouns found apart are something else."""
+_SYLLABLE_EMPHASIS = 0.4
+"""A noun of one syllable has many meanings, and is often a piece of a longer word."""
 _UNSURE_RULE = 0.5
 """A query leaves out compounds whose rule is less precise than this share of what filter H trusts alone."""
 
@@ -96,6 +98,8 @@ class Vocabulary:
             terms[TITLE_FIELD[name], text] = terms.get((TITLE_FIELD[name], text), 0) + 1
             if name == WORD and text.isdigit():
                 emphasis[name, text] = _NUMBER_EMPHASIS
+            elif name == NOUN and len(text) == 1 and len(nouns) > 1:
+                emphasis[name, text] = _SYLLABLE_EMPHASIS
             elif rule and len(rule.positions) == len(nouns):
                 emphasis[name, text] = _WHOLE_QUERY_EMPHASIS
         return Words(terms, condition, emphasis)

@@ -19,10 +19,17 @@ from cnsearch.reading.walk import SourceFile
 _DOCUMENTS = {
     "plain:read_plain": ("txt", "text", "log", "rst"),
     "plain:read_markdown": ("md", "markdown"),
+    "markup:read_html": ("html", "htm", "xhtml"),
+    "markup:read_xml": ("xml",),
+    "docx:read_docx": ("docx",),
+    "pdf:read_pdf": ("pdf",),
+    "hwp:read_hwp": ("hwp", "hwpx", "hml"),
 }
 _TABLES = {
     "json_files:read_json_lines": ("jsonl", "ndjson"),
     "json_files:read_json": ("json",),
+    "tables:read_csv": ("csv", "tsv"),
+    "xlsx:read_xlsx": ("xlsx", "xlsm"),
 }
 _DOCUMENT_READERS = {extension: reader for reader, extensions in _DOCUMENTS.items() for extension in extensions}
 _TABLE_READERS = {extension: reader for reader, extensions in _TABLES.items() for extension in extensions}

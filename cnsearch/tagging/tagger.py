@@ -11,6 +11,7 @@ from cnsearch.text.normalize import Span
 
 _SHORT_TEXT = 300
 """Up to this length, as in queries, titles and cells, the compounds that MeCab misreads when bare are put right."""
+_LONGEST_MISREAD = 10
 _HANGUL_WORD = re.compile("[가-힣]{4,}")
 _MASK = "ж"  # MeCab reads a run of these as one foreign noun, and so tags the particles after it rightly
 
@@ -31,8 +32,12 @@ class Tagger:
         if len(chunk) <= _SHORT_TEXT and self._misread:
             taken = [span for span, _ in entries]
             for word in _HANGUL_WORD.finditer(chunk):
-                if word[0] in self._misread and not any(a < word.end() and word.start() < b for a, b in taken):
-                    entries.append((word.span(), list(placed_nouns(self._misread[word[0]], word.start()))))
+                start = word.start()
+                known = (word[0][:length] for length in range(min(len(word[0]), _LONGEST_MISREAD), 3, -1))
+                if (bare := next(filter(self._misread.__contains__, known), None)) and not any(
+                    a < start + len(bare) and start < b for a, b in taken
+                ):
+                    entries.append(((start, start + len(bare)), list(placed_nouns(self._misread[bare], start))))
         if not entries:
             return [self._korean.tag(chunk, offsets=offsets)]
         return [self._tag_around(chunk, entries)]
