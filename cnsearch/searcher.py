@@ -142,7 +142,7 @@ class Searcher:
             scorer = next(s for other, s in retrieval.scorers(ranking, retrieval.collection()) if other is live)
             values, found = scorer.evaluate(node)
             terms = sorted(shares(scorer, node, number, rules), key=lambda term: (-term.share, -term.query_weight))
-        return Explanation(document_id, float(values[number]), bool(found[number]), tuple(terms))
+        return Explanation(document_id, float(values[number] * found[number]), bool(found[number]), tuple(terms))
 
     def similar(self, document_id: str, limit: int) -> Results:
         """Search for the document's most telling nouns and compounds."""

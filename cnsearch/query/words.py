@@ -16,12 +16,13 @@ from cnsearch.text.normalize import Span, chunks
 from cnsearch.text.surface import LETTER, SYLLABLE, SYMBOL, is_syllables, surface_tokens
 
 _PHRASE_PIECE = re.compile(rf"([{SYLLABLE}]+)|({LETTER}+)(\+\+|#)?|{SYMBOL}")
+_DICTIONARY_FORM = re.compile(r"\s*([가-힣]{1,5})다\s*")
 _GAP = r"[\W_]"
 
 
 _NUMBER_EMPHASIS = 3.0
 """A number in a query (제14조, 2024년) picks documents out as well as a noun does."""
-_WHOLE_QUERY_EMPHASIS = 3.0
+_WHOLE_QUERY_EMPHASIS = 4.0
 """A compound that is the whole query is the thing sought; its nouns found apart are something else."""
 _SYLLABLE_EMPHASIS = 0.4
 """A noun of one syllable has many meanings, and is often a piece of a longer word."""
@@ -65,6 +66,8 @@ def _read(analyzer: Analyzer, text: str) -> _Reading:
     # Bigrams of particles and endings are in most documents, and say nothing about any.
     grams = [token for token in surface if (nominal[token.start] and nominal[token.end - 1]) or _is_code(token)]
     tokens += grams or surface  # 기차 alone may be read as a verb
+    if (verb := _DICTIONARY_FORM.fullmatch(text)) and all(token[:2] != (WORD, verb[1]) for token in tokens):
+        tokens.append(Token(WORD, verb[1], 0, 0))  # and 춥다 alone as a name; a guess has no span
     return reading
 
 
@@ -125,7 +128,7 @@ class Vocabulary:
 
     def _flat(self, text: str, tokens: list[Token]) -> Words:
         spaces = [match.start() for match in re.finditer(r"\s+", text)]
-        within = [t for t in tokens if bisect_right(spaces, t.start) == bisect_right(spaces, t.end - 1)]
+        within = [t for t in tokens if t.end and bisect_right(spaces, t.start) == bisect_right(spaces, t.end - 1)]
         within.sort(key=lambda token: (token.start, -token.end))
         words = groupby(within, lambda token: bisect_right(spaces, token.start))
         return self._words(tokens, Group("and", tuple(self._holds(list(word)) for _, word in words)))

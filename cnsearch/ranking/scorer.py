@@ -171,7 +171,7 @@ class Scorer:
         return value, allowed if all(strict) else allowed & wanted
 
     def evaluate(self, node: Node) -> tuple[Values, Mask]:
-        """Each document's value, and whether it is a hit. The value of any other is 0."""
+        """Each document's value, and whether it is a hit."""
         value: Any = 0.0
         match node:
             case Words():
@@ -187,12 +187,12 @@ class Scorer:
                 value = 1 - self.evaluate(child)[0] if self.weighting.node(child) else 0.0
             case Required(condition, scored):
                 found = self.conditions.holds(condition)
-                value = self.evaluate(scored)[0] if scored else 0.0
+                value = self.evaluate(scored)[0] * found if scored else 0.0
             case _:
                 found = self.conditions.holds(node)
-        if self._ranking.weights == "binary" and self.weighting.node(node):
-            found = found & (value > 0) if not isinstance(node, Group) or node.operator == "and" else found
-        return np.where(found, value, 0.0), found
+        if self._ranking.weights == "binary" and isinstance(node, Group) and node.operator == "and":
+            found = found & (value > 0) if self.weighting.node(node) else found  # at p = infinity, AND is strict
+        return np.broadcast_to(value, found.shape), found
 
 
 def _saturating_gains(half: Values, frequencies: Sequence[NDArray[Any]], operator: Operator, p: float) -> Any:

@@ -6,6 +6,8 @@ from math import inf, log, sqrt
 from numbers import Real
 from typing import Any, Literal
 
+import numpy as np
+
 from cnsearch.analysis.fields import COMPOUND, FIELDS, GRAM, NOUN, TITLE, TITLE_GRAM, WORD
 from cnsearch.errors import ArgumentError
 
@@ -13,6 +15,8 @@ from cnsearch.errors import ArgumentError
 # that point follows the length. A title has few repeats, and how much of it a query covers says the most.
 TEXT_SATURATION = 1.7, 0.8
 TITLE_SATURATION = 4.5, 0.95
+MAX_LENGTH_RATIO = 4
+"""Among short notes, a long report that has all of a query must still beat a note that has part of it."""
 REPEAT_POWER = 0.25
 """A long question repeats words without meaning them that much more."""
 
@@ -25,7 +29,7 @@ WEIGHTS = ("saturating", "atn.ntc", "binary")
 def half_point(name: str, length: Any, mean_length: float) -> Any:
     """The frequency at which the saturating weight of a field this long reaches one half."""
     point, share = TITLE_SATURATION if name in (TITLE, TITLE_GRAM) else TEXT_SATURATION
-    return point * (1 - share + share * length / (mean_length or 1))
+    return point * (1 - share + share * np.minimum(length / (mean_length or 1), MAX_LENGTH_RATIO))
 
 
 def saturating(frequency: Any, half: Any) -> Any:

@@ -166,7 +166,7 @@ def _part(query: Any, searcher: Any, weighting: PNormWeighting) -> _Part:
     if isinstance(query, queries.Not):
         weight, value, _ = _part(query.query, searcher, weighting)
         kept = set(searcher.reader().all_doc_ids()) - set(query.query.docs(searcher))
-        return weight, lambda number: 1 - value(number) if number in kept else 0.0, kept
+        return weight, lambda number: 1 - value(number), kept
     if isinstance(query, queries.And | queries.Or) and query.subqueries:
         operator: Operator = "and" if isinstance(query, queries.And) else "or"
         parts = [_part(child, searcher, weighting) for child in query.subqueries]
@@ -177,9 +177,7 @@ def _part(query: Any, searcher: Any, weighting: PNormWeighting) -> _Part:
         hits = set().union(*soft or strict).intersection(*strict)
 
         def combined(number: int) -> float:
-            return (
-                float(pnorm(operator, [value(number) for _, value, _ in parts], weights, p)) if number in hits else 0.0
-            )
+            return float(pnorm(operator, [value(number) for _, value, _ in parts], weights, p))
 
         return 1.0 if weighting.ranking.weights == "binary" else float(norm(weights, p)), combined, hits
     matched = set(query.docs(searcher))
