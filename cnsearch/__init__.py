@@ -14,11 +14,14 @@ from cnsearch.version import __version__
 
 if TYPE_CHECKING:
     from cnsearch.analysis.report import analyze
+    from cnsearch.bracketing.bracket import bracket
+    from cnsearch.chunking.groups import chunk
     from cnsearch.document import Document
     from cnsearch.errors import CnsearchError
     from cnsearch.index import Index
     from cnsearch.learning.learn import learn
     from cnsearch.model.model import Model
+    from cnsearch.pairs.mining import mine_pairs
     from cnsearch.ranking.weights import Ranking
     from cnsearch.reading.options import ReadOptions
     from cnsearch.reading.sources import read
@@ -35,7 +38,10 @@ __all__ = [
     "Results",
     "__version__",
     "analyze",
+    "bracket",
+    "chunk",
     "learn",
+    "mine_pairs",
     "read",
 ]
 
@@ -50,7 +56,10 @@ _HOMES = {
     "ReadOptions": "reading.options",
     "Results": "results.hits",
     "analyze": "analysis.report",
+    "bracket": "bracketing.bracket",
+    "chunk": "chunking.groups",
     "learn": "learning.learn",
+    "mine_pairs": "pairs.mining",
     "read": "reading.sources",
 }
 

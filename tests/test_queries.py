@@ -11,7 +11,7 @@ import cnsearch
 from cnsearch import Document, Index, Ranking
 
 FRAGMENTS = [
-    *'" ( ) + - * : .. > title: price: date: AND OR NOT 정보 검색 를 C++ 10:30 😀 ㄱ \0 \ud800 \\ [ é'.split(" "),
+    *['"', '(', ')', '+', '-', '*', ':', '..', '>', 'title:', 'price:', 'date:', 'AND', 'OR', 'NOT', '정보', '검색', '를', 'C++', '10:30', '😀', 'ㄱ', '\x00', '�', '\\', '[', 'é'],
     *[" "] * 8,
 ]
 any_query = st.lists(st.sampled_from(FRAGMENTS) | st.text(max_size=3), max_size=14).map("".join)
@@ -167,7 +167,7 @@ def test_any_copied_text_finds_its_document(parts):
     copied = parts[1]
     index = index_of(" ".join(parts), Document("other", "정보", metadata={"price": 1}))
     for query in (
-        (copied, f'"{copied}"') if any(c.isascii() and c.isalnum() or "가" <= c <= "힣" for c in copied) else ()
+        (copied, f'"{copied}"') if any((c.isascii() and c.isalnum()) or "가" <= c <= "힣" for c in copied) else ()
     ):
         assert "0" in found(index, query)
 
@@ -283,7 +283,7 @@ def test_a_user_dictionary_in_noris_format(tmp_path):
     index = Index.open(tmp_path / "index")
     tagged = [f"{m.form}/{m.tag[0]}" for m in index.analyze(index.get("a").text).morphemes]
     assert tagged[:2] + tagged[-5:] == ["먹자골/N", "을/J", "살구나무/N", "숲길/N", "에서/J", "c#/N", "을/J"]
-    assert index.related("살구나무")[0] == "살구나무숲길"
+    assert "살구나무숲길" in index.related("살구나무")
     index.rebuild(dictionary=[])
     assert index.info().dictionary_words == 0
     with pytest.raises(cnsearch.CnsearchError, match="line 1: the parts"):

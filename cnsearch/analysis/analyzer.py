@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
 from cnsearch.analysis.filters import ALPHA, FILTERS, Evidence, filter_name
+from cnsearch.bracketing.runs import consistent
 from cnsearch.document import Document, heading
 from cnsearch.model.model import Model, grammar_of
 from cnsearch.model.rules import Candidate, Rule
-from cnsearch.tagging.language import Stretch
+from cnsearch.tagging.language import Stretch, language
 from cnsearch.tagging.tagger import Tagger
 from cnsearch.text.normalize import Normalized, Span, chunks, normalize
 from cnsearch.text.surface import SyllableTerms, surface_tokens, word_terms
@@ -26,6 +27,7 @@ class Token(NamedTuple):
     start: int
     end: int
     rule: Rule | None = None
+    tag: str = ""
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ class Recipe:
     dictionary: Mapping[str, Sequence[str]] = field(default_factory=dict)
     frequent: Collection[str] = ()
     """For filter D."""
+    bracketing: bool = True
+    """Whether bracketing chooses among the compounds inside a run of nouns."""
 
 
 class Analyzer:
@@ -45,7 +49,10 @@ class Analyzer:
         self.recipe = recipe
         self.filter = filter_name(recipe.filter)
         grammars = {code: grammar_of(recipe.model, code) for code in recipe.model.languages}
-        self.evidence = {code: Evidence(grammar, recipe.alpha, recipe.frequent) for code, grammar in grammars.items()}
+        self.evidence = {
+            code: Evidence(grammar, recipe.alpha * language(code).alpha_share, recipe.frequent)
+            for code, grammar in grammars.items()
+        }
         self.tagger = Tagger({code: grammar.lexicon for code, grammar in grammars.items()}, recipe.dictionary)
 
     def candidates(self, stretch: Stretch) -> list[Candidate]:
@@ -53,9 +60,12 @@ class Analyzer:
         return self.evidence[stretch.language.code].grammar.matcher.candidates(stretch)
 
     def compounds(self, stretch: Stretch) -> list[Candidate]:
-        """The candidates that pass the filter."""
+        """The candidates that bracketing allows and that pass the filter."""
         keeps, evidence = FILTERS[self.filter], self.evidence[stretch.language.code]
-        return [found for found in self.candidates(stretch) if keeps(evidence, found[0], found[1], found[2])]
+        candidates = self.candidates(stretch)
+        if self.recipe.bracketing:
+            candidates = consistent(candidates, stretch.morphemes, evidence.grammar.statistics)
+        return [found for found in candidates if keeps(evidence, found[0], found[1], found[2])]
 
     def terms(self, text: str) -> Iterator[tuple[str, list[str] | SyllableTerms]]:
         """Fields with terms, a chunk of text at a time. The fast twin of ``tokens``."""
@@ -67,10 +77,10 @@ class Analyzer:
                 nouns: list[str] = []
                 words: list[str] = []
                 for morpheme in stretch.morphemes:
-                    if morpheme.is_noun:
+                    if morpheme.field == NOUN:
                         nouns.append(morpheme.form)
                         nouns += morpheme.parts
-                    elif morpheme.is_word:
+                    elif morpheme.field:
                         words.append(morpheme.form)
                 yield NOUN, nouns
                 yield WORD, words
@@ -91,8 +101,8 @@ class Analyzer:
                 yield Token(GRAM, term, *chunk.original_span(start, end))
             for stretch in self.tagger.stretches(chunk.text, offsets=True):
                 for morpheme, (start, end) in zip(stretch.morphemes, stretch.spans, strict=True):
-                    if morpheme.is_noun or morpheme.is_word:
-                        yield Token(NOUN if morpheme.is_noun else WORD, morpheme.form, *chunk.original_span(start, end))
+                    if morpheme.field:
+                        yield Token(morpheme.field, morpheme.form, *chunk.original_span(start, end))
                     for part in morpheme.parts:
                         at = min(start + max(morpheme.form.find(part), 0), end - 1)
                         yield Token(NOUN, part, *chunk.original_span(at, min(at + len(part), end)))

@@ -7,9 +7,12 @@ from dataclasses import dataclass, replace
 from cnsearch.analysis.analyzer import Analyzer, Recipe, candidate_span
 from cnsearch.analysis.fields import COMPOUND
 from cnsearch.analysis.filters import COLLECTION_FREQUENCY, FILTERS, h_score
+from cnsearch.bracketing.runs import MAX_NOUNS, bracket_run, consistent
+from cnsearch.bracketing.trees import spelled
 from cnsearch.errors import ArgumentError
 from cnsearch.model.model import Model, as_model
 from cnsearch.model.rules import Rule
+from cnsearch.tagging.language import noun_runs
 from cnsearch.text.normalize import Normalized, chunks
 
 
@@ -35,6 +38,8 @@ class Compound:
     score: float
     threshold: float
     kept: bool
+    bracketed_out: bool
+    """Whether the bracketing of its run of nouns ruled it out, whatever its score."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,8 @@ class Analysis:
     text: str
     morphemes: tuple[Tagged, ...]
     compounds: tuple[Compound, ...]
+    bracketings: tuple[str, ...]
+    """The tree of each run of three or more nouns."""
 
 
 def analysis_of(analyzer: Analyzer, text: str) -> Analysis:
@@ -51,29 +58,37 @@ def analysis_of(analyzer: Analyzer, text: str) -> Analysis:
     if analyzer.filter == "D":  # here the text is the whole collection
         counts = Counter(token.term for token in analyzer.tokens(text, filtered=False) if token.field == COMPOUND)
         frequent = {term for term, count in counts.items() if count >= COLLECTION_FREQUENCY}
-    morphemes, compounds = [], []
+    morphemes, compounds, bracketings = [], [], []
     for offset, piece in chunks(text):
         chunk = Normalized(piece, offset)
         for stretch in analyzer.tagger.stretches(chunk.text, offsets=True):
             evidence = replace(analyzer.evidence[stretch.language.code], frequent=frequent)
             for morpheme, (start, end) in zip(stretch.morphemes, stretch.spans, strict=True):
-                if end > start:
+                if end > start and morpheme.form:
                     morphemes.append(Tagged(morpheme.form, morpheme.tag, *chunk.original_span(start, end)))
-            for candidate in analyzer.candidates(stretch):
+            statistics = evidence.grammar.statistics
+            for start, end in noun_runs(stretch):
+                if 3 <= end - start <= MAX_NOUNS:
+                    run = [morpheme.form for morpheme in stretch.morphemes[start:end]]
+                    bracketings.append(spelled(bracket_run(run, statistics), run))
+            candidates = analyzer.candidates(stretch)
+            allowed = consistent(candidates, stretch.morphemes, statistics) if analyzer.recipe.bracketing else candidates
+            for candidate in candidates:
                 term, nouns, rule, _ = candidate
                 compounds.append(
                     Compound(
                         term,
                         *chunk.original_span(*candidate_span(stretch, candidate)),
                         rule,
-                        mi=evidence.grammar.statistics.mutual_information(term, nouns),
+                        mi=statistics.mutual_information(term, nouns),
                         score=h_score(evidence, term, nouns, rule),
                         threshold=evidence.grammar.seed_mi[len(nouns)],
-                        kept=FILTERS[analyzer.filter](evidence, term, nouns, rule),
+                        kept=candidate in allowed and FILTERS[analyzer.filter](evidence, term, nouns, rule),
+ bracketed_out=candidate not in allowed,
                     )
                 )
     morphemes.sort(key=lambda morpheme: morpheme.start)
-    return Analysis(text, tuple(morphemes), tuple(compounds))
+    return Analysis(text, tuple(morphemes), tuple(compounds), tuple(bracketings))
 
 
 def analyze(text: str, *, model: Model | str | os.PathLike[str] | None = None, filter: str = "H") -> Analysis:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from cnsearch.cli import indexing, models, searching
+from cnsearch.cli import english, indexing, models, pairs, searching
 from cnsearch.cli.terminal import note
 from cnsearch.errors import CnsearchError
 from cnsearch.version import __version__
@@ -29,7 +29,7 @@ _PANELS = {
         searching.complete,
         searching.related,
     ),
-    "Language": (models.analyze, models.learn, models.rules, models.evaluate),
+    "Language": (models.analyze, models.learn, models.rules, models.evaluate, english.chunk, english.bracket, pairs.pairs),
 }
 for _panel, _commands in _PANELS.items():
     for _command in _commands:

@@ -112,11 +112,11 @@ def analysis_view(analysis: "Analysis") -> list[RenderableType]:
             f"{c.rule.precision:.3f}",
             f"{c.score:.1f}",
             f"{c.threshold:.1f}",
-            Text("kept", "green") if c.kept else Text("dropped", "red"),
+            Text("kept", "green") if c.kept else Text("bracketed out" if c.bracketed_out else "dropped", "red"),
         )
         for c in analysis.compounds
     ]
-    return [tags, "", table("compound|rule|>MI|>prec|>H|>bar|>", rows) if rows else "No candidate compounds."]
+    return [tags, *map(safe, analysis.bracketings), "", table("compound|rule|>MI|>prec|>H|>bar|>", rows) if rows else "No candidate compounds."]
 
 
 def facts_view(facts: Mapping[str, Any]) -> Table:

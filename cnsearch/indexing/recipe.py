@@ -16,7 +16,7 @@ def freeze(folder: Folder, recipe: Recipe) -> tuple[Settings, dict[str, FileEntr
     files = {MODEL: write_file(folder, MODEL, bytes(recipe.model))}
     if recipe.dictionary:
         files[DICTIONARY] = write_file(folder, DICTIONARY, pack_json(recipe.dictionary))
-    return Settings(recipe.filter, recipe.alpha, VERSION, _tagger_version()), files
+    return Settings(recipe.filter, recipe.alpha, recipe.bracketing, VERSION, _tagger_version()), files
 
 
 def analyzer_of(snapshot: Snapshot, known: tuple[Snapshot, Analyzer] | None = None) -> Analyzer:
@@ -29,7 +29,8 @@ def analyzer_of(snapshot: Snapshot, known: tuple[Snapshot, Analyzer] | None = No
         ):
             return known[1]
     model = shared_model(snapshot.file(MODEL))
-    return Analyzer(Recipe(model, commit.settings.filter, commit.settings.alpha, snapshot.json(DICTIONARY) or {}))
+    settings, dictionary = commit.settings, snapshot.json(DICTIONARY) or {}
+    return Analyzer(Recipe(model, settings.filter, settings.alpha, dictionary, bracketing=settings.bracketing))
 
 
 _tagger_version = lru_cache(maxsize=1)(dictionary_version)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from cnsearch.model.statistics import Statistics
-from cnsearch.tagging.language import Stretch
+from cnsearch.tagging.language import Stretch, noun_runs
 
 Nouns = tuple[str, ...]
 
@@ -13,16 +13,6 @@ MIN_COUNT = 2
 
 _CORPUS_SEED_COUNT = 3
 _CORPUS_SEEDS = 30_000
-
-
-def noun_runs(stretch: Stretch) -> Iterator[tuple[int, int]]:
-    """The start and end of each noun sequence that has no noun before or after it."""
-    start = 0
-    for at, morpheme in enumerate(stretch.morphemes):
-        if not morpheme.is_noun:
-            if at > start:
-                yield start, at
-            start = at + 1
 
 
 def complete_compounds(corpus: list[Stretch]) -> Counter[Nouns]:

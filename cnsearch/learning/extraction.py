@@ -42,7 +42,10 @@ def algorithm_1(corpus: Iterable[Stretch], seeds: set[Nouns], *, reorders: bool)
                 if last.is_noun:
                     for middle, seed, restore in by_last.get(last.form, ()):
                         for places in _places(morphemes, start, end, middle):
-                            written[_template(morphemes, start, end, tuple(places[i] for i in restore)), seed] += 1
+                            positions = tuple(places[i] for i in restore)
+                            # Only a function word, such as "of", can turn the order of nouns around.
+                            if positions == places or not all(m.is_noun for m in morphemes[start:end]):
+                                written[_template(morphemes, start, end, positions), seed] += 1
     return written
 
 

@@ -1,28 +1,25 @@
 """``cnsearch.learn``: from sources to a model."""
 
 import os
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, ModelError, SourceError
-from cnsearch.learning.counting import Nouns, complete_compounds, corpus_seeds, unspaced_compounds, usable_seed
+from cnsearch.learning.corpora import EnglishCorpus, KoreanCorpus
 from cnsearch.learning.inputs import parse_seeds, read_conllu
-from cnsearch.learning.learner import learn_grammar
-from cnsearch.learning.splits import apply_splits, learn_misread, learn_splits
 from cnsearch.model.grammar import Grammar
 from cnsearch.model.model import Model, grammar_of, model_of
 from cnsearch.reading.files import format_of, read_lines
 from cnsearch.reading.sources import Source, read
 from cnsearch.tagging.language import Stretch
 from cnsearch.tagging.tagger import Tagger
+from cnsearch.text.hangul import is_syllable
 from cnsearch.text.normalize import chunks, normalize
 
 MAX_MORPHEMES = 50_000_000
 """The tagged corpus is held in memory, so learning reads no further: about 20 million Korean words."""
-_FEW_SEEDS = 1000
 
 
 def learn(
@@ -50,19 +47,23 @@ def learn(
     else:
         given = set() if seeds is None else parse_seeds(seeds, "seeds", tagger)
     announce("tagging")
-    corpus: list[Stretch] = []
-    unspaced: Counter[Nouns] = Counter()
-    size = 0
-    for stretch in _tagged([sources] if isinstance(sources, str | os.PathLike) else sources, tagger, skipped):
-        unspaced.update(unspaced_compounds(stretch))
-        stretch.spans = []
-        corpus.append(stretch)
-        if (size := size + len(stretch.morphemes)) > MAX_MORPHEMES:
+    korean, english = KoreanCorpus(), EnglishCorpus(grammar_of(Model.default(), "en").lexicon)
+    for item in contents([sources] if isinstance(sources, str | os.PathLike) else sources, skipped):
+        if isinstance(item, Stretch):
+            korean.add(item)
+        else:
+            english.add(item)
+            if any(map(is_syllable, item)):
+                korean.add(tagger.stretches(item, offsets=True)[0])
+        if korean.size + english.size > MAX_MORPHEMES:
             break
-    if not corpus:
+    if not korean.size + english.size:
         raise ModelError("There is no text to learn from.")
-    learned = {"ko": _korean(corpus, given, unspaced, announce)}
-    return model_of({code: grammar or _shipped(code) for code, grammar in learned.items()})
+    grammars = {}
+    for code, corpus in (("ko", korean), ("en", english)):
+        seeds_in_script = {seed for seed in given if "".join(seed).isascii() == (code == "en")}
+        grammars[code] = corpus.grammar(seeds_in_script, announce) or _shipped(code)
+    return model_of(grammars)
 
 
 def _shipped(code: str) -> Grammar:
@@ -70,21 +71,8 @@ def _shipped(code: str) -> Grammar:
     return replace(grammar, report={**grammar.report, "learned": False})
 
 
-def _korean(
-    corpus: list[Stretch], given: set[Nouns], unspaced: Counter[Nouns], announce: Callable[[str], None]
-) -> Grammar | None:
-    complete = complete_compounds(corpus)
-    seeds = set(filter(usable_seed, given)) | corpus_seeds(unspaced)
-    if len(seeds) < _FEW_SEEDS:  # too little text to be choosy
-        seeds |= given | corpus_seeds(complete)
-    splits = learn_splits(complete, seeds)
-    apply_splits(corpus, splits)
-    return learn_grammar(corpus, seeds, {"splits": splits, "misread": learn_misread(complete)}, announce)
-
-
-def _tagged(
-    sources: Iterable[Source | Document], tagger: Tagger, skipped: Callable[[SourceError], None] | None
-) -> Iterator[Stretch]:
+def contents(sources: Iterable[Source | Document], skipped: Callable[[SourceError], None] | None) -> Iterator[str | Stretch]:
+    """Chunks of normalised text, and sentences that come tagged."""
     for source in sources:
         if not isinstance(source, str | os.PathLike | Document):
             raise ArgumentError(f"A source must be a path or a Document, not {type(source).__name__}.")
@@ -92,6 +80,4 @@ def _tagged(
             yield from read_conllu(Path(source))
             continue
         for document in [source] if isinstance(source, Document) else read(source, skipped=skipped):
-            for text in (document.title, document.text):
-                for _, chunk in chunks(text):
-                    yield from tagger.stretches(normalize(chunk), offsets=True)
+            yield from (normalize(chunk) for text in (document.title, document.text) for _, chunk in chunks(text))

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 
 from cnsearch.analysis.analyzer import Analyzer, Token, candidate_span
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
-from cnsearch.analysis.filters import ALPHA
+from cnsearch.query.emphasis import is_code, weighted_words
 from cnsearch.query.nodes import PREFIX, Either, Group, Has, Node, Operator, Phrase, Words
 from cnsearch.query.synonyms import Synonyms
 from cnsearch.storage.segment import Term
@@ -20,12 +20,6 @@ _DICTIONARY_FORM = re.compile(r"\s*([가-힣]{1,5})다\s*")
 _GAP = r"[\W_]"
 
 
-_NUMBER_EMPHASIS = 3.0
-"""A number in a query (제14조, 2024년) picks documents out as well as a noun does."""
-_WHOLE_QUERY_EMPHASIS = 4.0
-"""A compound that is the whole query is the thing sought; its nouns found apart are something else."""
-_SYLLABLE_EMPHASIS = 0.4
-"""A noun of one syllable has many meanings, and is often a piece of a longer word."""
 _UNSURE_RULE = 0.5
 """A query leaves out compounds whose rule is less precise than this share of what filter H trusts alone."""
 
@@ -49,31 +43,26 @@ def _read(analyzer: Analyzer, text: str) -> _Reading:
                 start, end = start + offset, end + offset
                 if end > start:
                     reading.morphemes.append((start, end))
-                if morpheme.is_noun:
+                if morpheme.field == NOUN:
                     nominal[start:end] = b"\1" * (end - start)
-                if morpheme.is_noun or morpheme.is_word:
-                    tokens.append(Token(NOUN if morpheme.is_noun else WORD, morpheme.form, start, end))
+                if morpheme.field:
+                    tokens.append(Token(morpheme.field, morpheme.form, start, end, None, morpheme.tag))
             evidence = analyzer.evidence[stretch.language.code]
             for candidate in analyzer.candidates(stretch):
                 term, nouns, rule, _ = candidate
                 if (
                     len(rule.tags) == len(nouns)
-                    or rule.precision * ALPHA > _UNSURE_RULE * evidence.grammar.seed_mi[len(nouns)]
+                    or rule.precision * evidence.alpha > _UNSURE_RULE * evidence.grammar.seed_mi[len(nouns)]
                 ):
                     start, end = candidate_span(stretch, candidate)
                     tokens.append(Token(COMPOUND, term, start + offset, end + offset, rule))
     surface = [Token(GRAM, *found) for found in surface_tokens(text.lower())]
     # Bigrams of particles and endings are in most documents, and say nothing about any.
-    grams = [token for token in surface if (nominal[token.start] and nominal[token.end - 1]) or _is_code(token)]
+    grams = [token for token in surface if (nominal[token.start] and nominal[token.end - 1]) or is_code(token)]
     tokens += grams or surface  # 기차 alone may be read as a verb
     if (verb := _DICTIONARY_FORM.fullmatch(text)) and all(token[:2] != (WORD, verb[1]) for token in tokens):
         tokens.append(Token(WORD, verb[1], 0, 0))  # and 춥다 alone as a name; a guess has no span
     return reading
-
-
-def _is_code(token: Token) -> bool:
-    """A7B, 10.1, C++ or an emoji: a word that only its exact spelling stands for."""
-    return not token.term.isalpha() and not token.term.isdigit()
 
 
 class Vocabulary:
@@ -92,20 +81,7 @@ class Vocabulary:
         return TITLE_FIELD[name] if self._title_only else name, text
 
     def _words(self, tokens: list[Token], condition: Node | None = None) -> Words:
-        terms: dict[Term, float] = {}
-        emphasis: dict[Term, float] = {}
-        nouns = [token for token in tokens if token.field == NOUN]
-        for name, text, _, _, rule in tokens:
-            if not self._title_only:
-                terms[name, text] = terms.get((name, text), 0) + 1
-            terms[TITLE_FIELD[name], text] = terms.get((TITLE_FIELD[name], text), 0) + 1
-            if name == WORD and text.isdigit():
-                emphasis[name, text] = _NUMBER_EMPHASIS
-            elif name == NOUN and len(text) == 1 and len(nouns) > 1:
-                emphasis[name, text] = _SYLLABLE_EMPHASIS
-            elif rule and len(rule.positions) == len(nouns):
-                emphasis[name, text] = _WHOLE_QUERY_EMPHASIS
-        return Words(terms, condition, emphasis)
+        return weighted_words(tokens, condition, title_only=self._title_only)
 
     def words(self, text: str, *, conditions: bool = True) -> Node | None:
         """The node for normalised text; ``None`` if it has nothing to search for."""
@@ -138,7 +114,7 @@ class Vocabulary:
         grams = [token for token in word if token.field == GRAM]
         letters = Has(tuple(self._term(GRAM, token.term) for token in grams))
         morphemes = [token for token in word if token.field in (NOUN, WORD)]
-        if not morphemes or any(map(_is_code, grams)):
+        if not morphemes or any(map(is_code, grams)):
             return letters
         compounds = {(token.start, token.end): token for token in word if token.field == COMPOUND}
         joined = [compounds[a.start, b.end] for a, b in pairwise(morphemes) if (a.start, b.end) in compounds]

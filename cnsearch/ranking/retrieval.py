@@ -15,7 +15,7 @@ from cnsearch.ranking.conditions import Mask, column_name
 from cnsearch.ranking.pnorm import from_gain
 from cnsearch.ranking.scorer import Collection, Scorer, Values, Weighting
 from cnsearch.ranking.values import SortKey, sort_key
-from cnsearch.ranking.weights import Ranking
+from cnsearch.ranking.weights import Ranking, is_bursty
 from cnsearch.storage.segment import TITLE_COLUMN, Column, Keys, Segment, Term
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.storage.table import Postings
@@ -52,12 +52,14 @@ class Ranked:
 def combine_collections(parts: Iterable[Collection]) -> Collection:
     documents, lengths = 0, [0] * len(FIELDS)
     containing: dict[Term, int] = {}
+    occurrences: dict[Term, int] = {}
     for part in parts:
         documents += part.documents
         lengths = [a + b for a, b in zip(lengths, part.total_lengths, strict=True)]
-        for term, count in part.containing.items():
-            containing[term] = containing.get(term, 0) + count
-    return Collection(documents, tuple(lengths), containing)
+        for whole, counts in ((containing, part.containing), (occurrences, part.occurrences)):
+            for term, count in counts.items():
+                whole[term] = whole.get(term, 0) + count
+    return Collection(documents, tuple(lengths), containing, occurrences)
 
 
 def combine_ranked(parts: Iterable[Ranked], request: Request) -> Ranked:
@@ -125,9 +127,15 @@ class Retrieval:
 
 
 def _collection(live: LiveSegment, postings: dict[Term, Postings]) -> Collection:
-    alive = live.live
-    counts = ((t, len(p[0]) if alive is None else int(np.count_nonzero(alive[p[0]]))) for t, p in postings.items())
-    return Collection(live.count, tuple(live.total_lengths), {term: count for term, count in counts if count})
+    containing, occurrences = {}, {}
+    for term, (documents, frequencies) in postings.items():
+        if live.live is not None:
+            frequencies = frequencies[live.live[documents]]
+        if len(frequencies):
+            containing[term] = len(frequencies)
+            if is_bursty(term[1]):
+                occurrences[term] = int(frequencies.sum())
+    return Collection(live.count, tuple(live.total_lengths), containing, occurrences)
 
 
 def _kth_largest(values: NDArray[Any], k: int) -> Any:

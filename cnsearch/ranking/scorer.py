@@ -12,7 +12,7 @@ from cnsearch.analysis.fields import FIELDS
 from cnsearch.query.nodes import Either, Group, Node, Not, Operator, Required, Words
 from cnsearch.ranking.conditions import Conditions, Mask
 from cnsearch.ranking.pnorm import MAX_SUMMED_P, from_gain, gain, norm, pnorm
-from cnsearch.ranking.weights import Ranking, atn, field_weight, half_point, query_weight, saturating
+from cnsearch.ranking.weights import Ranking, atn, burstiness, field_weight, half_point, query_weight, saturating
 from cnsearch.storage.segment import Term
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.storage.table import Postings
@@ -30,6 +30,8 @@ class Collection:
     total_lengths: tuple[int, ...]
     containing: Mapping[Term, int]
     """For each query term that occurs, in how many documents."""
+    occurrences: Mapping[Term, int]
+    """For those that ``is_bursty``, how many times."""
 
 
 class Weighting:
@@ -46,12 +48,16 @@ class Weighting:
             ranking, containing, documents = self.ranking, self.collection.containing, self.collection.documents
             self._terms[id(words)] = {
                 term: query_weight(
-                    ranking, term[0], words.terms[term], containing[term], documents, words.emphasis.get(term, 1)
+                    ranking, term[0], words.terms[term], containing[term], documents, self._emphasis(words, term)
                 )
                 for term in sorted(words.terms)
                 if term in containing and field_weight(ranking, term[0])
             }
         return self._terms[id(words)]
+
+    def _emphasis(self, words: Words, term: Term) -> float:
+        occurrences = self.collection.occurrences.get(term)
+        return words.emphasis.get(term, 1) * (burstiness(occurrences, self.collection.containing[term]) if occurrences else 1)
 
     def node(self, node: Node | None) -> float:
         """The p-norm of the weights below it, so that regrouping under one operator changes no score."""

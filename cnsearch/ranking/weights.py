@@ -41,6 +41,16 @@ def saturating_idf(containing: int, documents: int) -> float:
     return log(1 + (documents - containing + 0.5) / (containing + 0.5))
 
 
+def is_bursty(text: str) -> bool:
+    """Whether ``burstiness`` applies to a term. It helped on every English collection, and hurt on Korean ones."""
+    return text.isascii() and not text.isdigit()
+
+
+def burstiness(occurrences: float, containing: int) -> float:
+    """A factor on q². A word that documents repeat is what they are about."""
+    return sqrt(occurrences / containing)
+
+
 def atn(frequency: Any, max_frequency: Any, containing: Any, documents: int) -> Any:
     """Augmented tf × idf (Lee 1995), over the constant log N that brings it into the model's [0, 1]."""
     idf = log(documents / containing) / log(documents) if documents > 1 else 0.0

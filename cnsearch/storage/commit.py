@@ -37,6 +37,7 @@ class Settings:
 
     filter: str
     alpha: float
+    bracketing: bool
     analyzer: int
     tagger: str
 

@@ -11,6 +11,10 @@ from cnsearch.tagging.language import EDGE, Morpheme, Stretch, language
 from cnsearch.tagging.stemmer import stem
 from cnsearch.text.normalize import Span
 
+MASK = "Ж"
+"""Stands in for text that is tagged elsewhere. MeCab takes it for a foreign noun, and so tags the particles after it
+rightly. Normalised text never holds it."""
+
 _CACHED_LINES = 200_000
 _BREAK = re.compile(r"\t|\n *\n")  # a table cell or a paragraph ends a clause; a wrapped line does not
 _BREAK_MARK = "¶"
@@ -80,6 +84,8 @@ class _Lexicon(dict[str, tuple[Morpheme, ...]]):
             parts = base.parts + ((base.form,) if len(base.form) > 1 else ())
             return *others, sejong_morpheme(base.form + _surface(last), base.tag, parts)
         surface, _, features = line.partition("\t")
+        if MASK in surface:
+            return (EDGE,)
         columns = features.split(",")
         tag, expression = columns[0], columns[-1]
         pieces = [piece.split("/")[:2] for piece in expression.split("+") if piece.count("/") == 2]

@@ -1,6 +1,7 @@
 """A language, as rule learning and matching see it: morphemes, and a table that says what each tag does."""
 
 import tomllib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -27,8 +28,9 @@ class Morpheme:
     symbol: str
     """The tag as part of a rule's sub-string; function morphemes keep their form, as in ``JKO<를>``."""
     is_noun: bool = False
-    is_word: bool = False
-    """Searchable, though no noun."""
+    """Whether rules may join it."""
+    field: str = ""
+    """Where it is indexed: ``noun``, ``word``, or nowhere."""
     is_negative: bool = False
     parts: tuple[str, ...] = ()
     """Shorter nouns inside this one that are indexed beside it: 도서 in 도서관."""
@@ -46,8 +48,11 @@ class Language:
         self.code = code
         self.joiner: str = table["joiner"]
         self.reorders: bool = table["reorders"]
+        self.alpha_share: float = table.get("alpha_share", 1.0)
+        self.query_factors: dict[str, float] = table.get("query", {})
+        self.structure = frozenset(table.get("structure", ()))
         self._nouns = frozenset(table["nouns"])
-        self._words = frozenset(table["words"])
+        self._fields = dict.fromkeys(table["words"], "word") | dict.fromkeys(table.get("like_nouns", ()), "noun")
         self._open = frozenset(table["open"])
         self._clause_ends = frozenset(table["clause_ends"])
         self._negatives = frozenset(table["negatives"])
@@ -60,11 +65,11 @@ class Language:
         item = f"{form}/{tag}"
         negative = item in self._negatives
         if tag in self._nouns:
-            return Morpheme(form, tag, NOUN, NOUN, is_noun=True, is_negative=negative, parts=parts)
+            return Morpheme(form, tag, NOUN, NOUN, is_noun=True, field="noun", is_negative=negative, parts=parts)
         if tag in self._clause_ends:
             return Morpheme(form, tag, BOUNDARY, BOUNDARY)
         symbol = tag if tag in self._open else f"{tag}<{self._variants.get(item, form)}>"
-        return Morpheme(form, tag, tag, symbol, is_word=tag in self._words, is_negative=negative)
+        return Morpheme(form, tag, tag, symbol, field=self._fields.get(tag, ""), is_negative=negative, parts=parts)
 
 
 @cache
@@ -80,3 +85,13 @@ class Stretch:
     morphemes: list[Morpheme]
     spans: list[Span]
     """Where each morpheme stands in the tagged text; empty unless offsets were asked for."""
+
+
+def noun_runs(stretch: Stretch) -> Iterator[tuple[int, int]]:
+    """The start and end of each noun sequence that has no noun before or after it."""
+    start = 0
+    for at, morpheme in enumerate(stretch.morphemes):
+        if not morpheme.is_noun:
+            if at > start:
+                yield start, at
+            start = at + 1

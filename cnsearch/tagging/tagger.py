@@ -1,19 +1,30 @@
-"""The tagger that analysis and learning use."""
+"""The tagger that analysis and learning use. It chooses the language of each stretch of text by its script."""
 
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from cnsearch.tagging.dictionary import UserDictionary, placed_nouns
-from cnsearch.tagging.korean import KoreanTagger
+from cnsearch.tagging.english import EnglishTagger
+from cnsearch.tagging.korean import MASK, KoreanTagger
 from cnsearch.tagging.language import EDGE, Morpheme, Stretch
 from cnsearch.text.normalize import Span
 
 _SHORT_TEXT = 300
 """Up to this length, as in queries, titles and cells, the compounds that MeCab misreads when bare are put right."""
 _LONGEST_MISREAD = 10
+_HANGUL = re.compile("[가-힣]")
 _HANGUL_WORD = re.compile("[가-힣]{4,}")
-_MASK = "ж"  # MeCab reads a run of these as one foreign noun, and so tags the particles after it rightly
+# Two or more Latin words. One alone, as in "LG 전자", is a noun of the Korean sentence.
+_ENGLISH = re.compile(r"[A-Za-z](?<![A-Za-z0-9].)[A-Za-z0-9]*+(?:[ \n,.;:'-]{1,3}+(?:[0-9]++ )?[A-Za-z][A-Za-z0-9]*+)++")
+
+_Entries = list[tuple[Span, list[tuple[Morpheme, Span]]]]
+"""Spans of text whose morphemes are settled before tagging."""
+
+
+def english_stretches(chunk: str) -> list[str]:
+    """The parts of a chunk of normalised text that ``Tagger`` takes for English."""
+    return _ENGLISH.findall(chunk) if _HANGUL.search(chunk) else [chunk]
 
 
 class Tagger:
@@ -24,38 +35,45 @@ class Tagger:
     ) -> None:
         self._korean = KoreanTagger(lexicons.get("ko", {}).get("splits", {}))
         self._misread: Mapping[str, Sequence[str]] = lexicons.get("ko", {}).get("misread", {})
+        self._english = EnglishTagger(lexicons.get("en", {}))
         self._dictionary = UserDictionary(dictionary or {})
 
     def stretches(self, chunk: str, *, offsets: bool = False) -> list[Stretch]:
-        """Tag a chunk of normalised text."""
-        entries = list(self._dictionary.find(chunk)) if self._dictionary else []
-        if len(chunk) <= _SHORT_TEXT and self._misread:
-            taken = [span for span, _ in entries]
-            for word in _HANGUL_WORD.finditer(chunk):
-                start = word.start()
-                known = (word[0][:length] for length in range(min(len(word[0]), _LONGEST_MISREAD), 3, -1))
-                if (bare := next(filter(self._misread.__contains__, known), None)) and not any(
-                    a < start + len(bare) and start < b for a, b in taken
-                ):
-                    entries.append(((start, start + len(bare)), list(placed_nouns(self._misread[bare], start))))
-        if not entries:
-            return [self._korean.tag(chunk, offsets=offsets)]
-        return [self._tag_around(chunk, entries)]
+        """Tag a chunk of normalised text. The first stretch is the chunk's own; any others are English inside it."""
+        is_korean = bool(_HANGUL.search(chunk))
+        entries = self._entries(chunk)
+        if entries:
+            characters = list(chunk)
+            for (start, end), _ in entries:
+                characters[start:end] = MASK.rjust(end - start)
+            chunk, offsets = "".join(characters), True
+        if is_korean:
+            inner = [self._english.tag(match[0], offsets=offsets, base=match.start()) for match in _ENGLISH.finditer(chunk)]
+            outer = _ENGLISH.sub(lambda match: MASK.rjust(len(match[0])), chunk) if inner else chunk
+            stretches = [self._korean.tag(outer, offsets=offsets), *inner]
+        else:
+            stretches = [self._english.tag(chunk.replace(MASK, " "), offsets=offsets)]
+        if entries:
+            _insert(stretches[0], entries)
+        return stretches
 
-    def _tag_around(self, chunk: str, entries: list[tuple[Span, list[tuple[Morpheme, Span]]]]) -> Stretch:
-        """Tag Korean text in which some spans have their morphemes already."""
-        characters = list(chunk)
-        for (start, end), _ in entries:
-            characters[start:end] = _MASK * (end - start)
-        masked = "".join(characters)
-        stretch = self._korean.tag(masked, offsets=True)
-        tagged = zip(stretch.morphemes[1:-1], stretch.spans[1:-1], strict=True)
-        merged = [
-            (morpheme, span) for morpheme, span in tagged if masked[span[0] : span[1]] == chunk[span[0] : span[1]]
-        ]
-        merged += (noun for _, nouns in entries for noun in nouns)
-        merged.sort(key=lambda item: item[1][0])
-        morphemes = [EDGE, *(morpheme for morpheme, _ in merged), EDGE]
-        return Stretch(
-            stretch.language, morphemes, [stretch.spans[0], *(span for _, span in merged), stretch.spans[-1]]
-        )
+    def _entries(self, chunk: str) -> _Entries:
+        entries = list(self._dictionary.find(chunk)) if self._dictionary else []
+        for word in _HANGUL_WORD.finditer(chunk) if len(chunk) <= _SHORT_TEXT else ():
+            starts = (word[0][:length] for length in range(min(len(word[0]), _LONGEST_MISREAD), 3, -1))
+            if bare := next(filter(self._misread.__contains__, starts), None):
+                start, end = word.start(), word.start() + len(bare)
+                if not any(a < end and start < b for (a, b), _ in entries):
+                    entries.append(((start, end), list(placed_nouns(self._misread[bare], start))))
+        return entries
+
+
+def _insert(stretch: Stretch, entries: _Entries) -> None:
+    """Put settled morphemes in place of their masks."""
+    masks = {end - 1 for (_, end), _ in entries}
+    tagged = zip(stretch.morphemes[1:-1], stretch.spans[1:-1], strict=True)
+    merged = [(morpheme, span) for morpheme, span in tagged if morpheme is not EDGE or masks.isdisjoint(range(*span))]
+    merged += (noun for _, nouns in entries for noun in nouns)
+    merged.sort(key=lambda item: item[1][0])
+    stretch.morphemes[1:-1] = [morpheme for morpheme, _ in merged]
+    stretch.spans[1:-1] = [span for _, span in merged]

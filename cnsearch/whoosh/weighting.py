@@ -12,7 +12,16 @@ from whoosh.scoring import BaseScorer, WeightingModel
 from cnsearch.errors import ArgumentError
 from cnsearch.query.nodes import Operator
 from cnsearch.ranking.pnorm import MAX_SUMMED_P, gain, norm, pnorm
-from cnsearch.ranking.weights import Ranking, atn, field_weight, half_point, query_weight, saturating
+from cnsearch.ranking.weights import (
+    Ranking,
+    atn,
+    burstiness,
+    field_weight,
+    half_point,
+    is_bursty,
+    query_weight,
+    saturating,
+)
 
 
 def _postings(reader: Any, fieldname: str, text: bytes) -> Iterator[tuple[int, float]]:
@@ -56,16 +65,13 @@ class PNormWeighting(WeightingModel):
             figures[key] = compute(searcher.reader())
         return figures[key]
 
-    def _containing(self, searcher: Any, fieldname: str, text: bytes) -> int:
-        """Whoosh's own counts include deleted documents, and would make scores change at a merge."""
+    def _counts(self, searcher: Any, fieldname: str, text: bytes) -> tuple[int, float]:
+        """Documents and occurrences. Whoosh's own counts include deleted documents, and so would change at a merge."""
         parent = searcher.get_parent()
         if not parent.reader().has_deletions():
-            return int(parent.doc_frequency(fieldname, text))
-
-        def count(reader: Any) -> int:
-            return sum(1 for leaf, _ in reader.leaf_readers() for _ in _postings(leaf, fieldname, text))
-
-        return int(self._once(parent, (fieldname, text), count))
+            return parent.doc_frequency(fieldname, text), parent.frequency(fieldname, text)
+        frequencies = [tf for leaf, _ in parent.reader().leaf_readers() for _, tf in _postings(leaf, fieldname, text)]
+        return len(frequencies), sum(frequencies)
 
     def _mean_length(self, searcher: Any, fieldname: str) -> float:
         def mean(reader: Any) -> float:
@@ -91,10 +97,11 @@ class PNormWeighting(WeightingModel):
         """A term's query weight q, and its document weight d as a function of document number and frequency."""
         if self.ranking.weights == "binary":
             return 1.0, lambda number, tf: 1.0
-        containing, documents = self._containing(searcher, fieldname, text), searcher.get_parent().doc_count()
+        (containing, occurrences), documents = self._counts(searcher, fieldname, text), searcher.get_parent().doc_count()
         if not containing:
             return 0.0, lambda number, tf: 0.0
-        q = query_weight(self.ranking, fieldname, frequency, containing, documents)
+        emphasis = burstiness(occurrences, containing) if is_bursty(text.decode("utf-8", "replace")) else 1
+        q = query_weight(self.ranking, fieldname, frequency, containing, documents, emphasis)
         if self.ranking.weights == "atn.ntc":
             peaks = self._max_frequencies(searcher, fieldname)
             return q, lambda number, tf: atn(tf, peaks[number], containing, documents)

@@ -1,0 +1,1 @@
+"""Bracketing long noun compounds (Kavuluru and Harris 2012)."""

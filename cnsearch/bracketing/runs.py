@@ -1,0 +1,51 @@
+"""Bracketing inside the analyzer, from the counts of the model."""
+
+from collections.abc import Sequence
+from math import log1p
+
+from cnsearch.bracketing.trees import Tree, best_tree, heads
+from cnsearch.model.rules import Candidate
+from cnsearch.model.statistics import Statistics
+from cnsearch.tagging.language import NOUN, Morpheme
+
+MAX_NOUNS = 8
+"""A longer run is a list, not a compound."""
+
+_LEFT_BIAS = 0.5
+
+
+def bracket_run(nouns: Sequence[str], statistics: Statistics) -> Tree:
+    """Cohesion, with a node scored by how often its nouns were seen as a compound."""
+    join, seen = statistics.joiner.join, statistics.compounds.get
+    return best_tree(len(nouns), lambda start, _, end: log1p(seen(join(nouns[start:end]), 0)) + _LEFT_BIAS * (not start))
+
+
+def run_around(morphemes: Sequence[Morpheme], at: int) -> tuple[int, int]:
+    start = end = at
+    while morphemes[start - 1].is_noun and at - start <= MAX_NOUNS:
+        start -= 1
+    while morphemes[end].is_noun and end - at <= MAX_NOUNS:
+        end += 1
+    return start, end
+
+
+def consistent(candidates: list[Candidate], morphemes: Sequence[Morpheme], statistics: Statistics) -> list[Candidate]:
+    """Drop the candidates that skip over nouns of a run to join two that its bracketing does not relate.
+
+    (암 (세포 주)) holds 암주, and ((암 세포) 사멸) does not hold 암사멸. Neighbours are always kept.
+    """
+    kept = []
+    start = end = 0
+    modifies: dict[int, int] = {}
+    for candidate in candidates:
+        tags, positions, at = candidate[2].tags, candidate[2].positions, candidate[3]
+        if len(tags) > len(positions) and tags.count(NOUN) == len(tags):
+            if not start <= at < end:
+                start, end = run_around(morphemes, at)
+                nouns = [morpheme.form for morpheme in morphemes[start:end]]
+                modifies = heads(bracket_run(nouns, statistics)) if len(nouns) <= MAX_NOUNS else {}
+            places = [at - start + position for position in positions]
+            if not all(b == a + 1 or modifies.get(a) == b for a, b in zip(places, places[1:], strict=False)):
+                continue
+        kept.append(candidate)
+    return kept

@@ -1,0 +1,52 @@
+"""Commands for noun groups and bracketing."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cnsearch.cli.terminal import note, print_line
+
+
+def chunk(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="English text; - is standard input.", allow_dash=True)],
+    pretokenized: Annotated[bool, typer.Option("--pretokenized", help="Tokens are separated by spaces already.")] = False,
+    published: Annotated[bool, typer.Option("--published", help="Run the paper's algorithm as published.")] = False,
+) -> None:
+    """Print each line with its noun groups in square brackets, bootstrapping the tagger on the text."""
+    import cnsearch
+    from cnsearch.reading.files import read_text
+
+    text = read_text(file)
+    lines = text.removesuffix("\n").split("\n") if text else []
+    chunking = cnsearch.chunk(lines, pretokenized=pretokenized, published=published)
+    if not chunking.bootstrapped:
+        note("The text is too short to bootstrap on; the shipped model is used.", "Note")
+    for line, groups in zip(lines, chunking.groups, strict=True):
+        edges = [0, *(edge for group in groups for edge in group), len(line)]
+        pieces = (line[edges[at] : edges[at + 1]] for at in range(len(edges) - 1))
+        print_line("".join(f"[{piece}]" if at % 2 else piece for at, piece in enumerate(pieces)))
+
+
+def bracket(
+    compounds: Annotated[list[str], typer.Argument(metavar="COMPOUND...", help="Each in quotes; - reads them a line each.")],
+    corpus: Annotated[list[str] | None, typer.Option(metavar="SOURCE", help="Text to count phrases in.")] = None,
+    terminology: Annotated[list[str] | None, typer.Option(metavar="FILE", help="OBO, JSON Lines, UMLS RRF or a list.")] = None,
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="frequency, adjacency, jaccard, definitions, path, vote, ...")
+    ] = "evidence",
+) -> None:
+    """Print the tree of each long compound.
+
+    Example: cnsearch bracket 'cancer cell line' --terminology hp.obo
+    """
+    import cnsearch
+    from cnsearch.bracketing.methods import METHODS
+    from cnsearch.reading.files import read_lines
+
+    if method not in METHODS:
+        raise typer.BadParameter(f"The methods are {', '.join(METHODS)}.")
+    if compounds == ["-"]:
+        compounds = [line for line in read_lines(Path("-")) if line.strip()]
+    for tree in cnsearch.bracket(compounds, corpus=corpus or (), terminology=terminology or (), method=method):
+        print_line(tree)

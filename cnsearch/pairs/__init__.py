@@ -1,0 +1,1 @@
+"""Mining related pairs of names by bootstrapping from seeds (Yan et al. 2012)."""

@@ -1,0 +1,97 @@
+"""Section 2.2: selecting the sentences that hold both kinds of name, and normalising them."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from cnsearch.document import Document
+from cnsearch.pairs.names import LEFT, RIGHT, Mention, Names
+from cnsearch.tagging.language import Morpheme, Stretch
+from cnsearch.tagging.tagger import Tagger
+from cnsearch.text.normalize import Span, chunks, normalize
+
+UNIT = "UNIT"
+SLOTS = ("LEFT", "RIGHT")
+
+_MAX_SENTENCE = 1500
+_SENTENCE_BREAK = re.compile(r"(?<=[.?!])\s+(?![a-z])|\n\s*\n|[\t\f]")
+# A number with a unit of measurement, or a ratio of units such as mg/kg.
+_SCALED = r"(?:[munpkcdμ]|micro|milli|nano)?(?:g|l|L|M|m|mol|s|Hz|V|W|Da|B)"
+_MEASURE = rf"(?:{_SCALED}|%|h|hr|min|days?|U|IU|[MGT]B)"
+_QUANTITY = re.compile(rf"(?<![\w-])[0-9][0-9.,]* ?{_MEASURE}(?:/[A-Za-zμ]+)*(?![A-Za-z0-9])|\b{_MEASURE}(?:/{_MEASURE})+\b")
+
+
+@dataclass(frozen=True, slots=True)
+class Sentence:
+    document: str
+    text: str
+    items: tuple[str, ...]
+    """The normalised sentence. Each name stands as its kind."""
+    mentions: tuple[tuple[int, Mention], ...]
+    """Each name's place among the items."""
+
+
+def _sentences(text: str) -> Iterator[str]:
+    for sentence in _SENTENCE_BREAK.split(text):
+        yield from (piece.strip() for _, piece in chunks(sentence, _MAX_SENTENCE))
+
+
+def _placeholders(text: str, mentions: list[Mention]) -> tuple[str, dict[Span, Mention | None]]:
+    """Replace names and quantities by a noun of the same length, which each tagger reads as one."""
+    spans: dict[Span, Mention | None] = {(mention.start, mention.end): mention for mention in mentions}
+    for match in _QUANTITY.finditer(text):
+        if not any(m.start < match.end() and match.start() < m.end for m in mentions):
+            spans[match.span()] = None
+    characters = list(text)
+    for start, end in spans:
+        characters[start:end] = "ю".rjust(end - start)
+    return "".join(characters), spans
+
+
+def _head(group: list[str]) -> list[str]:
+    """The last noun of a group, or the one before it if that is a single character. Korean nouns are not letters."""
+    return group[-2:-1] if len(group) > 1 and len(group[-1]) == 1 and group[-1].isascii() else group[-1:]
+
+
+def _structure(morpheme: Morpheme, stretch: Stretch) -> str | None:
+    """What a morpheme that is no noun leaves in the normalised sentence: verbs, prepositions or particles, and commas."""
+    if morpheme.tag not in stretch.language.structure:
+        return None
+    if morpheme.tag == "BE":
+        return "be"
+    return morpheme.symbol.partition("<")[2][:-1] or morpheme.form  # the symbol has one form for 을 and 를
+
+
+def _normalised(text: str, mentions: list[Mention], tagger: Tagger) -> tuple[list[str], list[tuple[int, Mention]]]:
+    masked, spans = _placeholders(text, mentions)
+    by_end = {end - 1: mention for (_, end), mention in spans.items()}
+    stretches = tagger.stretches(masked, offsets=True)
+    tagged = [(span, m, s) for s in stretches for m, span in zip(s.morphemes, s.spans, strict=True) if m.form]
+    items: list[str] = []
+    placed: list[tuple[int, Mention]] = []
+    group: list[str] = []
+    for (start, end), morpheme, stretch in sorted(tagged, key=lambda each: each[0][0]):
+        if "ю" in morpheme.form and (inside := [at for at in range(start, end) if at in by_end]):
+            group = []  # what modifies a name goes, as any modifier does
+            for mention in map(by_end.pop, inside):
+                if mention:
+                    placed.append((len(items), mention))
+                items.append(SLOTS[mention.names[LEFT] is None] if mention else UNIT)
+        elif morpheme.is_noun:
+            group.append(morpheme.form)
+        elif kept := _structure(morpheme, stretch):
+            items += *_head(group), kept
+            group = []
+        elif not morpheme.field:
+            items += _head(group)
+            group = []
+    return items + _head(group), placed
+
+
+def select(documents: Iterable[Document], names: Names, tagger: Tagger) -> Iterator[Sentence]:
+    for document in documents:
+        for sentence in (*_sentences(document.title), *_sentences(document.text)):
+            mentions = list(names.find(plain := normalize(sentence)))
+            if len(mentions) > 1 and all(any(mention.names[kind] for mention in mentions) for kind in (LEFT, RIGHT)):
+                items, placed = _normalised(plain, mentions, tagger)
+                yield Sentence(document.id, sentence, tuple(items), tuple(placed))

@@ -1,0 +1,107 @@
+"""Terminologies: OBO, JSON Lines, UMLS's RRF files, or a plain list of names."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from cnsearch.errors import SourceError
+from cnsearch.reading.files import format_of, stream_lines
+from cnsearch.reading.json_files import json_lines
+
+_OBO_LINE = re.compile(r"([\w-]+):\s*(.*)")
+_QUOTED = re.compile(r'"((?:\\.|[^"\\])*)"\s*(\w*)')
+_RRF_COLUMNS = {"MRCONSO": 18, "MRDEF": 8, "MRREL": 16}
+
+
+@dataclass
+class Concept:
+    id: str
+    names: list[str] = field(default_factory=list)
+    """The preferred name first."""
+    definition: str = ""
+    parents: list[str] = field(default_factory=list)
+
+
+def _obo(path: Path) -> Iterator[Concept]:
+    concept: Concept | None = None
+    for number, line in enumerate([*map(str.strip, stream_lines(path)), "[End]"], 1):
+        if line.startswith("["):
+            if concept and concept.names:
+                yield concept
+            concept = Concept(f"{path.name}:{number}") if line == "[Term]" else None
+        elif line and not line.startswith("!"):
+            if not (match := _OBO_LINE.fullmatch(line)):
+                raise SourceError(path, "expected `tag: value`, as in `name: kidney`", number)
+            tag, value = match[1], match[2]
+            quoted = _QUOTED.match(value)
+            if tag in ("def", "synonym") and not quoted:
+                raise SourceError(path, f"the value of `{tag}` must be in quotation marks", number)
+            text = re.sub(r"\\(.)", r"\1", quoted[1] if quoted and tag != "name" else value.partition(" ! ")[0])
+            if not concept or not text:
+                continue
+            if tag == "id":
+                concept.id = text
+            elif tag == "name":
+                concept.names.insert(0, text)
+            elif tag == "synonym" and quoted and quoted[2] == "EXACT":
+                concept.names.append(text)
+            elif tag == "def":
+                concept.definition = text
+            elif tag == "is_a":
+                concept.parents.append(text.split()[0])
+            elif (tag, text) == ("is_obsolete", "true"):
+                concept = None
+
+
+def _json(path: Path) -> Iterator[Concept]:
+    for number, record in json_lines(stream_lines(path), path):
+        label, definition = record.get("label", record.get("name")), record.get("definition") or ""
+        synonyms, parents = record.get("synonyms") or [], record.get("parents") or []
+        if not isinstance(synonyms, list) or not isinstance(parents, list):
+            raise SourceError(path, '"synonyms" and "parents" must be lists', number)
+        if not all(isinstance(text, str) for text in (label, definition, *synonyms)):
+            raise SourceError(path, 'a concept needs a "label", and its names and "definition" must be text', number)
+        yield Concept(str(record.get("id", label)), [label, *synonyms], definition, list(map(str, parents)))
+
+
+def _rrf(paths: list[Path]) -> Iterator[Concept]:
+    concepts: dict[str, Concept] = {}
+    for path in paths:
+        table = next((name for name in _RRF_COLUMNS if path.name.upper().startswith(name)), "MRCONSO")
+        for number, line in enumerate(stream_lines(path), 1):
+            cells = line.split("|")
+            if len(cells) < _RRF_COLUMNS[table]:
+                if line.strip():
+                    raise SourceError(path, f"a line of {table}.RRF has {_RRF_COLUMNS[table]} fields separated by |", number)
+                continue
+            concept = concepts.setdefault(cells[0], Concept(cells[0]))
+            if table == "MRCONSO" and cells[1] in ("ENG", "KOR"):
+                concept.names.append(cells[14])
+            elif table == "MRDEF":
+                concept.definition = f"{concept.definition} {cells[5]}".strip()
+            elif table == "MRREL" and cells[3] in ("PAR", "RB"):
+                concept.parents.append(cells[4])
+    return (concept for concept in concepts.values() if concept.names)
+
+
+def _list(path: Path) -> Iterator[Concept]:
+    """A name on each line, and any synonyms after it, separated by tabs."""
+    for line in stream_lines(path):
+        names = [name.strip() for name in line.split("\t") if name.strip()]
+        if names and not names[0].startswith("#"):
+            yield Concept(names[0], names)
+
+
+def read_terminology(path: Path) -> list[Concept]:
+    """``path`` may be a UMLS folder; MRCONSO.RRF also brings the MRDEF.RRF and MRREL.RRF beside it."""
+    kind = format_of(path.name)
+    if path.is_dir() or path.name.upper().startswith("MRCONSO"):
+        siblings = (path if path.is_dir() else path.parent).iterdir() if path.exists() else [path]
+        tables = sorted(p for p in siblings if p.name.upper().startswith(tuple(_RRF_COLUMNS)) and format_of(p.name) == "rrf")
+        concepts = list(_rrf(tables))
+    else:
+        concepts = list(_rrf([path]) if kind == "rrf" else {"obo": _obo, "jsonl": _json, "ndjson": _json}.get(kind, _list)(path))
+    if not concepts:
+        raise SourceError(path, "it holds no names")
+    return concepts
