@@ -4,13 +4,12 @@ python -m benchmarks.pairs ../shared/data/en/chemprot
 """
 
 import sys
-import time
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
 import cnsearch
-from benchmarks.report import print_table
+from benchmarks.report import print_table, timed
 from cnsearch.pairs.names import LEFT, RIGHT, Names
 from cnsearch.pairs.sentences import select
 from cnsearch.reading.files import read_lines
@@ -43,11 +42,6 @@ def co_occurring(documents, lists):
         sides = [{mention.names[kind] for _, mention in sentence.mentions} - {None} for kind in (LEFT, RIGHT)]
         counts.update((one, two) for one in sides[0] for two in sides[1] if one.lower() != two.lower())
     return sorted(counts, key=lambda pair: (-counts[pair], pair))
-
-
-def timed(function, *arguments, **options):
-    started = time.perf_counter()
-    return function(*arguments, **options), time.perf_counter() - started
 
 
 def main(folder):

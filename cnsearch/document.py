@@ -55,7 +55,7 @@ class Document:
         if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
             return self._plain(value.tolist(), depth + 1)
         raise ArgumentError(
-            f"The metadata of document {self.id!r} holds a {type(value).__name__}. Use strings, numbers, dates or lists."
+            f"The metadata of document {self.id!r} holds a {type(value).__name__}. Use text, numbers, dates or lists."
         )
 
 

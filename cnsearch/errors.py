@@ -30,6 +30,10 @@ class StorageError(CnsearchError):
     """An index cannot be created, opened or written."""
 
 
+class ClusterError(CnsearchError):
+    """A Dask cluster cannot be reached, or has lost its workers."""
+
+
 class IndexNotFoundError(StorageError):
     """The folder holds no index."""
 

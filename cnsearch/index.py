@@ -3,10 +3,12 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from math import inf
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, Self
 
-from cnsearch.analysis.analyzer import Recipe
+from cnsearch import limits
+from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, StorageError
 from cnsearch.indexing.recipe import analyzer_of, outdated
@@ -21,6 +23,7 @@ from cnsearch.storage.snapshot import Snapshot, documents_of
 
 if TYPE_CHECKING:  # searching imports none of what writing needs
     from cnsearch.analysis.report import Analysis
+    from cnsearch.cluster.connection import Cluster
     from cnsearch.indexing.operations import Lines, Writer
     from cnsearch.indexing.sync import SyncReport
     from cnsearch.info import IndexInfo
@@ -45,18 +48,34 @@ def _disk(path: PathLike) -> DiskFolder:
     return DiskFolder(path)
 
 
+def _connect(address: str, snapshot: Snapshot) -> "Cluster":
+    if not snapshot.commit.shards:
+        raise ArgumentError(f"A cluster works on shards, and the index {snapshot.folder} was made without any.")
+    from cnsearch.cluster.connection import Cluster
+
+    return Cluster(address)
+
+
 class Index:
     """A searchable collection of documents. Get one from ``create``, ``open`` or ``in_memory``.
 
     Any number of threads and processes may search while one writes. Each call sees the latest commit, whole.
     """
 
-    def __init__(self, folder: Folder, timeout: float) -> None:
+    def __init__(self, folder: Folder, timeout: float, cluster: str | None = None) -> None:
         self._folder = folder
         self._timeout = timeout
         self._refreshing = threading.Lock()
         snapshot = Snapshot.latest(folder)
-        self._searcher: Searcher | None = Searcher(snapshot, analyzer_of(snapshot))
+        self._cluster = None if cluster is None else _connect(cluster, snapshot)
+        self._searcher: Searcher | None = self._searcher_of(snapshot, analyzer_of(snapshot))
+
+    def _searcher_of(self, snapshot: Snapshot, analyzer: Analyzer) -> Searcher:
+        if self._cluster is None:
+            return Searcher(snapshot, analyzer)
+        from cnsearch.cluster.fanout import ClusterSearcher
+
+        return ClusterSearcher(snapshot, analyzer, self._cluster)
 
     @classmethod
     def create(
@@ -69,6 +88,8 @@ class Index:
         synonyms: "Lines | None" = None,
         exist_ok: bool = False,
         timeout: float = TIMEOUT,
+        shards: int | None = None,
+        cluster: str | None = None,
     ) -> Self:
         """Make an empty index in a new or empty folder.
 
@@ -79,8 +100,19 @@ class Index:
             synonyms: Synonyms in Solr's format: a file, or its lines.
             exist_ok: If there is an index already, open it as it is instead of raising ``StorageError``.
             timeout: How many seconds a write waits for another writer, before it raises ``IndexBusyError``.
+            shards: Partition the documents by id among this many shards, which a cluster can build and search.
+            cluster: As for ``open``.
         """
-        return cls._new(_disk(path), model, filter, dictionary, synonyms, exist_ok=exist_ok, timeout=timeout)
+        from cnsearch.indexing import operations
+
+        if shards is not None and not 1 <= _count("shards", shards) <= limits.SHARDS:
+            raise ArgumentError(f"An index has 1 to {limits.SHARDS:,} shards, not {shards}.")
+        if cluster is not None and shards is None and not exist_ok:
+            raise ArgumentError("A cluster works on shards: say how many.")
+        folder, table = _disk(path), operations.synonym_table(synonyms)
+        recipe = operations.changed_recipe(Recipe(Model.default()), model, filter, dictionary)
+        operations.create(folder, recipe, table, exist_ok=exist_ok, timeout=timeout, shards=int(shards or 0))
+        return cls(folder, timeout, cluster)
 
     @classmethod
     def in_memory(
@@ -92,34 +124,28 @@ class Index:
         synonyms: "Lines | None" = None,
     ) -> Self:
         """Make an empty index that touches no disk. The arguments are those of ``create``."""
-        return cls._new(MemoryFolder(), model, filter, dictionary, synonyms, exist_ok=False, timeout=float("inf"))
-
-    @classmethod
-    def _new(
-        cls,
-        folder: Folder,
-        model: Model | PathLike | None,
-        filter: str,
-        dictionary: "Lines | None",
-        synonyms: "Lines | None",
-        *,
-        exist_ok: bool,
-        timeout: float,
-    ) -> Self:
         from cnsearch.indexing import operations
 
+        folder, table = MemoryFolder(), operations.synonym_table(synonyms)
         recipe = operations.changed_recipe(Recipe(Model.default()), model, filter, dictionary)
-        operations.create(folder, recipe, operations.synonym_table(synonyms), exist_ok=exist_ok, timeout=timeout)
-        return cls(folder, timeout)
+        operations.create(folder, recipe, table, exist_ok=False, timeout=inf)
+        return cls(folder, inf)
 
     @classmethod
-    def open(cls, path: PathLike, *, timeout: float = TIMEOUT) -> Self:
-        """Open an index. This runs no code from its files, wherever they came from."""
-        return cls(_disk(path), timeout)
+    def open(cls, path: PathLike, *, timeout: float = TIMEOUT, cluster: str | None = None) -> Self:
+        """Open an index. This runs no code from its files, wherever they came from.
+
+        Args:
+            cluster: For an index with shards, the address of a Dask scheduler whose workers then write and search
+                them, or ``"local"`` to start one on this machine. Without it, this process does all the work.
+        """
+        return cls(_disk(path), timeout, cluster)
 
     def close(self) -> None:
-        """Let go of the index's files. Everything is committed already."""
+        """Let go of the index's files, and of any cluster. Everything is committed already."""
         self._searcher = None
+        if self._cluster:
+            self._cluster.close()
 
     def __enter__(self) -> Self:
         return self
@@ -139,7 +165,7 @@ class Index:
             searcher = self._searcher or searcher
             if not searcher.snapshot.is_current():
                 snapshot = Snapshot.latest(self._folder, searcher.snapshot)
-                self._searcher = searcher = Searcher(
+                self._searcher = searcher = self._searcher_of(
                     snapshot, analyzer_of(snapshot, (searcher.snapshot, searcher.analyzer))
                 )
             return searcher
@@ -148,15 +174,19 @@ class Index:
         from cnsearch.indexing.operations import Writer
 
         self._current()
-        return Writer(self._folder, self._timeout, lambda: ((latest := self._current()).snapshot, latest.analyzer))
+        pools = self._cluster.pool if self._cluster else None
+        return Writer(self._folder, self._timeout, lambda: ((now := self._current()).snapshot, now.analyzer), pools)
 
-    def _differences(self, model: Model | None, filter: str | None, dictionary: "Lines | None") -> list[str]:
+    def _differences(
+        self, model: Model | None, filter: str | None, dictionary: "Lines | None", shards: int | None
+    ) -> list[str]:
         """Which of the given settings are not the index's own."""
         from cnsearch.indexing.operations import changed_recipe
 
         own = self._current().analyzer.recipe
         asked = changed_recipe(own, model, filter, dictionary)
-        return [name for name in ("model", "filter", "dictionary") if getattr(own, name) != getattr(asked, name)]
+        differing = [name for name in ("model", "filter", "dictionary") if getattr(own, name) != getattr(asked, name)]
+        return differing if shards in (None, self._current().snapshot.commit.shards) else ["shards", *differing]
 
     # Reading
 

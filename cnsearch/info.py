@@ -14,6 +14,8 @@ from cnsearch.storage.commit import FORMAT_VERSION, SYNONYMS
 class IndexInfo:
     documents: int
     segments: int
+    shards: int
+    """0 for an index without shards."""
     size_bytes: int
     generation: int
     """Rises with each commit."""
@@ -51,6 +53,7 @@ def info_of(searcher: Searcher) -> IndexInfo:
     return IndexInfo(
         documents=sum(live.count for live in searcher.segments),
         segments=len(searcher.segments),
+        shards=snapshot.commit.shards,
         size_bytes=sum(entry.size for entry in snapshot.commit.entries()),
         generation=snapshot.commit.generation,
         format_version=FORMAT_VERSION,

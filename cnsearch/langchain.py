@@ -15,7 +15,7 @@ __all__ = ["CnsearchRetriever"]
 
 
 class CnsearchRetriever(BaseRetriever):
-    """``CnsearchRetriever(index=index, k=4)``. Each document's metadata also has its ``title``, ``score`` and ``snippet``."""
+    """``CnsearchRetriever(index=index, k=4)``. Metadata also has each hit's ``title``, ``score`` and ``snippet``."""
 
     index: Index
     k: int = 4

@@ -8,6 +8,11 @@ DOCUMENT_CHARACTERS = 64_000_000
 ID_CHARACTERS = 4096
 NESTING = 100
 """Levels in JSON, XML and metadata."""
+SHARDS = 4096
 QUERY_CHARACTERS = 20_000
 QUERY_NESTING = 32
 """Parentheses deeper than this are searched as text."""
+URL_BYTES = 256 << 10
+"""Room for the longest query, percent-encoded."""
+HTTP_HITS = 1000
+HTTP_OFFSET = 100_000

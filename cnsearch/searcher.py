@@ -89,6 +89,9 @@ class Searcher:
         return Group("and", (node, *filters) if node else tuple(filters))
 
     def rank(self, node: Node, request: Request) -> tuple[Ranked, Collection]:
+        return self._rank_here(node, request)
+
+    def _rank_here(self, node: Node, request: Request) -> tuple[Ranked, Collection]:
         with self.reading():
             retrieval = Retrieval(self.segments, node)
             collection = retrieval.collection()
@@ -167,7 +170,7 @@ class Searcher:
 
     def _occurs(self, word: str) -> bool:
         words = Vocabulary(self.analyzer, self._synonyms, "and").words(word)
-        return bool(words and self.rank(Required(words), Request(Ranking(), 0))[0].total)
+        return bool(words and self._rank_here(Required(words), Request(Ranking(), 0))[0].total)
 
     def suggest(self, query: str) -> str | None:
         from cnsearch.assist.spelling import suggest

@@ -1,7 +1,10 @@
 import io
 import json
+import re
+import signal
+import subprocess
 import sys
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +19,9 @@ SHARED = ROOT.parent / "shared"
 SAMPLES = ROOT / "sample_corpus"
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the evaluation data in ../shared is absent")
+
+# A background job inherits an ignored Ctrl-C, and would pass that on to the processes that tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -86,3 +92,15 @@ def cli(tmp_path, monkeypatch):
         return Outcome(leaving.value.code or 0, *(stream.detach().getvalue().decode() for stream in (out, err)))
 
     return run
+
+
+@contextmanager
+def serving(folder, *options):
+    """A real ``cnsearch serve`` on a free loopback port. Gives its URL."""
+    command = [sys.executable, "-m", "cnsearch", "serve", "--index", str(folder), "--port", "0", *options]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", errors="replace") as server:
+        try:
+            yield re.search(r"http://\S+", server.stderr.readline())[0]
+        finally:
+            server.terminate()
+        assert "Traceback" not in server.stderr.read()

@@ -11,7 +11,35 @@ import cnsearch
 from cnsearch import Document, Index, Ranking
 
 FRAGMENTS = [
-    *['"', '(', ')', '+', '-', '*', ':', '..', '>', 'title:', 'price:', 'date:', 'AND', 'OR', 'NOT', '정보', '검색', '를', 'C++', '10:30', '😀', 'ㄱ', '\x00', '�', '\\', '[', 'é'],
+    *[
+        '"',
+        "(",
+        ")",
+        "+",
+        "-",
+        "*",
+        ":",
+        "..",
+        ">",
+        "title:",
+        "price:",
+        "date:",
+        "AND",
+        "OR",
+        "NOT",
+        "정보",
+        "검색",
+        "를",
+        "C++",
+        "10:30",
+        "😀",
+        "ㄱ",
+        "\x00",
+        "�",
+        "\\",
+        "[",
+        "é",
+    ],
     *[" "] * 8,
 ]
 any_query = st.lists(st.sampled_from(FRAGMENTS) | st.text(max_size=3), max_size=14).map("".join)

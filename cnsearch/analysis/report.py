@@ -72,7 +72,9 @@ def analysis_of(analyzer: Analyzer, text: str) -> Analysis:
                     run = [morpheme.form for morpheme in stretch.morphemes[start:end]]
                     bracketings.append(spelled(bracket_run(run, statistics), run))
             candidates = analyzer.candidates(stretch)
-            allowed = consistent(candidates, stretch.morphemes, statistics) if analyzer.recipe.bracketing else candidates
+            allowed = (
+                consistent(candidates, stretch.morphemes, statistics) if analyzer.recipe.bracketing else candidates
+            )
             for candidate in candidates:
                 term, nouns, rule, _ = candidate
                 compounds.append(
@@ -84,7 +86,7 @@ def analysis_of(analyzer: Analyzer, text: str) -> Analysis:
                         score=h_score(evidence, term, nouns, rule),
                         threshold=evidence.grammar.seed_mi[len(nouns)],
                         kept=candidate in allowed and FILTERS[analyzer.filter](evidence, term, nouns, rule),
- bracketed_out=candidate not in allowed,
+                        bracketed_out=candidate not in allowed,
                     )
                 )
     morphemes.sort(key=lambda morpheme: morpheme.start)

@@ -14,6 +14,7 @@ from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN
 from cnsearch.assist.lexicon import Characters, commonest, terms_where, units
 from cnsearch.storage.segment import TITLE_COLUMN
 from cnsearch.storage.snapshot import LiveSegment
+from cnsearch.tagging.stemmer import stem
 from cnsearch.text.hangul import Range, continuations
 from cnsearch.text.normalize import normalize
 from cnsearch.text.surface import MAX_TERM_LENGTH
@@ -90,4 +91,13 @@ def related(segments: Sequence[LiveSegment], term: str, joiner: str, limit: int)
 
     found = terms_where(segments, COMPOUND, extends) if term else Counter()
     found.pop(term + joiner + term, None)
-    return commonest(found, limit)
+    terms = commonest(found, limit)
+    return (
+        [joiner.join(_spelling(segments, each) for each in term.split(joiner)) for term in terms] if joiner else terms
+    )
+
+
+def _spelling(segments: Sequence[LiveSegment], stemmed: str) -> str:
+    """The index's commonest word with this stem. Stemming may change a last letter: study is studi."""
+    words = terms_where(segments, GRAM, lambda rows: np.ones(len(rows), bool), stemmed[:-1] or stemmed)
+    return next((word for word in commonest(words, len(words)) if stem(word) == stemmed), stemmed)

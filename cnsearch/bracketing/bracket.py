@@ -49,7 +49,9 @@ def bracket(
     tagger = Tagger({code: grammar_of(model, code).lexicon for code in model.languages})
     listed = [_nouns(compound, tagger) for compound in ([compounds] if isinstance(compounds, str) else compounds)]
     concepts = [concept for path in source_list(terminology) for concept in read_terminology(Path(path))]
-    knowledge = Knowledge(concepts, (text for document in read(corpus) for text in (document.title, document.text)), tagger)
+    knowledge = Knowledge(
+        concepts, (text for document in read(corpus) for text in (document.title, document.text)), tagger
+    )
     if not knowledge and method not in ("evidence", "left"):
         raise ArgumentError(f"The method {method} needs a corpus or a terminology.")
     trees = []

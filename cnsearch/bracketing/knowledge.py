@@ -47,7 +47,11 @@ class Knowledge:
             for name in concept.names:
                 units[words := words_of(name, tagger)] += 1
                 self._named[words].append(concept.id)
-        prose = (sentence for text in (*texts, *(c.definition for c in self._concepts.values())) for sentence in _SENTENCE_END.split(text))
+        prose = (
+            sentence
+            for text in (*texts, *(c.definition for c in self._concepts.values()))
+            for sentence in _SENTENCE_END.split(text)
+        )
         units.update(words_of(sentence, tagger) for sentence in prose if sentence)
         self._units, self._repeats = [f" {' '.join(unit)} " for unit in units], list(units.values())
         self._postings: dict[str, array[int]] = defaultdict(lambda: array("i"))
@@ -124,7 +128,9 @@ class Knowledge:
             own = self._named.get(term, [])
             near = [*own, *sorted({other for each in own for other in self._adjacent.get(each, ())})[:30]]
             total: dict[str, float] = defaultdict(float)
-            for word, count in Counter(w for each in near for w in self._content(self._concepts[each].definition)).items():
+            for word, count in Counter(
+                w for each in near for w in self._content(self._concepts[each].definition)
+            ).items():
                 for other, weight in self._first_order(word).items():
                     total[other] += count * weight
             self._vectors[term] = _unit_length(total)

@@ -1,6 +1,7 @@
 """Bracketing inside the analyzer, from the counts of the model."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from math import log1p
 
 from cnsearch.bracketing.trees import Tree, best_tree, heads
@@ -17,7 +18,9 @@ _LEFT_BIAS = 0.5
 def bracket_run(nouns: Sequence[str], statistics: Statistics) -> Tree:
     """Cohesion, with a node scored by how often its nouns were seen as a compound."""
     join, seen = statistics.joiner.join, statistics.compounds.get
-    return best_tree(len(nouns), lambda start, _, end: log1p(seen(join(nouns[start:end]), 0)) + _LEFT_BIAS * (not start))
+    return best_tree(
+        len(nouns), lambda start, _, end: log1p(seen(join(nouns[start:end]), 0)) + _LEFT_BIAS * (not start)
+    )
 
 
 def run_around(morphemes: Sequence[Morpheme], at: int) -> tuple[int, int]:
@@ -45,7 +48,7 @@ def consistent(candidates: list[Candidate], morphemes: Sequence[Morpheme], stati
                 nouns = [morpheme.form for morpheme in morphemes[start:end]]
                 modifies = heads(bracket_run(nouns, statistics)) if len(nouns) <= MAX_NOUNS else {}
             places = [at - start + position for position in positions]
-            if not all(b == a + 1 or modifies.get(a) == b for a, b in zip(places, places[1:], strict=False)):
+            if not all(b == a + 1 or modifies.get(a) == b for a, b in pairwise(places)):
                 continue
         kept.append(candidate)
     return kept

@@ -22,7 +22,9 @@ def best_tree(count: int, score: Callable[[int, int, int], float]) -> Tree:
     for length in range(2, count + 1):
         for start in range(count - length + 1):
             end = start + length
-            total, cut = max((best[start, c][0] + best[c, end][0] + score(start, c, end), c) for c in range(start + 1, end))
+            total, cut = max(
+                (best[start, c][0] + best[c, end][0] + score(start, c, end), c) for c in range(start + 1, end)
+            )
             best[start, end] = total, (best[start, cut][1], best[cut, end][1])
     return best[0, count][1]
 

@@ -26,7 +26,10 @@ def adapted(lexicon: Mapping[str, Any], general: Mapping[str, Any]) -> dict[str,
     """A bootstrapped lexicon, with the general one's words for those that its text lacked."""
     own = {word for words in lexicon["words"].values() for word in words.split()}
     rest = {key: [word for word in words.split() if word not in own] for key, words in general["words"].items()}
-    words = {key: " ".join([*lexicon["words"].get(key, "").split(), *rest.get(key, ())]) for key in {*lexicon["words"], *rest}}
+    words = {
+        key: " ".join([*lexicon["words"].get(key, "").split(), *rest.get(key, ())])
+        for key in {*lexicon["words"], *rest}
+    }
     return {"words": dict(sorted(words.items())), "rules": {**general["rules"], **lexicon["rules"]}}
 
 

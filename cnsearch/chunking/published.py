@@ -37,7 +37,10 @@ class Published:
         self._words: list[str] = [""]
         for sentence in sentences:
             self._words += (*(token.lower() for token in sentence), "")
-        self._closed = [_closed(word.upper() if word.endswith("b-") else word) if word else _MERGED[EDGE_TAG] for word in self._words]
+        self._closed = [
+            _closed(word.upper() if word.endswith("b-") else word) if word else _MERGED[EDGE_TAG]
+            for word in self._words
+        ]
         self._open = [at for at, tag in enumerate(self._closed) if tag is None]
         self._vocabulary = {self._words[at] for at in self._open}
         self.validation_sets: dict[str, set[str]] = {tag: set() for tag in OPEN_CLASSES}
@@ -108,11 +111,11 @@ class Published:
         return self._without_edges([tag or "N" for tag in self._closed])
 
     def listed(self) -> list[str]:
-        """Tags from the validation sets alone; the rest are nouns. Before ``bootstrap``, this is the initial tagging."""
+        """Tags from the validation sets alone; the rest are nouns. Before ``bootstrap``, the initial tagging."""
         return self._without_edges([tags[0] if tags else "N" for tags in self._retagged()])
 
     def postprocessed(self) -> list[str]:
-        """Section 3.5: the best matching rule decides; failing that, the mean of the rules with the same left context."""
+        """Section 3.5: the best matching rule decides, or else the mean of the rules with the same left context."""
         by_left: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
         for (left, _), scores in self.rules.items():
             for tag, score in scores.items():
@@ -126,6 +129,8 @@ class Published:
 
         for at in self._open:  # left to right, so each left context is settled already
             if len(tags[at]) != 1:
-                allowed = ([option for option in each if option[1] in (tags[at] or OPEN_CLASSES)] for each in options(at))
+                allowed = (
+                    [option for option in each if option[1] in (tags[at] or OPEN_CLASSES)] for each in options(at)
+                )
                 tags[at] = (max(next(filter(None, allowed), [(0.0, (*tags[at], "N")[0])]))[1],)
         return self._without_edges([tag for (tag,) in tags])

@@ -61,7 +61,9 @@ class _Corpus:
     def _code(self, token: str, opens_sentence: bool) -> tuple[int, int]:
         if not is_acronym(token) and (closed := closed_class(token)):
             return self.tag_numbers.setdefault(closed, len(self.tag_numbers)), -1
-        return 0, self.entries.setdefault((token.lower(), shape(token, opens_sentence=opens_sentence)), len(self.entries))
+        return 0, self.entries.setdefault(
+            (token.lower(), shape(token, opens_sentence=opens_sentence)), len(self.entries)
+        )
 
     def beside(self, offset: int, tags: str) -> NDArray[np.bool_]:
         """Which open-class tokens have one of these closed classes at that distance."""
@@ -78,7 +80,7 @@ def _seeds(corpus: _Corpus) -> Shares:
 
 
 def _form_priors(corpus: _Corpus) -> Shares:
-    """Bound morphemes: a word with an -ly form may be an adjective, and one with no -ed or -ing form is seldom a verb."""
+    """Bound morphemes: a word with an -ly form may be an adjective; one with no -ed or -ing form is seldom a verb."""
     vocabulary = {word for word, _ in corpus.entries}
     priors = np.array([suffix_priors()[form] for _, form in corpus.entries]).reshape(-1, len(OPEN_CLASSES))
     for (word, form), row in zip(corpus.entries, priors, strict=True):
@@ -97,7 +99,9 @@ def _rule_weights(left: NDArray[Any], right: NDArray[Any], shares: Shares, size:
     overall = shares.mean(axis=0)
     halves = [_normalized(_sums(side, shares, size) + _RULE_SMOOTHING * overall) for side in (left, right)]
     expected = _normalized(halves[0][:, None] * halves[1][None, :] / overall).reshape(size * size, -1)
-    weights: Shares = _normalized(_sums(left * size + right, shares, size * size) + _RULE_SMOOTHING * expected) / overall
+    weights: Shares = (
+        _normalized(_sums(left * size + right, shares, size * size) + _RULE_SMOOTHING * expected) / overall
+    )
     return weights
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from cnsearch.cli import english, indexing, models, pairs, searching
+from cnsearch.cli import english, indexing, models, pairs, searching, serving
 from cnsearch.cli.terminal import note
 from cnsearch.errors import CnsearchError
 from cnsearch.version import __version__
@@ -28,8 +28,17 @@ _PANELS = {
         searching.similar,
         searching.complete,
         searching.related,
+        serving.serve,
     ),
-    "Language": (models.analyze, models.learn, models.rules, models.evaluate, english.chunk, english.bracket, pairs.pairs),
+    "Language": (
+        models.analyze,
+        models.learn,
+        models.rules,
+        models.evaluate,
+        english.chunk,
+        english.bracket,
+        pairs.pairs,
+    ),
 }
 for _panel, _commands in _PANELS.items():
     for _command in _commands:

@@ -10,7 +10,9 @@ from cnsearch.cli.terminal import note, print_line
 
 def chunk(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="English text; - is standard input.", allow_dash=True)],
-    pretokenized: Annotated[bool, typer.Option("--pretokenized", help="Tokens are separated by spaces already.")] = False,
+    pretokenized: Annotated[
+        bool, typer.Option("--pretokenized", help="Tokens are separated by spaces already.")
+    ] = False,
     published: Annotated[bool, typer.Option("--published", help="Run the paper's algorithm as published.")] = False,
 ) -> None:
     """Print each line with its noun groups in square brackets, bootstrapping the tagger on the text."""
@@ -29,9 +31,13 @@ def chunk(
 
 
 def bracket(
-    compounds: Annotated[list[str], typer.Argument(metavar="COMPOUND...", help="Each in quotes; - reads them a line each.")],
+    compounds: Annotated[
+        list[str], typer.Argument(metavar="COMPOUND...", help="Each in quotes; - reads them a line each.")
+    ],
     corpus: Annotated[list[str] | None, typer.Option(metavar="SOURCE", help="Text to count phrases in.")] = None,
-    terminology: Annotated[list[str] | None, typer.Option(metavar="FILE", help="OBO, JSON Lines, UMLS RRF or a list.")] = None,
+    terminology: Annotated[
+        list[str] | None, typer.Option(metavar="FILE", help="OBO, JSON Lines, UMLS RRF or a list.")
+    ] = None,
     method: Annotated[
         str, typer.Option(metavar="NAME", help="frequency, adjacency, jaccard, definitions, path, vote, ...")
     ] = "evidence",

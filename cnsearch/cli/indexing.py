@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from time import monotonic
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -20,6 +20,15 @@ if TYPE_CHECKING:
 
 _LISTED_PER_REASON = 20
 _FILES = "Choosing and reading files"
+
+
+class _Settings(NamedTuple):
+    """What the options ask of the index, which only a new one can take on."""
+
+    model: "Model | None"
+    filter: str | None
+    dictionary: Path | None
+    shards: int | None
 
 
 def _reading(metavar: str, help: str) -> typer.models.OptionInfo:
@@ -47,6 +56,10 @@ def index(
     workers: o.Workers = None,
     memory: o.Memory = 512,
     wait: o.Wait = 10.0,
+    shards: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Partition a new index by id into this many shards.")
+    ] = None,
+    cluster: o.Cluster = None,
 ) -> None:
     """Index files and folders. Run it again to pick up what has changed.
 
@@ -70,8 +83,9 @@ def index(
         with activity("Learning") as progress:
             chosen = cnsearch.learn(cnsearch.read(sources, options=options), progress=progress)
         o.note_fallbacks(chosen)
-    with _target(index, chosen, filter, dictionary, wait) as opened, activity("Indexing") as progress:
-        _require_settings(opened, index, chosen, filter, dictionary)
+    settings = _Settings(chosen, filter, dictionary, shards)
+    with _target(index, settings, wait, cluster) as opened, activity("Indexing") as progress:
+        _require_settings(opened, index, settings)
         listed = synonyms and _checked_synonyms(synonyms)
         report = opened.sync(
             sources, options=options, strict=strict, workers=count, memory_mb=memory, progress=progress
@@ -96,21 +110,22 @@ def _checked_synonyms(path: Path) -> Path:
 
 
 @contextmanager
-def _target(
-    path: Path, model: "Model | None", filter: str | None, dictionary: Path | None, wait: float
-) -> Iterator["Index"]:
+def _target(path: Path, settings: _Settings, wait: float, cluster: str | None) -> Iterator["Index"]:
     """The index, made if need be. A first run that fails leaves no empty index behind."""
     from cnsearch.index import Index
     from cnsearch.indexing.operations import discard_if_unused
 
+    is_new = False
     try:
-        opened, is_new = Index.open(path, timeout=wait), False
-    except IndexNotFoundError:
-        opened = Index.create(
-            path, model=model, filter=filter or "H", dictionary=dictionary, exist_ok=True, timeout=wait
-        )
-        is_new = True
-    try:
+        try:
+            opened = Index.open(path, timeout=wait, cluster=cluster)
+        except IndexNotFoundError:
+            if cluster and not settings.shards:
+                raise typer.BadParameter("A new index needs --shards to use --cluster.") from None
+            options = settings._replace(filter=settings.filter or "H")._asdict()
+            Index.create(path, exist_ok=True, timeout=wait, **options).close()
+            is_new = True
+            opened = Index.open(path, timeout=wait, cluster=cluster)
         with opened:
             yield opened
     except CnsearchError:
@@ -120,10 +135,14 @@ def _target(
         raise
 
 
-def _require_settings(
-    index: "Index", path: Path, model: "Model | None", filter: str | None, dictionary: Path | None
-) -> None:
-    if differing := index._differences(model, filter, dictionary):
+def _require_settings(index: "Index", path: Path, settings: _Settings) -> None:
+    differing = index._differences(*settings)
+    if "shards" in differing:
+        raise CnsearchError(
+            f"The index {path} was not made with {counted(settings.shards or 0, 'shard')}, and their number is fixed. "
+            "Index into a new folder, or leave --shards out."
+        )
+    if differing:
         raise CnsearchError(
             f"The index {path} was built with another {differing[0]}. "
             f"Run `cnsearch rebuild --index {path} --{differing[0]} ...` to change it, or leave the option out."
@@ -172,11 +191,12 @@ def rebuild(
     workers: o.Workers = None,
     memory: o.Memory = 512,
     wait: o.Wait = 10.0,
+    cluster: o.Cluster = None,
 ) -> None:
     """Analyse the stored text again, for a new model, filter, dictionary or version."""
     from cnsearch.index import Index
 
-    with Index.open(index, timeout=wait) as opened, activity("Rebuilding") as progress:
+    with Index.open(index, timeout=wait, cluster=cluster) as opened, activity("Rebuilding") as progress:
         listed = synonyms and _checked_synonyms(synonyms)
         count = o.worker_count(workers)
         opened.rebuild(

@@ -47,6 +47,9 @@ Memory = Annotated[
     int, typer.Option(min=1, metavar="MB", help="Roughly what each process may use for a batch or a merge.")
 ]
 Wait = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for another writer.")]
+Cluster = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to work on the shards; local starts one here.")
+]
 P = Annotated[float, typer.Option("--p", "-p", min=1, metavar="P", help="The p of the p-norm, from 1 to inf.")]
 OperatorOption = Annotated[Operator, typer.Option("--operator", case_sensitive=False, help="What joins plain words.")]
 WeightsOption = Annotated[Weights, typer.Option("--weights", help="Term weights; atn.ntc is the paper's.")]
@@ -67,10 +70,10 @@ def worker_count(workers: int | None) -> int:
     return workers or core_count()
 
 
-def open_index(path: Path) -> "Index":
+def open_index(path: Path, cluster: str | None = None) -> "Index":
     from cnsearch.index import Index
 
-    index = Index.open(path)
+    index = Index.open(path, cluster=cluster)
     if index.warning:
         note(index.warning, "Warning")
     return index

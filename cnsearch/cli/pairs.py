@@ -19,7 +19,7 @@ _SHOWN = 50
 
 
 def _print_csv(rows: list[list[object]]) -> None:
-    """With a byte-order mark, so that Excel reads Hangul, and with no cell that a spreadsheet would run as a formula."""
+    """With a byte-order mark, so that Excel reads Hangul, and no cell that a spreadsheet would run as a formula."""
 
     def cell(value: object) -> object:
         text = safe(value)
@@ -32,7 +32,9 @@ def _print_csv(rows: list[list[object]]) -> None:
 
 
 def _summary(pair: "MinedPair") -> dict[str, list[str]]:
-    return {f"{name}s": list(dict.fromkeys(getattr(e, name) for e in pair.evidence)) for name in ("pattern", "document")}
+    return {
+        f"{name}s": list(dict.fromkeys(getattr(e, name) for e in pair.evidence)) for name in ("pattern", "document")
+    }
 
 
 def pairs(
@@ -40,10 +42,16 @@ def pairs(
     left: Annotated[Path, typer.Option(metavar="LIST", help="Names of the first kind: a list or a terminology.")],
     right: Annotated[Path, typer.Option(metavar="LIST", help="Names of the second kind.")],
     sources: Annotated[list[str] | None, typer.Argument(metavar="[SOURCE]...", help="Files and folders.")] = None,
-    index: Annotated[Path | None, typer.Option("--index", "-i", metavar="DIR", help="Read this index's documents.")] = None,
+    index: Annotated[
+        Path | None, typer.Option("--index", "-i", metavar="DIR", help="Read this index's documents.")
+    ] = None,
     iterations: Annotated[int, typer.Option(min=1, metavar="N", help="The most iterations to run.")] = 5,
-    limit: Annotated[int | None, typer.Option("--limit", "-n", min=0, metavar="N", help="Rows; 50 in a table, else all.")] = None,
-    patterns: Annotated[bool, typer.Option("--patterns", help="List the learned patterns instead of the pairs.")] = False,
+    limit: Annotated[
+        int | None, typer.Option("--limit", "-n", min=0, metavar="N", help="Rows; 50 in a table, else all.")
+    ] = None,
+    patterns: Annotated[
+        bool, typer.Option("--patterns", help="List the learned patterns instead of the pairs.")
+    ] = False,
     json: o.Json = False,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV that is safe to open in a spreadsheet.")] = False,
 ) -> None:
@@ -60,7 +68,8 @@ def pairs(
     if not (sources or index) or (json and as_csv):
         raise typer.BadParameter("Give a SOURCE or --index, and at most one of --json and --csv.")
     folders = [*([index] if index else []), *(Path(each) for each in sources or () if Path(each, LOCK).is_file())]
-    inputs = chain(*map(o.open_index, folders), (each for each in sources or () if Path(each) not in folders))
+    files = [each for each in sources or () if Path(each) not in folders]
+    inputs = chain[str | cnsearch.Document](*map(o.open_index, folders), files)
     with activity("Mining"):
         mining = cnsearch.mine_pairs(
             inputs, seeds=seeds, left=left, right=right, iterations=iterations, skipped=lambda e: note(e, "Skipped")

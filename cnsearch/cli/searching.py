@@ -24,13 +24,14 @@ def search(
     operator: o.OperatorOption = o.Operator.AND,
     weights: o.WeightsOption = o.Weights.SATURATING,
     json: o.Json = False,
+    cluster: o.Cluster = None,
 ) -> None:
     """Search the index.
 
     Example: cnsearch search '정보검색 +"검색 엔진" -광고 type:pdf'
     """
     ranking = o.ranking_of(p, operator, weights)
-    with o.open_index(index) as opened:
+    with o.open_index(index, cluster) as opened:
         keys = count_by or []
         if unknown := [key for key in (*keys, *([sort.removeprefix("-")] if sort else [])) if not opened.has_key(key)]:
             note(f"No document has the key {unknown[0]}; `cnsearch info` lists the keys.", "Warning")
@@ -112,11 +113,11 @@ def related(
             print_line(compound)
 
 
-def shell(index: o.IndexPath = o.DEFAULT_INDEX) -> None:
+def shell(index: o.IndexPath = o.DEFAULT_INDEX, cluster: o.Cluster = None) -> None:
     """Search interactively, with history and completion. Type :help there."""
     from cnsearch.cli.prompt import run_shell
 
-    with o.open_index(index) as opened:
+    with o.open_index(index, cluster) as opened:
         run_shell(opened)
 
 

@@ -116,7 +116,12 @@ def analysis_view(analysis: "Analysis") -> list[RenderableType]:
         )
         for c in analysis.compounds
     ]
-    return [tags, *map(safe, analysis.bracketings), "", table("compound|rule|>MI|>prec|>H|>bar|>", rows) if rows else "No candidate compounds."]
+    return [
+        tags,
+        *map(safe, analysis.bracketings),
+        "",
+        table("compound|rule|>MI|>prec|>H|>bar|>", rows) if rows else "No candidate compounds.",
+    ]
 
 
 def facts_view(facts: Mapping[str, Any]) -> Table:

@@ -24,13 +24,18 @@ class Built(NamedTuple):
     documents: int
 
 
+def weight_of(document: Document) -> int:
+    """What a document counts for in a batch, in characters."""
+    return len(document.text) + len(document.title) + 20 * (1 + len(document.metadata))
+
+
 def batched(documents: Iterable[Sourced], max_characters: int) -> Iterator[list[Sourced]]:
     """Batches start small, so that a small collection keeps all workers busy and progress shows at once."""
     batch: list[Sourced] = []
     size, limit = 0, min(_FIRST_CHARACTERS, max_characters)
     for item in documents:
         batch.append(item)
-        size += len(item[0].text) + len(item[0].title) + 20 * (1 + len(item[0].metadata))
+        size += weight_of(item[0])
         if size >= limit or len(batch) == MAX_DOCUMENTS:
             yield batch
             batch, size, limit = [], 0, min(int(limit * _GROWTH), max_characters)

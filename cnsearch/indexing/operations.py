@@ -2,30 +2,34 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
 from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.filters import filter_name
 from cnsearch.document import Document
-from cnsearch.errors import ArgumentError, StorageError
+from cnsearch.errors import ArgumentError, CnsearchError, StorageError
 from cnsearch.indexing.batches import Sourced
 from cnsearch.indexing.recipe import freeze, require_current
 from cnsearch.indexing.sync import Ledger, Sync, SyncReport
 from cnsearch.indexing.transaction import Effort, InputFailure, Transaction, writing
+from cnsearch.indexing.workers import Pool
 from cnsearch.model.model import Model, as_model
 from cnsearch.query.synonyms import parse_synonyms
 from cnsearch.reading.files import read_lines
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.sources import Source
-from cnsearch.storage.commit import LEDGER, SEGMENT, SYNONYMS, Commit, generations, is_index_file
+from cnsearch.storage.commit import LEDGER, SEGMENT, SHARD_NAME, SYNONYMS, Commit, generations, is_index_file
 from cnsearch.storage.folder import LOCK, DiskFolder, Folder
 from cnsearch.storage.snapshot import Snapshot
 from cnsearch.tagging.dictionary import parse_dictionary
 
 Lines = Source | Iterable[str]
 """The path of a file, or its lines."""
+
+Pools = Callable[[Recipe], Pool]
+"""Gives a cluster's workers, set up to analyse with a recipe."""
 
 _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", "lost+found"}
 
@@ -52,7 +56,7 @@ def synonym_table(synonyms: Lines | None) -> dict[str, list[str]]:
     return {} if synonyms is None else _table(synonyms, parse_synonyms, "synonyms")
 
 
-def prepare_folder(folder: DiskFolder, is_own: Callable[[str], bool] = is_index_file) -> None:
+def _prepare_folder(folder: DiskFolder) -> None:
     """Make the folder for a new index, unless that would put it among someone else's files."""
     try:
         folder.path.mkdir(parents=True, exist_ok=True)
@@ -61,18 +65,33 @@ def prepare_folder(folder: DiskFolder, is_own: Callable[[str], bool] = is_index_
         reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise StorageError(f"Cannot create an index at {folder}: {reason}.") from error
     if not generations(names) and (
-        others := sorted(name for name in names if not is_own(name) and name not in _LITTER)
+        others := sorted(name for name in names if not is_index_file(name) and name not in _LITTER)
     ):
         raise StorageError(
-            f"Cannot create an index at {folder}: it holds other files, such as {others[0]}. Choose a new or empty folder."
+            f"Cannot create an index at {folder}: it holds other files, such as {others[0]}. "
+            "Choose a new or empty folder."
         )
 
 
+def _begin(folder: Folder, base: Commit, analyzer: Analyzer, effort: Effort | None, pools: Pools | None) -> Transaction:
+    if not base.shards:
+        return Transaction(folder, base, analyzer, effort)
+    from cnsearch.indexing.shards import ShardedTransaction
+
+    return ShardedTransaction(folder, base, analyzer, effort, pools)
+
+
 def create(
-    folder: Folder, recipe: Recipe, synonyms: Mapping[str, Sequence[str]], *, exist_ok: bool, timeout: float
+    folder: Folder,
+    recipe: Recipe,
+    synonyms: Mapping[str, Sequence[str]],
+    *,
+    exist_ok: bool,
+    timeout: float,
+    shards: int = 0,
 ) -> None:
     if isinstance(folder, DiskFolder):
-        prepare_folder(folder)
+        _prepare_folder(folder)
 
     def exists() -> bool:
         found = any(
@@ -87,7 +106,7 @@ def create(
     with writing(folder, timeout):
         if not exists():
             settings, files = freeze(folder, recipe)
-            transaction = Transaction(folder, Commit(-1, settings, (), files), Analyzer(recipe))
+            transaction = _begin(folder, Commit(-1, settings, (), files, shards), Analyzer(recipe), None, None)
             transaction.set_file(SYNONYMS, synonyms)
             transaction.commit()
 
@@ -98,6 +117,11 @@ def discard_if_unused(path: Source) -> None:
     with folder.lock(0):
         if generations(folder.names()) != [0]:
             return
+        for name in filter(SHARD_NAME.fullmatch, folder.names()):
+            shard = DiskFolder(folder.path / name)
+            for own in filter(is_index_file, shard.names()):
+                shard.remove(own)
+            shard.path.rmdir()
         for name in sorted(filter(is_index_file, folder.names())):  # the commit sorts before its model
             if name != LOCK:
                 folder.remove(name)
@@ -118,16 +142,35 @@ def _checked(documents: Iterable[Document]) -> Iterator[Sourced]:
 class Writer:
     """``latest`` gives the newest commit and its analyzer; it is called once the lock is held."""
 
-    def __init__(self, folder: Folder, timeout: float, latest: Callable[[], tuple[Snapshot, Analyzer]]) -> None:
+    def __init__(
+        self, folder: Folder, timeout: float, latest: Callable[[], tuple[Snapshot, Analyzer]], pools: Pools | None
+    ) -> None:
+        if isinstance(folder, DiskFolder):
+            path = folder.path.resolve()
+            if SHARD_NAME.fullmatch(path.name) and (path.parent / LOCK).exists():
+                raise StorageError(f"{folder} is one shard of the index {path.parent}. Make the change there.")
         self._folder = folder
         self._timeout = timeout
         self._latest = latest
+        self._pools = pools
 
     @contextmanager
     def _transaction(self, effort: Effort | None = None) -> Iterator[tuple[Transaction, Snapshot, Analyzer]]:
         with writing(self._folder, self._timeout):
             snapshot, analyzer = self._latest()
-            yield Transaction(self._folder, snapshot.commit, analyzer, effort), snapshot, analyzer
+            self._settle_shards()
+            try:
+                yield _begin(self._folder, snapshot.commit, analyzer, effort, self._pools), snapshot, analyzer
+            finally:
+                self._settle_shards()
+
+    def _settle_shards(self) -> None:
+        with suppress(CnsearchError, OSError):  # the manifest is whole without this, and the next write tries again
+            snapshot, analyzer = self._latest()
+            if snapshot.commit.shards:
+                from cnsearch.indexing.mirrors import mirror_shards
+
+                mirror_shards(self._folder, snapshot.commit, analyzer)
 
     def add(self, documents: Iterable[Document], effort: Effort) -> None:
         with self._transaction(effort) as (transaction, snapshot, _):
@@ -149,7 +192,12 @@ class Writer:
     def sync(self, sources: list[Source], options: ReadOptions, effort: Effort, *, strict: bool) -> SyncReport:
         with self._transaction(effort) as (transaction, snapshot, _):
             require_current(snapshot)
-            return Sync(transaction, snapshot.json(LEDGER), options, strict=strict).run(sources)
+            kind = Sync
+            if snapshot.commit.shards:
+                from cnsearch.indexing.shards import ShardedSync
+
+                kind = ShardedSync
+            return kind(transaction, snapshot.json(LEDGER), options, strict=strict).run(sources)
 
     def rebuild(self, change: Callable[[Recipe], Recipe], effort: Effort) -> None:
         with self._transaction(effort) as (transaction, _, analyzer):

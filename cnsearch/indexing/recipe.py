@@ -42,8 +42,8 @@ def outdated(snapshot: Snapshot) -> str | None:
     if (settings.analyzer, settings.tagger) == (VERSION, _tagger_version()):
         return None
     return (
-        f"The index {snapshot.folder} was built with analyzer {settings.analyzer} and {settings.tagger}; this is analyzer "
-        f"{VERSION} with {_tagger_version()}. Searches may miss some words until you run "
+        f"The index {snapshot.folder} was built with analyzer {settings.analyzer} and {settings.tagger}; "
+        f"this is analyzer {VERSION} with {_tagger_version()}. Searches may miss some words until you run "
         f"`cnsearch rebuild --index {snapshot.folder}`."
     )
 

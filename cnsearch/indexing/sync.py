@@ -1,6 +1,6 @@
 """Bringing an index up to date with files and folders.
 
-The ledger, stored with each commit, says what each file looked like when it was read, so that a rerun only lists folders.
+The ledger, stored with each commit, says what each file looked like when it was read, so a rerun only lists folders.
 """
 
 import time
@@ -14,7 +14,7 @@ from cnsearch.document import Document
 from cnsearch.errors import SourceError
 from cnsearch.indexing.batches import Sourced
 from cnsearch.indexing.transaction import Replacement, Transaction
-from cnsearch.indexing.workers import Workers
+from cnsearch.indexing.workers import Pool
 from cnsearch.reading.files import STANDARD_INPUT, UnavailableError, format_of
 from cnsearch.reading.formats import SLOW_FORMATS, read_file
 from cnsearch.reading.options import ReadOptions
@@ -69,9 +69,9 @@ class Ledger:
             self.files[name] = self.files[name]._replace(size=-1)
 
 
-def _read_whole(_: object, task: tuple[SourceFile, ReadOptions]) -> list[Document] | SourceError:
+def _read_whole(_: object, task: tuple[SourceFile, ReadOptions] | None) -> list[Document] | SourceError | None:
     try:
-        return list(read_file(*task))
+        return list(read_file(*task)) if task else None
     except SourceError as error:
         return error
 
@@ -110,11 +110,11 @@ class Sync:
         all_or_nothing = self._strict or STANDARD_INPUT in sources or any(map(is_fatal, queue))
         with self._transaction.workers() as workers:
             if STANDARD_INPUT in sources:
-                self._transaction.add(self._counted(read_standard_input(self._options), None), workers)
+                self._transaction.add(self._standard_input(), workers)
                 self._settle()
             while queue:
                 deadline = float("inf") if all_or_nothing else time.monotonic() + CHECKPOINT_SECONDS
-                self._transaction.add(self._documents_of(_until(deadline, queue), workers), workers)
+                self._index(_until(deadline, queue), workers)
                 self._settle()
                 if queue:
                     self._commit()
@@ -162,12 +162,15 @@ class Sync:
             raise error
         self._skipped.append(error)
 
-    def _counted(self, documents: Iterable[Document], source: str | None) -> Iterator[Sourced]:
-        for document in documents:
+    def _standard_input(self) -> Iterator[Sourced]:
+        for document in read_standard_input(self._options):
             self._documents += 1
-            yield document, source
+            yield document, None
 
-    def _documents_of(self, files: Iterator[SourceFile], workers: Workers) -> Iterator[Sourced]:
+    def _index(self, files: Iterator[SourceFile], workers: Pool) -> None:
+        self._transaction.add(self._documents_of(files, workers), workers)
+
+    def _documents_of(self, files: Iterator[SourceFile], workers: Pool) -> Iterator[Sourced]:
         ahead: deque[SourceFile] = deque()
 
         def tasks() -> Iterator[tuple[SourceFile, ReadOptions] | None]:
@@ -176,26 +179,35 @@ class Sync:
                 yield (file, self._options) if format_of(file.name) in SLOW_FORMATS else None
 
         for result in workers.map(_read_whole, tasks()):
-            file, before = ahead.popleft(), self._documents
-            seen = Seen(file.size, file.modified_ns, self._reading)
+            file, count = ahead.popleft(), 0
             try:
                 if isinstance(result, SourceError):
                     raise result
-                yield from self._counted(read_file(file, self._options) if result is None else result, file.name)
+                for document in read_file(file, self._options) if result is None else result:
+                    count += 1
+                    yield document, file.name
             except SourceError as error:
-                if is_fatal(file):
-                    raise
-                self._skip(error)
-                self._failed.add(file.name)
-                self._documents = before
-                size = -1 if isinstance(error, UnavailableError) else file.size
-                seen = seen._replace(size=size, fault=(error.reason, error.line, __version__))
+                self._record(file, error)
             else:
-                self._read.add(file.name)
-                known = self._ledger.files.get(file.name)
-                self._changed += bool(known and not known.fault)
-                self._added += not known or bool(known.fault)
-            self._ledger.files[file.name] = seen
+                self._record(file, count)
+
+    def _record(self, file: SourceFile, outcome: int | SourceError) -> None:
+        """``outcome`` is the file's number of documents, or why it could not be read."""
+        seen = Seen(file.size, file.modified_ns, self._reading)
+        if isinstance(outcome, SourceError):
+            if is_fatal(file):
+                raise outcome
+            self._skip(outcome)
+            self._failed.add(file.name)
+            size = -1 if isinstance(outcome, UnavailableError) else file.size
+            seen = seen._replace(size=size, fault=(outcome.reason, outcome.line, __version__))
+        else:
+            self._read.add(file.name)
+            self._documents += outcome
+            known = self._ledger.files.get(file.name)
+            self._changed += bool(known and not known.fault)
+            self._added += not known or bool(known.fault)
+        self._ledger.files[file.name] = seen
 
     def _settle(self) -> None:
         """A file that was read replaces its old documents. One that failed keeps them, and adds none."""

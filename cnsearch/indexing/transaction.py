@@ -14,16 +14,15 @@ from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.filters import COLLECTION_FREQUENCY
 from cnsearch.errors import ArgumentError, CnsearchError, StorageError
 from cnsearch.indexing.batches import Sourced, batched, build_segment, count_compounds
-from cnsearch.indexing.merging import fits, next_merge
 from cnsearch.indexing.recipe import freeze
-from cnsearch.indexing.workers import Workers
+from cnsearch.indexing.segments import Run, SegmentFiles, source_of
+from cnsearch.indexing.workers import Pool, Workers
 from cnsearch.storage import commit as commits
-from cnsearch.storage.commit import DICTIONARY, SEGMENT, Commit, SegmentEntry
+from cnsearch.storage.commit import DICTIONARY, Commit, SegmentEntry
 from cnsearch.storage.encoding import pack_json
 from cnsearch.storage.folder import Folder
 from cnsearch.storage.segment import SOURCE_COLUMN, Segment
 from cnsearch.storage.snapshot import open_segment
-from cnsearch.storage.writer import merge_segments
 
 
 @dataclass(frozen=True)
@@ -100,24 +99,26 @@ class Transaction:
         self._new: list[SegmentEntry] = []
         self._done = 0
 
-    def workers(self, analyzer: Analyzer | None = None) -> "closing[Workers]":
+    def workers(self, analyzer: Analyzer | None = None) -> "closing[Pool]":
         analyzer = analyzer or self._analyzer
         return closing(Workers(self._effort.workers, analyzer, partial(Analyzer, analyzer.recipe)))
 
-    def add(self, documents: Iterable[Sourced], workers: Workers) -> None:
-        run: list[SegmentEntry] = []  # merged as they come, so that a large corpus never leaves thousands of files
+    def add(self, documents: Iterable[Sourced], workers: Pool) -> None:
+        run = Run(self._segments)
         for built in workers.map(build_segment, batched(documents, self._effort.batch_characters)):
-            entry = SegmentEntry(commits.new_name(SEGMENT), len(built.content), built.checksum, built.documents)
-            with self._folder.create(entry.name) as file:
-                file.write(built.content)
-            if run and not fits([*run, entry], self._effort.merge_bytes):
-                self._new.append(self._merged(run) if len(run) > 1 else run[0])
-                run = []
-            run.append(entry)
-            self._done += built.documents
-            if self._effort.progress:
-                self._effort.progress(self._done)
-        self._new += [self._merged(run)] if len(run) > 1 else run
+            run.append(self._segments.write(built))
+            self._advance(built.documents)
+        self._new += run.finish()
+
+    def _advance(self, documents: int) -> None:
+        self._done += documents
+        if self._effort.progress:
+            self._effort.progress(self._done)
+
+    @property
+    def _segments(self) -> SegmentFiles:
+        committed = frozenset(entry.name for entry in self._base.segments)
+        return SegmentFiles(self._folder, self._effort.merge_bytes, committed)
 
     def _open(self, entry: SegmentEntry) -> Segment:
         return open_segment(self._folder, entry)
@@ -138,7 +139,7 @@ class Transaction:
             segment, live = self._open(entry), entry.live()
             for number in (number for each in ids for number in segment.numbers_of(each) if live[number]):
                 live[number] = False
-                sources.append(_source(segment, number))
+                sources.append(source_of(segment, number))
             self._old[at] = entry.with_live(live)
         return sources
 
@@ -159,6 +160,8 @@ class Transaction:
         for later in range(len(self._old), len(entries)):
             new = segments[later]
             for earlier, old in enumerate(segments[: later + 1]):
+                if entries[earlier].shard != entries[later].shard:
+                    continue
                 first, end = (old.id_hashes.searchsorted(new.id_hashes, side) for side in ("left", "right"))
                 for number in new.id_order[end - first > (earlier == later)].tolist():
                     if not lives[later][number]:
@@ -168,7 +171,7 @@ class Transaction:
                             break
                         if lives[earlier][other]:
                             lives[earlier][other] = False
-                            sources = _source(old, other), _source(new, number)
+                            sources = source_of(old, other), source_of(new, number)
                             replaced.append(Replacement(new.id(number), *sources, earlier < len(self._old)))
         entries = [entry.with_live(live) for entry, live in zip(entries, lives, strict=True)]
         self._old, self._new = entries, []
@@ -179,13 +182,6 @@ class Transaction:
         self._files.pop(role, None)
         if value:
             self._files[role] = commits.write_file(self._folder, role, pack_json(value))
-
-    def _documents(self, entries: list[SegmentEntry]) -> Iterator[Sourced]:
-        for entry in entries:
-            segment = self._open(entry)
-            with commits.decoding(self._folder, entry.name):
-                for number in np.flatnonzero(entry.live()).tolist():
-                    yield segment.document(number), _source(segment, number)
 
     def reanalyse(self, recipe: Recipe | None = None) -> None:
         """Index all stored text again, with a new recipe if one is given."""
@@ -199,33 +195,28 @@ class Transaction:
             counts: Counter[str] = Counter()
             with self.workers(Analyzer(replace(recipe, filter="G"))) as workers:
                 for part in workers.map(
-                    count_compounds, batched(self._documents(stored), self._effort.batch_characters)
+                    count_compounds, batched(self._segments.documents(stored), self._effort.batch_characters)
                 ):
                     counts.update(part)
             recipe = replace(recipe, frequent={term for term, count in counts.items() if count >= COLLECTION_FREQUENCY})
         self._done = 0
         with self.workers(Analyzer(recipe)) as workers:
-            self.add(self._documents(stored), workers)
+            self._add_stored(stored, workers)
         self._old, self._new = self._new, []
 
-    def _merged(self, entries: list[SegmentEntry]) -> SegmentEntry:
-        sources = [(self._open(entry), entry.live()) for entry in entries]
-        for entry, (segment, _) in zip(entries, sources, strict=True):  # a merge must not give damage a new checksum
-            commits.verify(self._folder, entry, segment.content)
-        name = commits.new_name(SEGMENT)
-        with self._folder.create(name) as file:
-            checksum, size = merge_segments(file, sources), file.tell()
-        count = sum(int(live.sum()) for _, live in sources)
-        del sources, segment
-        for scratch in {entry.name for entry in entries} - {entry.name for entry in self._base.segments}:
-            with suppress(OSError):
-                self._folder.remove(scratch)
-        return SegmentEntry(name, size, checksum, count)
+    def _add_stored(self, entries: list[SegmentEntry], workers: Pool) -> None:
+        self.add(self._segments.documents(entries), workers)
+
+    def _compacted(self, entries: list[SegmentEntry], *, fully: bool) -> list[SegmentEntry]:
+        return self._segments.compacted(entries, fully=fully)
+
+    def _publish(self, commit: Commit) -> None:
+        from cnsearch.whoosh.contents import schema_of, table_of_contents
+
+        commits.write_commit(self._folder, commit, table_of_contents(commit, schema_of(self._analyzer)))
 
     def commit(self, *, merge_fully: bool = False) -> None:
         """Publish the changes so far. The transaction can go on afterwards."""
-        from cnsearch.whoosh.contents import schema_of, table_of_contents
-
         self.resolve_ids()
         if (
             self._settings == self._base.settings
@@ -233,17 +224,8 @@ class Transaction:
             and self._old != list(self._base.segments)
         ):
             self.reanalyse()
-        entries = [entry for entry in self._old if entry.live().any()]
-        while group := next_merge(entries, self._effort.merge_bytes, fully=merge_fully):
-            entries = [entry for entry in entries if entry not in group] + [self._merged(group)]
-        commit = Commit(self._base.generation, self._settings, tuple(entries), dict(self._files))
+        entries = self._compacted([entry for entry in self._old if entry.live().any()], fully=merge_fully)
+        commit = replace(self._base, settings=self._settings, segments=tuple(entries), files=dict(self._files))
         if commit != self._base or commit.generation < 0:
-            commit = replace(commit, generation=commit.generation + 1)
-            commits.write_commit(self._folder, commit, table_of_contents(commit, schema_of(self._analyzer)))
+            self._publish(commit := replace(commit, generation=commit.generation + 1))
         self._base, self._old = commit, entries
-
-
-def _source(segment: Segment, number: int) -> str | None:
-    column = segment.column(SOURCE_COLUMN)
-    code = int(column.codes[number])
-    return column.values[code] if code < len(column.values) else None

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain, islice
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from cnsearch.errors import ArgumentError, StorageError
 
@@ -59,6 +59,16 @@ def _main_module_hidden() -> Iterator[None]:
             sys.modules["__main__"] = main
 
 
+class Pool(Protocol):
+    """Processes on this machine, or a cluster's."""
+
+    count: int
+
+    def map(self, function: Callable[[Any, Item], Result], items: Iterable[Item]) -> Iterator[Result]: ...
+
+    def close(self) -> None: ...
+
+
 class Workers:
     """Runs ``function(shared, item)``. In a worker, ``shared`` is what the picklable ``make`` returns."""
 
@@ -69,14 +79,11 @@ class Workers:
         self._shared, self._make = shared, make
         self._pool: ProcessPoolExecutor | None = None
 
-    @overload
-    def map(self, function: Callable[[Any, Item], Result], items: Iterable[Item]) -> Iterator[Result]: ...
+    def map(self, function: Callable[[Any, Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """The results in order; ``None`` passes through. Items are drawn a little ahead, so memory stays bounded."""
+        return self._map(function, items)  # type: ignore[return-value]
 
-    @overload
-    def map(self, function: Callable[[Any, Item], Result], items: Iterable[Item | None]) -> Iterator[Result | None]: ...
-
-    def map(self, function: Callable[[Any, Item], Result], items: Iterable[Item | None]) -> Iterator[Result | None]:
-        """The results in order; ``None`` passes through. Items are drawn only a little ahead, so memory stays bounded."""
+    def _map(self, function: Callable[[Any, Item], Result], items: Iterable[Item]) -> Iterator[Result | None]:
         items = iter(items)
         first = list(islice(items, 2 if self.count > 1 else 0))
         if len(first) < 2:

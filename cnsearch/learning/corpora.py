@@ -65,5 +65,3 @@ class EnglishCorpus:
             lexicon = adapted(lexicon, self._general)
         corpus = list(map(EnglishTagger(lexicon).tag, self._texts))
         return learn_grammar(corpus, given | corpus_seeds(complete_compounds(corpus)), lexicon, announce)
-
-

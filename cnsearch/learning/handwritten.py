@@ -1,4 +1,4 @@
-"""The five hand-written patterns of the paper's Table 2. They are a baseline for experiments, and index nothing else."""
+"""The five hand-written patterns of the paper's Table 2. They are only a baseline for experiments."""
 
 from dataclasses import replace
 
@@ -20,7 +20,7 @@ PATTERNS = (
 
 
 def with_handwritten_rules(model: Model) -> Model:
-    """``model`` with these patterns in place of its Korean rules. Their precision is nominal: use a filter from A to G."""
+    """``model`` with these patterns in place of its Korean rules. Their precision is nominal: do not use filter H."""
     rules = [Rule(ANY, tuple(tags.split()), rear, (0, tags.count(" ")), 1.0) for tags, rear in PATTERNS]
     grammars = {code: grammar_of(model, code) for code in model.languages}
     return model_of(grammars | {"ko": replace(grammars["ko"], rules=rules)})

@@ -18,7 +18,7 @@ _SEJONG_TAG = re.compile(r"[A-Z]{2,7}")
 
 
 def parse_seeds(lines: Iterable[str], source: object, tagger: Tagger) -> set[Nouns]:
-    """One compound a line: ``정보 검색``, ``정보/검색``, ``정보검색<TAB>정보 검색``, or ``정보검색`` for the tagger to cut."""
+    """A line is ``정보 검색``, ``정보/검색``, ``정보검색<TAB>정보 검색``, or ``정보검색`` for the tagger to cut."""
     seeds: set[Nouns] = set()
     for number, line in enumerate(lines, 1):
         cells = [cell.strip(' "') for cell in _CELL.split(normalize(line).strip())]

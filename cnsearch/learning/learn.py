@@ -71,7 +71,9 @@ def _shipped(code: str) -> Grammar:
     return replace(grammar, report={**grammar.report, "learned": False})
 
 
-def contents(sources: Iterable[Source | Document], skipped: Callable[[SourceError], None] | None) -> Iterator[str | Stretch]:
+def contents(
+    sources: Iterable[Source | Document], skipped: Callable[[SourceError], None] | None
+) -> Iterator[str | Stretch]:
     """Chunks of normalised text, and sentences that come tagged."""
     for source in sources:
         if not isinstance(source, str | os.PathLike | Document):

@@ -48,10 +48,16 @@ def degree_of_match(pattern: Template, context: Template) -> float:
     return 1 - _WITHOUT_OUTER_WORD * ((pattern.before != context.before) + (pattern.after != context.after))
 
 
+def _independent(matches: Sequence[Occurrence]) -> int:
+    """A pair that recurs is one match, and so is a sentence that lists many pairs."""
+    return min(len({each.pair for each in matches}), len({each.sentence.text for each in matches}))
+
+
 def _tally(found: Sequence[Occurrence], trusted: set[Pair], known_left: set[str]) -> Tally:
-    """As in Snowball: a match is positive if it gives a trusted pair, and negative if it gives its left name another."""
-    pairs = {occurrence.pair for occurrence in found}
-    return Tally(len(found), len(pairs & trusted), sum(left in known_left for left, _ in pairs - trusted))
+    """As in Snowball: a match is positive if it gives a trusted pair, negative if it gives its left name another."""
+    positive = [each for each in found if each.pair in trusted]
+    negative = [each for each in found if each.pair not in trusted and each.pair[0] in known_left]
+    return Tally(len(found), _independent(positive), _independent(negative))
 
 
 def _round(by_pattern: Mapping[Template, Sequence[Occurrence]], trusted: set[Pair]) -> Round:
@@ -68,9 +74,9 @@ def _round(by_pattern: Mapping[Template, Sequence[Occurrence]], trusted: set[Pai
     for _, occurrence, pattern in sorted(best.values(), key=lambda each: -each[0]):
         support[occurrence.pair].append((occurrence, pattern))
     confidences = {}
-    for pair, found in support.items():  # P is a set: a pattern that recurs is no new evidence
-        matches = {pattern: degree_of_match(pattern, occurrence.context) for occurrence, pattern in reversed(found)}
-        confidences[pair] = pair_confidence((patterns[pattern].confidence, match) for pattern, match in matches.items())
+    for pair, found in support.items():  # P is a set: the same words between the slots are no new evidence
+        matches = {p.middle: (patterns[p].confidence, degree_of_match(p, each.context)) for each, p in reversed(found)}
+        confidences[pair] = pair_confidence(matches.values())
     return Round(patterns, confidences, support)
 
 

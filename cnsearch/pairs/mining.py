@@ -71,12 +71,19 @@ def _seed_file(path: Path) -> Iterator[Pair]:
 def _name_list(names: Source | Iterable[str], side: str) -> list[Sequence[str]]:
     if isinstance(names, str | os.PathLike):
         return [concept.names for concept in read_terminology(Path(names))]
-    if not (listed := [[name] for name in names]):
-        raise ArgumentError(f"The list of {side} names is empty.")
-    return list(listed)
+    listed = list(names)
+    if not listed or not all(isinstance(name, str) for name in listed):
+        raise ArgumentError(f"The list of {side} names {'must hold strings' if listed else 'is empty'}.")
+    return [[name] for name in listed]
 
 
-def _documents(sources: Source | Iterable[Source | Document], skipped: Callable[[SourceError], None] | None) -> Iterator[Document]:
+def _is_pair(seed: object) -> bool:
+    return isinstance(seed, tuple | list) and len(seed) == 2 and all(isinstance(name, str) for name in seed)
+
+
+def _documents(
+    sources: Source | Iterable[Source | Document], skipped: Callable[[SourceError], None] | None
+) -> Iterator[Document]:
     for source in [sources] if isinstance(sources, str | os.PathLike) else sources:
         yield from [source] if isinstance(source, Document) else read(source, skipped=skipped)
 
@@ -119,7 +126,7 @@ def mine_pairs(
     given = list(_seed_file(Path(seeds)) if isinstance(seeds, str | os.PathLike) else seeds)
     if not given:
         raise ArgumentError(f"There are no seed pairs{f' in {seeds}' if isinstance(seeds, str | os.PathLike) else ''}.")
-    if iterations < 1 or any(isinstance(seed, str) or len(seed) != 2 for seed in given):
+    if iterations < 1 or not all(map(_is_pair, given)):
         raise ArgumentError("Each seed must be a pair of names, and iterations 1 or more.")
     names = Names(_name_list(left, "left"), _name_list(right, "right"))
     known = {(names.add(LEFT, one, one), names.add(RIGHT, two, two)): (one, two) for one, two in given}
@@ -129,8 +136,8 @@ def mine_pairs(
     present = {occurrence.pair for occurrence in found}
     if present.isdisjoint(known):
         raise ArgumentError(
-            f"None of the {len(known):,} seed pairs, such as {' and '.join(given[0])}, occurs with both names near each "
-            "other in a sentence. Check their spelling, and that the left name comes first."
+            f"None of the {len(known):,} seed pairs, such as {' and '.join(given[0])}, occurs with both names "
+            "near each other in a sentence. Check their spelling, and that the left name comes first."
         )
     rounds = bootstrap(found, set(known), iterations)
     return _mining(rounds[-1], set(known), len(rounds), [seed for pair, seed in known.items() if pair not in present])

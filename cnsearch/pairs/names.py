@@ -30,7 +30,7 @@ def _keys(units: Sequence[str]) -> Key:
 
 
 class Names:
-    """Each list has one sequence for each thing: its name, then any synonyms. Lookup time does not depend on their size."""
+    """Each list has a sequence for each thing: its name, then any synonyms. Lookups do not slow with their size."""
 
     def __init__(self, left: Iterable[Sequence[str]], right: Iterable[Sequence[str]]) -> None:
         self._names: dict[Key, list[str | None]] = {}

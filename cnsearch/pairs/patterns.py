@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cnsearch.pairs.names import LEFT, RIGHT
+from cnsearch.pairs.names import LEFT, RIGHT, Mention
 from cnsearch.pairs.sentences import SLOTS, Sentence
 
 MAX_GAP = 6
@@ -37,6 +37,11 @@ def _is_list_item(items: tuple[str, ...], at: int, kind: str) -> bool:
     return items[at] in (kind, ",", "and", "or", "와", "나", "및")
 
 
+def _are_one_word(sentence: Sentence, first: Mention, second: Mention) -> bool:
+    """HDL-C is a name of its own, not a statement about HDL and C."""
+    return sentence.plain[first.end : second.start] in ("", "-", "/")
+
+
 def occurrences(sentence: Sentence) -> Iterator[Occurrence]:
     """Each left and right name that stand near enough. A slot is an NP list, so A, B and C all fill it."""
     items = sentence.items
@@ -44,13 +49,15 @@ def occurrences(sentence: Sentence) -> Iterator[Occurrence]:
     for index, (first_at, first) in enumerate(sentence.mentions):
         for second_at, second in sentence.mentions[index + 1 : index + 1 + 3 * MAX_GAP]:
             (start, gap_start), (gap_end, end) = lists[first_at], lists[second_at]
-            if not 0 <= gap_end - gap_start <= MAX_GAP:
+            if not 0 <= gap_end - gap_start <= MAX_GAP or _are_one_word(sentence, first, second):
                 continue
             for kind, other in ((LEFT, RIGHT), (RIGHT, LEFT)):
                 one, two = first.names[kind], second.names[other]
                 if one and two and one.lower() != two.lower():
                     middle = (f"{SLOTS[kind]}*", *items[gap_start:gap_end], f"{SLOTS[other]}*")
-                    context = Template(items[start - 1] if start else "", middle, items[end] if end < len(items) else "")
+                    context = Template(
+                        items[start - 1] if start else "", middle, items[end] if end < len(items) else ""
+                    )
                     yield Occurrence((one, two) if kind == LEFT else (two, one), context, sentence)
 
 

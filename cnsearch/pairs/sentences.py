@@ -18,13 +18,17 @@ _SENTENCE_BREAK = re.compile(r"(?<=[.?!])\s+(?![a-z])|\n\s*\n|[\t\f]")
 # A number with a unit of measurement, or a ratio of units such as mg/kg.
 _SCALED = r"(?:[munpkcdμ]|micro|milli|nano)?(?:g|l|L|M|m|mol|s|Hz|V|W|Da|B)"
 _MEASURE = rf"(?:{_SCALED}|%|h|hr|min|days?|U|IU|[MGT]B)"
-_QUANTITY = re.compile(rf"(?<![\w-])[0-9][0-9.,]* ?{_MEASURE}(?:/[A-Za-zμ]+)*(?![A-Za-z0-9])|\b{_MEASURE}(?:/{_MEASURE})+\b")
+_QUANTITY = re.compile(
+    rf"(?<![\w-])[0-9][0-9.,]* ?{_MEASURE}(?:/[A-Za-zμ]+)*(?![A-Za-z0-9])|\b{_MEASURE}(?:/{_MEASURE})+\b"
+)
 
 
 @dataclass(frozen=True, slots=True)
 class Sentence:
     document: str
     text: str
+    plain: str
+    """The text in the form that the mentions' offsets refer to."""
     items: tuple[str, ...]
     """The normalised sentence. Each name stands as its kind."""
     mentions: tuple[tuple[int, Mention], ...]
@@ -54,7 +58,7 @@ def _head(group: list[str]) -> list[str]:
 
 
 def _structure(morpheme: Morpheme, stretch: Stretch) -> str | None:
-    """What a morpheme that is no noun leaves in the normalised sentence: verbs, prepositions or particles, and commas."""
+    """What a normalised sentence keeps beside nouns: verbs, prepositions or particles, and commas."""
     if morpheme.tag not in stretch.language.structure:
         return None
     if morpheme.tag == "BE":
@@ -72,7 +76,10 @@ def _normalised(text: str, mentions: list[Mention], tagger: Tagger) -> tuple[lis
     group: list[str] = []
     for (start, end), morpheme, stretch in sorted(tagged, key=lambda each: each[0][0]):
         if "ю" in morpheme.form and (inside := [at for at in range(start, end) if at in by_end]):
-            group = []  # what modifies a name goes, as any modifier does
+            # What modifies a name goes, as any modifier does, unless it links two: the COX inhibitor aspirin.
+            if placed and placed[-1][0] == len(items) - 1:
+                items += _head(group)
+            group = []
             for mention in map(by_end.pop, inside):
                 if mention:
                     placed.append((len(items), mention))
@@ -94,4 +101,4 @@ def select(documents: Iterable[Document], names: Names, tagger: Tagger) -> Itera
             mentions = list(names.find(plain := normalize(sentence)))
             if len(mentions) > 1 and all(any(mention.names[kind] for mention in mentions) for kind in (LEFT, RIGHT)):
                 items, placed = _normalised(plain, mentions, tagger)
-                yield Sentence(document.id, sentence, tuple(items), tuple(placed))
+                yield Sentence(document.id, sentence, plain, tuple(items), tuple(placed))

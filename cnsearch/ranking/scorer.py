@@ -57,7 +57,9 @@ class Weighting:
 
     def _emphasis(self, words: Words, term: Term) -> float:
         occurrences = self.collection.occurrences.get(term)
-        return words.emphasis.get(term, 1) * (burstiness(occurrences, self.collection.containing[term]) if occurrences else 1)
+        return words.emphasis.get(term, 1) * (
+            burstiness(occurrences, self.collection.containing[term]) if occurrences else 1
+        )
 
     def node(self, node: Node | None) -> float:
         """The p-norm of the weights below it, so that regrouping under one operator changes no score."""

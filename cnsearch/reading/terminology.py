@@ -62,7 +62,7 @@ def _json(path: Path) -> Iterator[Concept]:
             raise SourceError(path, '"synonyms" and "parents" must be lists', number)
         if not all(isinstance(text, str) for text in (label, definition, *synonyms)):
             raise SourceError(path, 'a concept needs a "label", and its names and "definition" must be text', number)
-        yield Concept(str(record.get("id", label)), [label, *synonyms], definition, list(map(str, parents)))
+        yield Concept(str(record.get("id", label)), [str(label), *synonyms], definition, list(map(str, parents)))
 
 
 def _rrf(paths: list[Path]) -> Iterator[Concept]:
@@ -73,7 +73,9 @@ def _rrf(paths: list[Path]) -> Iterator[Concept]:
             cells = line.split("|")
             if len(cells) < _RRF_COLUMNS[table]:
                 if line.strip():
-                    raise SourceError(path, f"a line of {table}.RRF has {_RRF_COLUMNS[table]} fields separated by |", number)
+                    raise SourceError(
+                        path, f"a line of {table}.RRF has {_RRF_COLUMNS[table]} fields separated by |", number
+                    )
                 continue
             concept = concepts.setdefault(cells[0], Concept(cells[0]))
             if table == "MRCONSO" and cells[1] in ("ENG", "KOR"):
@@ -87,10 +89,10 @@ def _rrf(paths: list[Path]) -> Iterator[Concept]:
 
 def _list(path: Path) -> Iterator[Concept]:
     """A name on each line, and any synonyms after it, separated by tabs."""
-    for line in stream_lines(path):
+    for number, line in enumerate(stream_lines(path), 1):
         names = [name.strip() for name in line.split("\t") if name.strip()]
         if names and not names[0].startswith("#"):
-            yield Concept(names[0], names)
+            yield Concept(f"{path}:{number}", names)
 
 
 def read_terminology(path: Path) -> list[Concept]:
@@ -98,10 +100,14 @@ def read_terminology(path: Path) -> list[Concept]:
     kind = format_of(path.name)
     if path.is_dir() or path.name.upper().startswith("MRCONSO"):
         siblings = (path if path.is_dir() else path.parent).iterdir() if path.exists() else [path]
-        tables = sorted(p for p in siblings if p.name.upper().startswith(tuple(_RRF_COLUMNS)) and format_of(p.name) == "rrf")
+        tables = sorted(
+            p for p in siblings if p.name.upper().startswith(tuple(_RRF_COLUMNS)) and format_of(p.name) == "rrf"
+        )
         concepts = list(_rrf(tables))
     else:
-        concepts = list(_rrf([path]) if kind == "rrf" else {"obo": _obo, "jsonl": _json, "ndjson": _json}.get(kind, _list)(path))
+        concepts = list(
+            _rrf([path]) if kind == "rrf" else {"obo": _obo, "jsonl": _json, "ndjson": _json}.get(kind, _list)(path)
+        )
     if not concepts:
         raise SourceError(path, "it holds no names")
     return concepts

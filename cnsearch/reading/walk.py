@@ -32,7 +32,7 @@ def path_name(path: str) -> str:
         try:
             path.encode("utf-8")
         except UnicodeEncodeError:  # a name from a Windows zip or share, still in CP949
-            path = os.sep.join(map(_legacy_name, path.split(os.sep)))  # noqa: PTH206
+            path = os.sep.join(map(_legacy_name, path.split(os.sep)))  # noqa: PTH118, PTH206
         path = unicodedata.normalize("NFC", path)
     return path.replace(os.sep, "/")
 

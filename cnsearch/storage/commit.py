@@ -28,7 +28,10 @@ SYNONYMS = "synonyms"
 LEDGER = "ledger"
 
 _COMMIT_NAME = re.compile(r"_MAIN_([0-9]+)\.toc")
-_FILE_NAME = re.compile(rf"(?:{SEGMENT}|{MODEL}|{DICTIONARY}|{SYNONYMS}|{LEDGER})_[0-9a-f]{{16}}\.cns")
+SHARD_NAME = re.compile("shard_[0-9]{4}")
+_FILE_NAME = re.compile(
+    rf"(?:(?:{SHARD_NAME.pattern}/)?{SEGMENT}|{MODEL}|{DICTIONARY}|{SYNONYMS}|{LEDGER})_[0-9a-f]{{16}}\.cns"
+)
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,11 @@ class SegmentEntry(FileEntry):
     deleted: str = ""
     """A compressed bitmap; empty if no document is deleted."""
 
+    @property
+    def shard(self) -> str:
+        """The subfolder that holds it, with its slash; empty in an index without shards."""
+        return self.name[: self.name.find("/") + 1]
+
     def live(self) -> NDArray[np.bool_]:
         if not self.deleted:
             return np.ones(self.count, bool)
@@ -77,6 +85,8 @@ class Commit:
     segments: tuple[SegmentEntry, ...]
     files: Mapping[str, FileEntry]
     """The model, and any dictionary, synonyms and ledger, by role."""
+    shards: int = 0
+    """With shards, this commit is their manifest: it names the segments of all, and so publishes all or none."""
 
     def entries(self) -> list[FileEntry]:
         return [*self.segments, *self.files.values()]
@@ -88,6 +98,10 @@ def commit_name(generation: int) -> str:
 
 def new_name(role: str) -> str:
     return f"{role}_{secrets.token_hex(8)}.cns"
+
+
+def shard_prefix(number: int) -> str:
+    return f"shard_{number:04}/"
 
 
 def is_index_file(name: str) -> bool:
@@ -139,7 +153,7 @@ def read_commit(folder: Folder, generation: int) -> Commit:
             )
         segments = tuple(SegmentEntry(**entry) for entry in stored["segments"])
         files = {role: FileEntry(**entry) for role, entry in stored["files"].items()}
-        return Commit(generation, Settings(**stored["settings"]), segments, files)
+        return Commit(generation, Settings(**stored["settings"]), segments, files, int(stored["shards"]))
 
 
 def write_commit(folder: Folder, commit: Commit, whoosh_contents: bytes) -> None:

@@ -81,11 +81,12 @@ class DiskFolder:
     def publish(self, name: str, content: bytes) -> None:
         with self.create(name + PARTIAL) as file:
             file.write(content)
-        self._sync()
+        self.sync()
         (self.path / (name + PARTIAL)).replace(self.path / name)
-        self._sync()
+        self.sync()
 
-    def _sync(self) -> None:
+    def sync(self) -> None:
+        """Make the names of the files created so far durable."""
         if os.name != "nt":  # Windows cannot open a folder; NTFS journals renames
             descriptor = os.open(self.path, os.O_RDONLY)
             try:

@@ -58,7 +58,12 @@ def shape(token: str, *, opens_sentence: bool) -> str:
 @cache
 def suffix_priors() -> dict[str, list[float]]:
     """For each shape, the prior share of each open class."""
-    priors = {"Capital": [0.99, 0.002, 0.007, 0.001], "hy-phen": [0.25, 0.01, 0.73, 0.01], "d1git": [0.9, 0.01, 0.08, 0.01]}
+    priors = {
+        "Capital": [0.99, 0.002, 0.007, 0.001],
+        "hy-phen": [0.25, 0.01, 0.73, 0.01],
+        "d1git": [0.9, 0.01, 0.08, 0.01],
+    }
     for shares, endings in data_rows("en_suffixes.tsv"):
-        priors |= dict.fromkeys(endings.split(), [max(int(share), 0.1) / 100 for share in shares.split()])
+        prior = [max(int(share), 0.1) / 100 for share in shares.split()]
+        priors |= dict.fromkeys(endings.split(), prior)
     return priors

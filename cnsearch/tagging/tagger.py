@@ -16,7 +16,9 @@ _LONGEST_MISREAD = 10
 _HANGUL = re.compile("[가-힣]")
 _HANGUL_WORD = re.compile("[가-힣]{4,}")
 # Two or more Latin words. One alone, as in "LG 전자", is a noun of the Korean sentence.
-_ENGLISH = re.compile(r"[A-Za-z](?<![A-Za-z0-9].)[A-Za-z0-9]*+(?:[ \n,.;:'-]{1,3}+(?:[0-9]++ )?[A-Za-z][A-Za-z0-9]*+)++")
+_ENGLISH = re.compile(
+    r"[A-Za-z](?<![A-Za-z0-9].)[A-Za-z0-9]*+(?:[ \n,.;:'-]{1,3}+(?:[0-9]++ )?[A-Za-z][A-Za-z0-9]*+)++"
+)
 
 _Entries = list[tuple[Span, list[tuple[Morpheme, Span]]]]
 """Spans of text whose morphemes are settled before tagging."""
@@ -48,7 +50,9 @@ class Tagger:
                 characters[start:end] = MASK.rjust(end - start)
             chunk, offsets = "".join(characters), True
         if is_korean:
-            inner = [self._english.tag(match[0], offsets=offsets, base=match.start()) for match in _ENGLISH.finditer(chunk)]
+            inner = [
+                self._english.tag(match[0], offsets=offsets, base=match.start()) for match in _ENGLISH.finditer(chunk)
+            ]
             outer = _ENGLISH.sub(lambda match: MASK.rjust(len(match[0])), chunk) if inner else chunk
             stretches = [self._korean.tag(outer, offsets=offsets), *inner]
         else:

@@ -29,10 +29,10 @@ FORMAT_VERSION = 1
 
 
 class CompoundAnalyzer(Tokenizer):
-    """A Whoosh analyzer that tags text, applies the learned rules and a filter. Whoosh filters can follow it with ``|``.
+    """A Whoosh analyzer that applies the learned rules and a filter. Whoosh filters can follow it with ``|``.
 
     Args:
-        kinds: Which terms to give, of ``noun``, ``compound``, ``word`` (verbs, numbers) and ``gram`` (syllable bigrams).
+        kinds: Which terms to give: ``noun``, ``compound``, ``word`` (verbs, numbers) and ``gram`` (syllable bigrams).
         model: The path of a model file, which must stay there. By default, the model that ships with cnsearch.
         filter: A to H, but not D, which needs a pass over the whole collection.
     """

@@ -97,7 +97,10 @@ class PNormWeighting(WeightingModel):
         """A term's query weight q, and its document weight d as a function of document number and frequency."""
         if self.ranking.weights == "binary":
             return 1.0, lambda number, tf: 1.0
-        (containing, occurrences), documents = self._counts(searcher, fieldname, text), searcher.get_parent().doc_count()
+        (containing, occurrences), documents = (
+            self._counts(searcher, fieldname, text),
+            searcher.get_parent().doc_count(),
+        )
         if not containing:
             return 0.0, lambda number, tf: 0.0
         emphasis = burstiness(occurrences, containing) if is_bursty(text.decode("utf-8", "replace")) else 1

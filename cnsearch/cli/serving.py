@@ -1,0 +1,39 @@
+"""The command that serves an index over HTTP."""
+
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from cnsearch.cli import options as o
+from cnsearch.cli.terminal import note
+from cnsearch.errors import CnsearchError
+
+
+def serve(
+    index: o.IndexPath = o.DEFAULT_INDEX,
+    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 8000,
+    host: Annotated[str, typer.Option(metavar="ADDRESS", help="Any but loopback needs a token.")] = "127.0.0.1",
+    token: Annotated[
+        str | None,
+        typer.Option(metavar="TEXT", envvar="CNSEARCH_TOKEN", help="What clients must send as Bearer token."),
+    ] = None,
+    allow_host: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Another name to accept in the Host header.")
+    ] = None,
+    cluster: o.Cluster = None,
+) -> None:
+    """Serve a search page and read-only JSON routes.
+
+    Example: cnsearch serve, then open http://127.0.0.1:8000/
+    """
+    try:
+        from cnsearch.server import listening
+    except ImportError as error:
+        raise CnsearchError(f'Serving needs {error.name}: run pip install "cnsearch[server]"') from None
+
+    def ready(url: str) -> None:
+        note(f"Serving {index} at {url} (Ctrl-C stops it)")
+
+    with o.open_index(index, cluster) as opened, suppress(KeyboardInterrupt):
+        listening.serve(opened, host, port, token=token, allowed_hosts=allow_host or (), ready=ready)

@@ -1,0 +1,184 @@
+"""The connection to a Dask scheduler, and running tasks through it."""
+
+import logging
+import pickle
+import time
+import weakref
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from cnsearch.analysis.analyzer import Analyzer, Recipe
+from cnsearch.errors import ArgumentError, ClusterError, CnsearchError
+from cnsearch.indexing.workers import core_count
+from cnsearch.tagging.korean import dictionary_version
+from cnsearch.version import __version__
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+LOCAL = "local"
+PATIENCE = 30.0
+"""How many seconds a task waits while the cluster has no worker at all."""
+_CONNECT_SECONDS = 10.0
+_POLL_SECONDS = 1.0
+_ROSTER_SECONDS = 5.0
+_LOOPBACK = "127.0.0.1"
+
+
+def _distributed() -> Any:
+    try:
+        import distributed
+    except ImportError as error:
+        raise ClusterError(f'A cluster needs {error.name}: run pip install "cnsearch[cluster]"') from None
+    return distributed
+
+
+def local_cluster(workers: int) -> Any:
+    """Worker processes on this machine. Everything that it opens is on loopback."""
+    return _distributed().LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host=_LOOPBACK,
+        dashboard_address=f"{_LOOPBACK}:0",
+        worker_dashboard_address=f"{_LOOPBACK}:0",
+        scheduler_kwargs={"dashboard": False},
+        memory_limit=0,  # memory-mapped segments would count against it
+        silence_logs=logging.CRITICAL,
+    )
+
+
+@lru_cache(maxsize=1)
+def _software() -> str:
+    return f"cnsearch {__version__} with {dictionary_version()}"
+
+
+def _checked(software: str, function: Callable[..., Result], *arguments: object) -> Result:
+    """Runs on a worker."""
+    if software != _software():
+        raise ClusterError(f"A worker has {_software()}, and this process has {software}. Install the same on all.")
+    try:
+        return function(*arguments)
+    except FileNotFoundError as error:
+        raise ClusterError(
+            f"A worker cannot find {error.filename}. All workers must see the index at the same path as this process."
+        ) from None
+
+
+@lru_cache(maxsize=2)
+def _analyzer(recipe: bytes) -> Analyzer:
+    return Analyzer(pickle.loads(recipe))  # sent by the client, like any Dask task
+
+
+def _with_analyzer(function: Callable[[Analyzer, Item], Result], recipe: bytes, item: "_Opaque") -> Result:
+    return function(_analyzer(recipe), item.value)
+
+
+class _Opaque:
+    """Dask looks inside lists and tuples for tasks and keys. A user's text is neither."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+def _unwrapped(function: Callable[[Item], Result], item: _Opaque) -> Result:
+    return function(item.value)
+
+
+class Cluster:
+    def __init__(self, address: str) -> None:
+        if not isinstance(address, str) or not address:
+            raise ArgumentError(f"A cluster is a scheduler's address or {LOCAL!r}, not {address!r}.")
+        self._address, distributed = address, _distributed()
+        with ExitStack() as stack:
+            try:
+                target = stack.enter_context(local_cluster(core_count())) if address == LOCAL else address
+                self._client = distributed.Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)
+            except (OSError, ValueError, RuntimeError) as error:
+                raise ClusterError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+            stack.callback(self._client.close)
+            self.close = weakref.finalize(self, stack.pop_all().close)
+        self._roster: tuple[float, dict[str, int]] = -_ROSTER_SECONDS, {}
+
+    @contextmanager
+    def _talking(self) -> Iterator[None]:
+        distributed = _distributed()
+        try:
+            yield
+        except distributed.KilledWorker as error:
+            raise ClusterError(
+                f"{error.allowed_failures + 1} workers died on one task, perhaps for lack of memory."
+            ) from None
+        except (CancelledError, distributed.comm.CommClosedError, distributed.client.ClosedClientError) as error:
+            raise ClusterError(f"Lost the Dask scheduler at {self._address}.") from error
+
+    def threads(self, *, fresh: bool = False) -> dict[str, int]:
+        """Each worker's address and number of threads, as of a few seconds ago."""
+        if fresh or time.monotonic() - self._roster[0] >= _ROSTER_SECONDS:
+            try:
+                threads = self._client.nthreads()
+            except (OSError, AttributeError, RuntimeError) as error:  # a client that is reconnecting has no scheduler
+                raise ClusterError(f"Lost the Dask scheduler at {self._address}.") from error
+            self._roster = time.monotonic(), dict(sorted(threads.items()))
+        return self._roster[1]
+
+    def submit(self, function: Callable[..., Any], *arguments: object, worker: str = "") -> Any:
+        """``worker`` is a preference: if that one is lost, another takes the task."""
+        placement = {"workers": [worker], "allow_other_workers": True} if worker else {}
+        with self._talking():
+            return self._client.submit(_checked, _software(), function, *arguments, pure=False, **placement)
+
+    def result(self, future: Any) -> Any:
+        deserted = time.monotonic()
+        with self._talking():
+            while True:
+                try:
+                    return future.result(_POLL_SECONDS)
+                except TimeoutError:
+                    if self.threads(fresh=True):
+                        deserted = time.monotonic()
+                    elif time.monotonic() - deserted > PATIENCE:
+                        raise ClusterError(
+                            f"The cluster at {self._address} has had no worker for {PATIENCE:g} s. "
+                            f"Start one with `dask worker {self._address}`."
+                        ) from None
+
+    def spread(self, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        """All the results or an error. The nth item goes to the same worker each time, which has its files cached."""
+        workers = list(self.threads()) or [""]
+        futures = [
+            self.submit(_unwrapped, function, _Opaque(item), worker=workers[at % len(workers)])
+            for at, item in enumerate(items)
+        ]
+        return list(map(self.result, futures))
+
+    def pool(self, recipe: Recipe) -> "ClusterPool":
+        return ClusterPool(self, recipe)
+
+
+class ClusterPool:
+    """A ``Pool`` whose functions are given an analyzer for the recipe."""
+
+    def __init__(self, cluster: Cluster, recipe: Recipe) -> None:
+        self._cluster = cluster
+        self.count = max(sum(cluster.threads(fresh=True).values()), 1)
+        # As the result of a task, it crosses to each worker once, and the scheduler can make it again.
+        self._recipe = cluster.submit(bytes, pickle.dumps(recipe))
+        self._running: deque[Any] = deque()
+
+    def map(self, function: Callable[[Any, Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        self._running = running = deque[Any]()
+        for item in items:
+            running.append(self._cluster.submit(_with_analyzer, function, self._recipe, _Opaque(item)))
+            if len(running) > 3 * max(self.count, sum(self._cluster.threads().values())):
+                yield self._cluster.result(running.popleft())
+        while running:
+            yield self._cluster.result(running.popleft())
+
+    def close(self) -> None:
+        with suppress(CnsearchError, OSError):
+            for future in (*self._running, self._recipe):
+                future.release()

@@ -1,0 +1,81 @@
+"""A search over the workers, in two rounds: each shard counts the query's terms, then ranks with the summed counts."""
+
+from collections import defaultdict
+from functools import cached_property
+from typing import NamedTuple
+
+from cnsearch.analysis.analyzer import Analyzer
+from cnsearch.cluster.connection import Cluster
+from cnsearch.errors import ClusterError, CnsearchError
+from cnsearch.query.nodes import Node
+from cnsearch.ranking.retrieval import Ranked, Request, Retrieval, combine_collections, combine_ranked
+from cnsearch.ranking.scorer import Collection
+from cnsearch.searcher import Searcher
+from cnsearch.storage.commit import SegmentEntry, decoding
+from cnsearch.storage.folder import DiskFolder
+from cnsearch.storage.snapshot import LiveSegment, Snapshot, open_segment
+
+
+class Shard(NamedTuple):
+    """One shard of one commit, so that no answer mixes two commits."""
+
+    path: str
+    segments: tuple[SegmentEntry, ...]
+
+
+_opened: dict[tuple[str, str], tuple[Shard, list[LiveSegment]]] = {}
+"""On a worker: the last state seen of each shard."""
+
+
+def _segments(shard: Shard) -> list[LiveSegment]:
+    key = shard.path, shard.segments[0].shard
+    if not (known := _opened.get(key)) or known[0] != shard:
+        folder = DiskFolder(shard.path)
+        try:
+            segments = [
+                LiveSegment(e, open_segment(folder, e), e.live() if e.deleted else None) for e in shard.segments
+            ]
+        except OSError as error:
+            raise ClusterError(f"A worker cannot read {error.filename}: {error.strerror}.") from None
+        _opened[key] = known = shard, segments
+    return known[1]
+
+
+def _count(task: tuple[Shard, Node]) -> Collection:
+    shard, node = task
+    with decoding(DiskFolder(shard.path), shard.segments[0].shard):
+        return Retrieval(_segments(shard), node).collection()
+
+
+def _rank(task: tuple[Shard, Node, Request, Collection]) -> Ranked:
+    shard, node, request, collection = task
+    with decoding(DiskFolder(shard.path), shard.segments[0].shard):
+        return Retrieval(_segments(shard), node).rank(request, collection)
+
+
+class ClusterSearcher(Searcher):
+    """Workers rank. This process parses the query and reads the text of the hits."""
+
+    def __init__(self, snapshot: Snapshot, analyzer: Analyzer, cluster: Cluster) -> None:
+        super().__init__(snapshot, analyzer)
+        self._cluster = cluster
+
+    @cached_property
+    def _shards(self) -> list[Shard]:
+        folder = self.snapshot.folder
+        assert isinstance(folder, DiskFolder)  # an index in memory has no shards
+        groups: dict[str, list[SegmentEntry]] = defaultdict(list)
+        for entry in self.snapshot.commit.segments:
+            groups[entry.shard].append(entry)
+        return [Shard(str(folder.path), tuple(groups[shard])) for shard in sorted(groups)]
+
+    def rank(self, node: Node, request: Request) -> tuple[Ranked, Collection]:
+        spread = self._cluster.spread
+        try:
+            collection = combine_collections(spread(_count, [(shard, node) for shard in self._shards]))
+            parts = spread(_rank, [(shard, node, request, collection) for shard in self._shards])
+        except CnsearchError:
+            if self.snapshot.is_current():
+                raise
+            return self._rank_here(node, request)  # a writer has removed files of this commit, which are open here
+        return combine_ranked(parts, request), collection

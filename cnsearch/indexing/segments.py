@@ -1,0 +1,84 @@
+"""Writing, reading back and merging the segment files of a transaction."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from cnsearch.indexing.batches import Built, Sourced
+from cnsearch.indexing.merging import fits, next_merge
+from cnsearch.storage.commit import SEGMENT, SegmentEntry, decoding, new_name, verify
+from cnsearch.storage.folder import Folder
+from cnsearch.storage.segment import SOURCE_COLUMN, Segment
+from cnsearch.storage.snapshot import open_segment
+from cnsearch.storage.writer import merge_segments
+
+
+def source_of(segment: Segment, number: int) -> str | None:
+    """The name of the file that a document was read from."""
+    column = segment.column(SOURCE_COLUMN)
+    code = int(column.codes[number])
+    return column.values[code] if code < len(column.values) else None
+
+
+@dataclass(frozen=True)
+class SegmentFiles:
+    """Every file gets a new name, so work that is done twice harms nothing."""
+
+    folder: Folder
+    merge_bytes: int
+    kept: frozenset[str] = frozenset()
+    """The segments that a merge must not remove, because a commit or a retry may need them."""
+
+    def write(self, built: Built, shard: str = "") -> SegmentEntry:
+        entry = SegmentEntry(new_name(shard + SEGMENT), len(built.content), built.checksum, built.documents)
+        with self.folder.create(entry.name) as file:
+            file.write(built.content)
+        return entry
+
+    def documents(self, entries: Iterable[SegmentEntry]) -> Iterator[Sourced]:
+        for entry in entries:
+            segment = open_segment(self.folder, entry)
+            with decoding(self.folder, entry.name):
+                for number in np.flatnonzero(entry.live()).tolist():
+                    yield segment.document(number), source_of(segment, number)
+
+    def merged(self, entries: list[SegmentEntry]) -> SegmentEntry:
+        sources = [(open_segment(self.folder, entry), entry.live()) for entry in entries]
+        for entry, (segment, _) in zip(entries, sources, strict=True):  # a merge must not give damage a new checksum
+            verify(self.folder, entry, segment.content)
+        name = new_name(entries[0].shard + SEGMENT)
+        with self.folder.create(name) as file:
+            checksum, size = merge_segments(file, sources), file.tell()
+        count = sum(int(live.sum()) for _, live in sources)
+        del sources, segment
+        for scratch in {entry.name for entry in entries} - self.kept:
+            with suppress(OSError):
+                self.folder.remove(scratch)
+        return SegmentEntry(name, size, checksum, count)
+
+    def compacted(self, entries: list[SegmentEntry], *, fully: bool) -> list[SegmentEntry]:
+        """The segments after all the merges that the policy asks for."""
+        while group := next_merge(entries, self.merge_bytes, fully=fully):
+            entries = [entry for entry in entries if entry not in group] + [self.merged(group)]
+        return entries
+
+
+class Run:
+    """New segments in their order, merged as they come, so that a large corpus never leaves thousands of files."""
+
+    def __init__(self, files: SegmentFiles) -> None:
+        self._files = files
+        self._full: list[SegmentEntry] = []
+        self._pending: list[SegmentEntry] = []
+
+    def append(self, entry: SegmentEntry) -> None:
+        if not fits([*self._pending, entry], self._files.merge_bytes):
+            self.finish()
+        self._pending.append(entry)
+
+    def finish(self) -> list[SegmentEntry]:
+        self._full += [self._files.merged(self._pending)] if len(self._pending) > 1 else self._pending
+        self._pending = []
+        return self._full

@@ -1,0 +1,118 @@
+"""What a worker does for a sharded index. A task writes new files and returns their names; it publishes nothing.
+
+So a task may be run again, or go on after it was given up, and the index is none the worse.
+"""
+
+import zlib
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from cnsearch.analysis.analyzer import Analyzer
+from cnsearch.errors import SourceError
+from cnsearch.indexing.batches import Sourced, build_segment, weight_of
+from cnsearch.indexing.segments import Run, SegmentFiles
+from cnsearch.reading.formats import read_file
+from cnsearch.reading.options import ReadOptions
+from cnsearch.reading.walk import SourceFile
+from cnsearch.storage.commit import SegmentEntry, shard_prefix
+from cnsearch.storage.segment import MAX_DOCUMENTS
+
+_BATCHES_HELD = 16
+
+
+def shard_of(document_id: str, shards: int) -> int:
+    """Part of the stored format. The multiplication mixes the bits of a CRC, which is regular over similar ids."""
+    checksum = zlib.crc32(document_id.encode("utf-8", "surrogatepass"))
+    return (checksum * 0x9E3779B1 & 0xFFFFFFFF) * shards >> 32
+
+
+@dataclass(frozen=True)
+class Target:
+    files: SegmentFiles
+    shards: int
+    batch_characters: int
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Files to read. Several tasks share a large one: each keeps the shards numbered ``stripe`` modulo ``stripes``."""
+
+    files: tuple[SourceFile, ...]
+    options: ReadOptions
+    stripe: int = 0
+    stripes: int = 1
+
+
+Outcome = int | SourceError
+"""How many documents a file gave, or why it could not be read."""
+
+
+def _partitioned(analyzer: Analyzer, target: Target, documents: Iterable[Sourced]) -> list[SegmentEntry]:
+    batches: dict[int, list[Sourced]] = defaultdict(list)
+    sizes: Counter[int] = Counter()
+    runs: dict[int, Run] = defaultdict(lambda: Run(target.files))
+    held = 0
+
+    def flush(shard: int) -> int:
+        runs[shard].append(target.files.write(build_segment(analyzer, batches.pop(shard)), shard_prefix(shard)))
+        return sizes.pop(shard)
+
+    for item in documents:
+        shard, weight = shard_of(item[0].id, target.shards), weight_of(item[0])
+        batches[shard].append(item)
+        sizes[shard] += weight
+        held += weight
+        if sizes[shard] >= target.batch_characters or len(batches[shard]) == MAX_DOCUMENTS:
+            held -= flush(shard)
+        elif held >= _BATCHES_HELD * target.batch_characters:
+            held -= flush(sizes.most_common(1)[0][0])
+    for shard in list(batches):
+        flush(shard)
+    return [entry for run in runs.values() for entry in run.finish()]
+
+
+def index_batch(analyzer: Analyzer, task: tuple[Target, list[Sourced]]) -> list[SegmentEntry]:
+    return _partitioned(analyzer, *task)
+
+
+def index_stored(analyzer: Analyzer, task: tuple[Target, SegmentEntry]) -> list[SegmentEntry]:
+    target, entry = task
+    return _partitioned(analyzer, target, target.files.documents([entry]))
+
+
+def index_files(analyzer: Analyzer, task: tuple[Target, Reading]) -> tuple[list[SegmentEntry], list[Outcome]]:
+    target, reading = task
+    outcomes: list[Outcome] = []
+
+    def documents() -> Iterator[Sourced]:
+        for file in reading.files:
+            count = 0
+            try:
+                for document in read_file(file, reading.options):
+                    if shard_of(document.id, target.shards) % reading.stripes == reading.stripe:
+                        count += 1
+                        yield document, file.name
+            except SourceError as error:
+                outcomes.append(error)
+            else:
+                outcomes.append(count)
+
+    return _partitioned(analyzer, target, documents()), outcomes
+
+
+def _keeping(files: SegmentFiles, entries: list[SegmentEntry]) -> SegmentFiles:
+    return replace(files, kept=frozenset(entry.name for entry in entries))
+
+
+def join_run(_: object, task: tuple[SegmentFiles, list[SegmentEntry]]) -> list[SegmentEntry]:
+    """Merge what many tasks wrote for one shard, keeping its order."""
+    run = Run(_keeping(*task))
+    for entry in task[1]:
+        run.append(entry)
+    return run.finish()
+
+
+def compact(_: object, task: tuple[SegmentFiles, list[SegmentEntry], bool]) -> list[SegmentEntry]:
+    files, entries, fully = task
+    return _keeping(files, entries).compacted(entries, fully=fully)

@@ -1,0 +1,148 @@
+"""Changing an index that has shards. Workers build and merge; the holder of the lock commits the one manifest."""
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+
+from cnsearch.analysis.analyzer import Analyzer, Recipe
+from cnsearch.errors import SourceError
+from cnsearch.indexing import shard_tasks as tasks
+from cnsearch.indexing.batches import Sourced, batched
+from cnsearch.indexing.merging import next_merge
+from cnsearch.indexing.mirrors import mirror_shards, shard_folders
+from cnsearch.indexing.segments import SegmentFiles
+from cnsearch.indexing.sync import Sync
+from cnsearch.indexing.transaction import Effort, Transaction
+from cnsearch.indexing.workers import Pool
+from cnsearch.reading.files import format_of
+from cnsearch.reading.formats import LINE_FORMATS
+from cnsearch.reading.options import ReadOptions
+from cnsearch.reading.walk import SourceFile
+from cnsearch.storage.commit import Commit, SegmentEntry, write_commit
+from cnsearch.storage.folder import Folder
+
+_FIRST_TASK_BYTES = 1 << 19
+_TASK_BYTES = 1 << 25
+_GROWTH = 1.3
+_FILE_BYTES = 1 << 10
+"""Opening a file costs about as much as analysing this much of it."""
+
+
+def _by_shard(entries: Iterable[SegmentEntry]) -> list[list[SegmentEntry]]:
+    groups: dict[str, list[SegmentEntry]] = defaultdict(list)
+    for entry in entries:
+        groups[entry.shard].append(entry)
+    return [groups[shard] for shard in sorted(groups)]
+
+
+def _readings(files: Iterable[SourceFile], options: ReadOptions, most_stripes: int) -> Iterator[tasks.Reading]:
+    """Tasks start small, so that a small collection keeps all workers busy, and grow."""
+    group: list[SourceFile] = []
+    size, limit = 0, _FIRST_TASK_BYTES
+    for file in files:
+        stripes = min(most_stripes, file.size // limit + 1) if format_of(file.name) in LINE_FORMATS else 1
+        if group and (stripes > 1 or size >= limit):
+            yield tasks.Reading(tuple(group), options)
+            group, size, limit = [], 0, min(int(limit * _GROWTH), _TASK_BYTES)
+        if stripes > 1:
+            yield from (tasks.Reading((file,), options, stripe, stripes) for stripe in range(stripes))
+            limit = min(2 * limit, _TASK_BYTES)
+        else:
+            group.append(file)
+            size += file.size + _FILE_BYTES
+    if group:
+        yield tasks.Reading(tuple(group), options)
+
+
+class ShardedTransaction(Transaction):
+    """``pools`` gives a cluster's workers; without it, this machine's processes run the same tasks."""
+
+    def __init__(
+        self,
+        folder: Folder,
+        base: Commit,
+        analyzer: Analyzer,
+        effort: Effort | None,
+        pools: Callable[[Recipe], Pool] | None,
+    ) -> None:
+        super().__init__(folder, base, analyzer, effort)
+        self._pools = pools
+        self._shared_files = SegmentFiles(folder, self._effort.merge_bytes)
+        self._target = tasks.Target(self._shared_files, base.shards, self._effort.batch_characters)
+        self._folders = shard_folders(folder, base.shards)
+
+    def workers(self, analyzer: Analyzer | None = None) -> "closing[Pool]":
+        return closing(self._pools((analyzer or self._analyzer).recipe)) if self._pools else super().workers(analyzer)
+
+    def _take(self, results: Iterable[list[SegmentEntry]], workers: Pool) -> None:
+        written: list[SegmentEntry] = []
+        for entries in results:
+            written += entries
+            self._advance(sum(entry.count for entry in entries))
+        groups = _by_shard(written)
+        runs = workers.map(tasks.join_run, ((self._shared_files, group) for group in groups if len(group) > 1))
+        self._new += (entry for run in (*runs, *(group for group in groups if len(group) == 1)) for entry in run)
+
+    def add(self, documents: Iterable[Sourced], workers: Pool) -> None:
+        batches = batched(documents, self._effort.batch_characters)
+        self._take(workers.map(tasks.index_batch, ((self._target, batch) for batch in batches)), workers)
+
+    def _add_stored(self, entries: list[SegmentEntry], workers: Pool) -> None:
+        self._take(workers.map(tasks.index_stored, ((self._target, entry) for entry in entries)), workers)
+
+    def add_files(
+        self,
+        files: Iterable[SourceFile],
+        options: ReadOptions,
+        workers: Pool,
+        record: Callable[[SourceFile, tasks.Outcome], None],
+    ) -> None:
+        """The workers read the files themselves. ``record`` is told how each went."""
+        sent: deque[tasks.Reading] = deque()
+
+        def work() -> Iterator[tuple[tasks.Target, tasks.Reading]]:
+            for reading in _readings(files, options, min(self._target.shards, 2 * workers.count)):
+                sent.append(reading)
+                yield self._target, reading
+
+        def results() -> Iterator[list[SegmentEntry]]:
+            earlier: list[tasks.Outcome] = []  # the other stripes of a shared file
+            for entries, outcomes in workers.map(tasks.index_files, work()):
+                reading = sent.popleft()
+                if reading.stripe + 1 < reading.stripes:
+                    earlier += outcomes
+                else:
+                    for file, outcome in zip(reading.files, outcomes, strict=True):
+                        record(file, _together([*earlier, outcome]))
+                    earlier = []
+                yield entries
+
+        self._take(results(), workers)
+
+    def _compacted(self, entries: list[SegmentEntry], *, fully: bool) -> list[SegmentEntry]:
+        due = [group for group in _by_shard(entries) if next_merge(group, self._effort.merge_bytes, fully=fully)]
+        if due:
+            with self.workers() as workers:
+                merged = list(workers.map(tasks.compact, ((self._shared_files, group, fully) for group in due)))
+            shards = {group[0].shard for group in due}
+            entries = [e for e in entries if e.shard not in shards] + [entry for group in merged for entry in group]
+        return entries
+
+    def _publish(self, commit: Commit) -> None:
+        for shard in self._folders:
+            shard.sync()
+        write_commit(self._folder, commit, b"")  # stock Whoosh opens the shards, not the manifest
+        if not commit.generation:
+            mirror_shards(self._folder, commit, self._analyzer)
+
+
+def _together(outcomes: list[tasks.Outcome]) -> tasks.Outcome:
+    errors = [outcome for outcome in outcomes if isinstance(outcome, SourceError)]
+    return errors[0] if errors else sum(outcome for outcome in outcomes if isinstance(outcome, int))
+
+
+class ShardedSync(Sync):
+    _transaction: ShardedTransaction
+
+    def _index(self, files: Iterator[SourceFile], workers: Pool) -> None:
+        self._transaction.add_files(files, self._options, workers, self._record)

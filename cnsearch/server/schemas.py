@@ -1,0 +1,46 @@
+"""The shapes of the answers, for the OpenAPI description."""
+
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+Spans = list[tuple[int, int]]
+
+
+class Hit(BaseModel):
+    id: str
+    score: float
+    title: str
+    snippet: str = Field(description="Plain text. Escape it before you put it in a page.")
+    snippet_spans: Spans = Field(description="Start and end of each match, in Unicode code points.")
+    title_spans: Spans
+    page: int | None = Field(description="For a PDF, the page of the snippet.")
+    metadata: dict[str, Any]
+
+
+class Results(BaseModel):
+    total: int
+    hits: list[Hit]
+    counts: dict[str, dict[str, int]] = Field(description="For each key of count_by, its values' numbers of matches.")
+    suggestion: str | None = Field(description="The query with its spelling or keyboard layout put right.")
+
+
+class Completions(BaseModel):
+    completions: list[str]
+
+
+class Document(BaseModel):
+    id: str
+    title: str
+    text: str
+    metadata: dict[str, Any]
+
+
+class Health(BaseModel):
+    status: str
+    documents: int
+    version: str
+
+
+class Error(BaseModel):
+    error: str
