@@ -59,7 +59,10 @@ def main(folder):
             for query, answers in expected.items():
                 answers.append(essence(index.search(query).to_json()))
         command = [sys.executable, "-m", "cnsearch", "serve", "--index", scratch, "--port", "0"]
-        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server, ThreadPoolExecutor(CLIENTS) as pool:
+        with (
+            subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server,
+            ThreadPoolExecutor(CLIENTS) as pool,
+        ):
             try:
                 address = re.search(r"http://([^/]+)", server.stderr.readline())[1]
                 clients = [pool.submit(client, address, expected, seed) for seed in range(CLIENTS)]
@@ -73,7 +76,13 @@ def main(folder):
                 server.terminate()
     kinds = Counter(kind for _, kind in log)
     shown = "state 1", "state 2", "wrong", "error"
-    row = len(log) / SECONDS, log[len(log) // 2][0], log[int(len(log) * 0.95)][0], commits, *map(kinds.__getitem__, shown)
+    row = (
+        len(log) / SECONDS,
+        log[len(log) // 2][0],
+        log[int(len(log) * 0.95)][0],
+        commits,
+        *map(kinds.__getitem__, shown),
+    )
     print_table(["queries a second", "p50 ms", "p95 ms", "commits", *shown], [row], 0)
     sys.exit(bool(kinds["wrong"] or kinds["error"]))
 

@@ -36,7 +36,10 @@ def rows(collection, scratch):
         Index.create(scratch / "many", shards=SHARDS, cluster=cluster.scheduler_address) as spread,
     ):
         costs = timed(spread.sync, collection.corpus)[1], spread.info().size_bytes / 1e6
-        for name, index, own in (("in one process", Index.open(scratch / "many"), ("", "")), ("on Dask", spread, costs)):
+        for name, index, own in (
+            ("in one process", Index.open(scratch / "many"), ("", "")),
+            ("on Dask", spread, costs),
+        ):
             times, answers = searched(index, queries)
             differing = sum(a != b for a, b in zip(answers, expected, strict=True))
             yield f"{SHARDS} shards {name}", *own, *times, f"{differing} of {len(queries):,}"

@@ -25,7 +25,9 @@ def terminal_screen(scratch):
     subprocess.run([sys.executable, "-m", "cnsearch", "index", "sample_corpus", *index], check=True)
     arguments = ["-m", "cnsearch", *COMMAND.split(), *index]
     environment = {"TERM": "xterm", "LANG": "C.UTF-8"}
-    output = pexpect.spawn(sys.executable, arguments, dimensions=(ROWS, COLUMNS), env=environment, encoding="utf-8").read()
+    output = pexpect.spawn(
+        sys.executable, arguments, dimensions=(ROWS, COLUMNS), env=environment, encoding="utf-8"
+    ).read()
     screen = pyte.Screen(COLUMNS, ROWS)
     pyte.Stream(screen).feed(f"$ cnsearch {COMMAND}\r\n{output}")
     return screen

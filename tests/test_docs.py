@@ -13,7 +13,9 @@ import cnsearch
 from cnsearch.cli.app import app
 from cnsearch.cli.shell import COMMANDS
 
-PAGES = {path.relative_to(ROOT).as_posix(): path.read_text("utf-8") for path in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"))}
+PAGES = {
+    path.relative_to(ROOT).as_posix(): path.read_text("utf-8") for path in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"))
+}
 BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.M | re.S)
 EVERYTHING = "".join(PAGES.values())
 
@@ -35,7 +37,9 @@ def test_the_examples_print_what_the_page_shows(page, cli, tmp_path, capsys):
                 printed = capsys.readouterr().out
                 lines = "\n".join(code.split("\n")[statement.lineno - 1 : statement.end_lineno])
                 assert all(shown in printed for shown in re.findall(r"print\(.*  # (.*)", lines)), printed
-        for command, *shown in map(str.splitlines, code.replace("\\\n", "").split("$ ")[1:]) if kind == "console" else ():
+        for command, *shown in (
+            map(str.splitlines, code.replace("\\\n", "").split("$ ")[1:]) if kind == "console" else ()
+        ):
             outcome = cli(*shlex.split(command)[1:])
             assert outcome.status == 0, outcome.err
             assert [line for line in shown if squeezed(line) not in squeezed(outcome.out)] == [], outcome.out

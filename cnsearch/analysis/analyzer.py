@@ -60,12 +60,10 @@ class Analyzer:
         return self.evidence[stretch.language.code].grammar.matcher.candidates(stretch)
 
     def compounds(self, stretch: Stretch) -> list[Candidate]:
-        """The candidates that bracketing allows and that pass the filter."""
+        """The candidates that pass the filter and that bracketing allows."""
         keeps, evidence = FILTERS[self.filter], self.evidence[stretch.language.code]
-        candidates = self.candidates(stretch)
-        if self.recipe.bracketing:
-            candidates = consistent(candidates, stretch.morphemes, evidence.grammar.statistics)
-        return [found for found in candidates if keeps(evidence, found[0], found[1], found[2])]
+        kept = [found for found in self.candidates(stretch) if keeps(evidence, found[0], found[1], found[2])]
+        return consistent(kept, stretch.morphemes, evidence.grammar.statistics) if self.recipe.bracketing else kept
 
     def terms(self, text: str) -> Iterator[tuple[str, list[str] | SyllableTerms]]:
         """Fields with terms, a chunk of text at a time. The fast twin of ``tokens``."""

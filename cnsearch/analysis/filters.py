@@ -73,7 +73,9 @@ def h_score(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> 
 def filter_h(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
     """T above the seeds' mean MI. A precise rule carries a compound alone, which also saves looking it up."""
     threshold = evidence.grammar.seed_mi[len(nouns)]
-    return evidence.alpha * rule.precision > threshold or h_score(evidence, term, nouns, rule) > threshold
+    return evidence.alpha * rule.precision > threshold or (
+        term in evidence.grammar.statistics.compounds and h_score(evidence, term, nouns, rule) > threshold
+    )
 
 
 FILTERS: dict[str, Filter] = {

@@ -1,7 +1,7 @@
 """Bracketing inside the analyzer, from the counts of the model."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 from math import log1p
 
 from cnsearch.bracketing.trees import Tree, best_tree, heads
@@ -18,9 +18,15 @@ _LEFT_BIAS = 0.5
 def bracket_run(nouns: Sequence[str], statistics: Statistics) -> Tree:
     """Cohesion, with a node scored by how often its nouns were seen as a compound."""
     join, seen = statistics.joiner.join, statistics.compounds.get
-    return best_tree(
-        len(nouns), lambda start, _, end: log1p(seen(join(nouns[start:end]), 0)) + _LEFT_BIAS * (not start)
-    )
+    if len(nouns) == 3:  # most runs; the same choice, without the table
+        is_left = log1p(seen(join(nouns[:2]), 0)) + _LEFT_BIAS >= log1p(seen(join(nouns[1:]), 0))
+        return ((0, 1), 2) if is_left else (0, (1, 2))
+    scores = {
+        (start, end): log1p(seen(join(nouns[start:end]), 0)) + _LEFT_BIAS * (not start)
+        for start, end in combinations(range(len(nouns) + 1), 2)
+        if end - start > 1
+    }
+    return best_tree(len(nouns), lambda start, _, end: scores[start, end])
 
 
 def run_around(morphemes: Sequence[Morpheme], at: int) -> tuple[int, int]:

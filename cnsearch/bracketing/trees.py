@@ -1,6 +1,7 @@
 """Binary trees over the positions of a compound's nouns."""
 
 from collections.abc import Callable, Sequence
+from math import inf
 from typing import TypeAlias
 
 Tree: TypeAlias = "int | tuple[Tree, Tree]"
@@ -22,10 +23,11 @@ def best_tree(count: int, score: Callable[[int, int, int], float]) -> Tree:
     for length in range(2, count + 1):
         for start in range(count - length + 1):
             end = start + length
-            total, cut = max(
-                (best[start, c][0] + best[c, end][0] + score(start, c, end), c) for c in range(start + 1, end)
-            )
-            best[start, end] = total, (best[start, cut][1], best[cut, end][1])
+            most, chosen = -inf, start + 1
+            for cut in range(start + 1, end):
+                if (total := best[start, cut][0] + best[cut, end][0] + score(start, cut, end)) >= most:
+                    most, chosen = total, cut
+            best[start, end] = most, (best[start, chosen][1], best[chosen, end][1])
     return best[0, count][1]
 
 

@@ -20,7 +20,6 @@ from cnsearch.storage.segment import TITLE_COLUMN, Column, Keys, Segment, Term
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.storage.table import Postings
 
-_BLOCKS = 256
 _ROUNDING = 1 - 1e-9  # sums this close may become equal scores, and then ids decide
 
 
@@ -110,7 +109,7 @@ class Retrieval:
             if live.live is not None:
                 sums *= live.live
             found = sums > 0
-            numbers = _largest(sums, request.depth)
+            numbers = _largest(sums, request.depth, scorer.likely_best(query, request.depth))
             scores = from_gain(ranking.operator, sums[numbers] / (total or 1), ranking.p)
             sort_keys = [None] * len(numbers)
         else:
@@ -139,15 +138,17 @@ def _collection(live: LiveSegment, postings: dict[Term, Postings]) -> Collection
 
 
 def _kth_largest(values: NDArray[Any], k: int) -> Any:
-    return np.partition(values, len(values) - k)[len(values) - k]
+    values = values.copy()
+    values.partition(len(values) - k)
+    return values[len(values) - k]
 
 
-def _largest(sums: Values, k: int) -> NDArray[np.intp]:
-    """The places of the k largest positive sums, and of all that tie with the last."""
-    floor = 0.0
-    if 0 < k <= _BLOCKS // 2 and len(sums) >= 8 * _BLOCKS:
-        # The k-th largest of the blocks' maxima is a floor that few pass, and is far cheaper than a partition.
-        floor = _kth_largest(sums[: len(sums) // _BLOCKS * _BLOCKS].reshape(_BLOCKS, -1).max(axis=1), k) * _ROUNDING
+def _largest(sums: Values, k: int, sample: NDArray[Any] | None) -> NDArray[np.intp]:
+    """The places of the k largest positive sums, and of all that tie with the last.
+
+    The k-th largest in a ``sample`` of k or more places is a floor that few pass, and far cheaper than a partition.
+    """
+    floor = _kth_largest(sums.take(sample), k) * _ROUNDING if k and sample is not None else 0.0
     numbers = (sums > floor).nonzero()[0]
     if len(numbers) <= k or not k:
         return numbers[:k]

@@ -12,7 +12,16 @@ from cnsearch.analysis.fields import FIELDS
 from cnsearch.query.nodes import Either, Group, Node, Not, Operator, Required, Words
 from cnsearch.ranking.conditions import Conditions, Mask
 from cnsearch.ranking.pnorm import MAX_SUMMED_P, from_gain, gain, norm, pnorm
-from cnsearch.ranking.weights import Ranking, atn, burstiness, field_weight, half_point, query_weight, saturating
+from cnsearch.ranking.weights import (
+    MAX_LENGTH_RATIO,
+    Ranking,
+    atn,
+    burstiness,
+    field_weight,
+    half_point,
+    query_weight,
+    saturating,
+)
 from cnsearch.storage.segment import Term
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.storage.table import Postings
@@ -86,15 +95,23 @@ class Scorer:
         self._ranking = weighting.ranking
         self.conditions = Conditions(live.segment, postings)
 
-    def _half_points(self) -> Values:
-        """Each field's half point in each document."""
-        collection = self.weighting.collection
-        means = [total / collection.documents for total in collection.total_lengths]
-        cached: tuple[list[float], Values] | None = self._live.cache.get(Scorer)
-        if not cached or cached[0] != means:
-            points = map(half_point, FIELDS, self._live.segment.lengths, means)
-            self._live.cache[Scorer] = cached = means, np.stack(list(points))
-        return cached[1]
+    def _half_points(self, field: str) -> tuple[Values, NDArray[Any]]:
+        """A field's distinct half points, and each document's place among them.
+
+        Looking these up is the dearest step of a search, and small codes stay in the processor's cache.
+        """
+        collection, number = self.weighting.collection, _FIELD_NUMBER[field]
+        mean = collection.total_lengths[number] / collection.documents
+        cached: tuple[float, Values, NDArray[Any]] | None = self._live.cache.get((Scorer, field))
+        if not cached or cached[0] != mean:
+            codes = np.minimum(self._live.segment.lengths[number], int(MAX_LENGTH_RATIO * mean) + 1)
+            if (longest := int(codes.max())) < 1 << 16:
+                lengths = np.arange(longest + 1)
+            else:
+                lengths, codes = np.unique(codes, return_inverse=True)
+            codes = codes.astype(np.min_scalar_type(len(lengths) - 1))
+            self._live.cache[Scorer, field] = cached = mean, half_point(field, lengths, mean), codes
+        return cached[1:]
 
     def document_weights(self, term: Term) -> Values:
         """d for each of the term's postings."""
@@ -104,7 +121,8 @@ class Scorer:
             peaks = self._live.segment.max_frequencies[_FIELD_NUMBER[term[0]]][documents]
             weights: Values = atn(frequencies, peaks, collection.containing[term], collection.documents)
         else:
-            weights = saturating(frequencies, self._half_points()[_FIELD_NUMBER[term[0]]][documents])
+            points, codes = self._half_points(term[0])
+            weights = saturating(frequencies, points[codes[documents]])
         return weights
 
     def is_summed(self, node: Node) -> bool:
@@ -120,7 +138,7 @@ class Scorer:
             return np.zeros(self._count), sum(powers.values())
         documents, frequencies = zip(*map(self.postings.__getitem__, terms), strict=True)
         sizes = list(map(len, documents))
-        numbers = np.concatenate(documents, dtype=np.intp)
+        numbers = np.concatenate(documents).astype(np.intp)
         if self._ranking.weights == "atn.ntc":
             gains = gain(operator, np.concatenate([self.document_weights(term) for term in terms]), p)
         else:
@@ -130,12 +148,19 @@ class Scorer:
         np.add.at(sums, numbers, gains)
         return sums, sum(powers.values())
 
+    def likely_best(self, words: Words, count: int) -> NDArray[Any] | None:
+        """The documents of the weightiest term that has at least ``count`` of them."""
+        weights, postings = self.weighting.terms(words), self.postings
+        common = [term for term in weights if term in postings and len(postings[term][0]) >= count]
+        return postings[max(common, key=weights.__getitem__)][0] if common else None
+
     def _gathered_half_points(self, terms: list[Term], sizes: list[int], numbers: NDArray[np.intp]) -> Values:
-        points, gathered = self._half_points(), np.empty(len(numbers))
+        gathered = np.empty(len(numbers))
         ends = dict(zip((field for field, _ in terms), accumulate(sizes), strict=True))  # terms are sorted by field
         start = 0
         for field, end in ends.items():
-            points[_FIELD_NUMBER[field]].take(numbers[start:end], out=gathered[start:end], mode="clip")
+            points, codes = self._half_points(field)
+            points.take(codes.take(numbers[start:end], mode="clip"), out=gathered[start:end], mode="clip")
             start = end
         return gathered
 
@@ -205,7 +230,7 @@ class Scorer:
 
 def _saturating_gains(half: Values, frequencies: Sequence[NDArray[Any]], operator: Operator, p: float) -> Any:
     """``gain(saturating(tf, half))``. For the default AND it works in place, as 1 − d is half / (tf + half)."""
-    work = np.concatenate(frequencies, dtype=np.float64)
+    work = np.concatenate(frequencies).astype(np.float64)
     if operator == "or":
         return gain(operator, saturating(work, half), p)
     work += half

@@ -58,7 +58,8 @@ class Keys:
             members.append(term)
             keys.append(key)
         self.groups = [
-            (width, members, np.frombuffer(b"".join(keys), f"S{width}")) for width, (members, keys) in groups.items()
+            (width, members, np.frombuffer(b"".join(keys), f"S{width}"), keys)
+            for width, (members, keys) in groups.items()
         ]
 
 
@@ -145,9 +146,9 @@ class Segment:
     def postings(self, keys: Keys) -> dict[Term, Postings]:
         """The postings of those terms that the segment holds, deleted documents included."""
         found: dict[Term, Postings] = {}
-        for width, terms, array in keys.groups:
+        for width, terms, array, encoded in keys.groups:
             if width in self.tables:
-                for term, postings in zip(terms, self.tables[width].find(array), strict=True):
+                for term, postings in zip(terms, self.tables[width].find(array, encoded), strict=True):
                     if postings:
                         found[term] = postings
         return found

@@ -51,18 +51,23 @@ class Table:
         exact[positions[inside] - start] = values[inside]
         return exact
 
-    def find(self, keys: NDArray[np.bytes_]) -> list[Postings | None]:
-        """The postings of each key, as views into the file."""
-        rows = self.keys.searchsorted(keys)
-        present = (self.keys.take(rows, mode="clip") == keys).tolist()
-        starts, ends = self.offsets.take(rows).tolist(), self.offsets.take(rows + 1, mode="clip").tolist()
-        documents, frequencies, overflowing = self.documents, self.frequencies, self._overflowing_rows
-        return [
-            (documents[start:end], self.exact_frequencies(start, end) if row in overflowing else frequencies[start:end])
-            if found
-            else None
-            for row, found, start, end in zip(rows.tolist(), present, starts, ends, strict=True)
-        ]
+    @cached_property
+    def _views(self) -> tuple[memoryview, memoryview]:
+        """For single items, these are several times as fast as arrays."""
+        return self.keys.view(np.uint8).data, self.offsets.astype(np.uint32, copy=False).data
+
+    def find(self, keys: NDArray[np.bytes_], encoded: Sequence[bytes]) -> list[Postings | None]:
+        """The postings of each key, as views into the file. ``encoded`` has the same keys."""
+        (stored, offsets), width, overflowing = self._views, self.keys.itemsize, self._overflowing_rows
+        found: list[Postings | None] = []
+        for row, key in zip(self.keys.searchsorted(keys).tolist(), encoded, strict=True):
+            if stored[row * width : (row + 1) * width] == key:
+                start, end = offsets[row], offsets[row + 1]
+                exact = self.exact_frequencies(start, end) if row in overflowing else self.frequencies[start:end]
+                found.append((self.documents[start:end], exact))
+            else:
+                found.append(None)
+        return found
 
     def rows_from(self, prefix: bytes) -> tuple[int, int]:
         """The range of rows whose keys start with ``prefix``."""
