@@ -17,6 +17,7 @@ from tests.browser import chromium, set_width
 
 COLUMNS, ROWS = 96, 34
 COMMAND = "search 정보검색 --limit 5"
+BODY = "background:#1d2026;font:18px NanumGothicCoding,monospace"
 COLOURS = {"brown": "#ffd866", "green": "#8fbf8f", "cyan": "#78dce8"}
 
 
@@ -41,7 +42,7 @@ def page(screen):
             style = f"left:{16 + 9 * x}px;top:{12 + 23 * y}px;color:{COLOURS.get(cell.fg, '#ddd')}"
             text.write(f'<span style="position:absolute;{style};font-weight:{700 if cell.bold else 400}">')
             text.write(f"{html.escape(cell.data)}</span>")
-    return f'<meta charset="utf-8"><body style="background:#1d2026;font:18px NanumGothicCoding,monospace">{text.getvalue()}'
+    return f'<meta charset="utf-8"><body style="{BODY}">{text.getvalue()}'
 
 
 with TemporaryDirectory() as name, chromium() as browser:

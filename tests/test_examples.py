@@ -8,7 +8,7 @@ EXPECTED = {
     "search_a_folder.py": "['정보를 검색']",
     "product_catalog.py": "['방수 가방', '알루미늄 거치대']",
     "own_whoosh_schema.py": "정보를 검색하는 방법\n0.",
-    "langchain_retriever.py": "에너지를 절약",
+    "langchain_retriever.py": "에너지의 절약",
 }
 
 

@@ -190,6 +190,9 @@ def test_words_copied_from_a_sample_find_it(samples, document, start, length):
 @given(st.lists(any_query, min_size=3, max_size=3))
 @example(["온도", "서울 -부산", "끝"])
 @example(["", "cats NOT dogs", ""])
+@example(["", '"-A', ""])
+@example(["", "C++11 표준", ""])
+@example(["", 'she said "no" -twice', ""])
 @example(["그는", 'title:없음 "말', '했다"'])
 def test_any_copied_text_finds_its_document(parts):
     copied = parts[1]

@@ -108,7 +108,7 @@ def whoosh_terms(index, query, ranking):
 def test_the_fast_path_agrees_with_a_stock_whoosh_searcher(commits, deleted, query, ranking):
     index = Index.in_memory()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("cnsearch.indexing.transaction.next_merge", lambda *_, **__: [])  # keep segments and deletions
+        patch.setattr("cnsearch.indexing.segments.next_merge", lambda *_, **__: [])  # keep segments and deletions
         for batch in commits:
             index.add(batch)
         index.delete(deleted)

@@ -34,7 +34,7 @@ class History(RuleBasedStateMachine):
     def add(self, batch, merging):
         with MonkeyPatch.context() as patch:
             if not merging:  # as with segments too large to merge
-                patch.setattr("cnsearch.indexing.transaction.next_merge", lambda *_, **__: [])
+                patch.setattr("cnsearch.indexing.segments.next_merge", lambda *_, **__: [])
             self.index.add(batch)
         self.documents |= {document.id: document for document in batch}
 

@@ -162,6 +162,16 @@ def _group(operator: Operator, nodes: list[Node | None]) -> Node | None:
     return Group(operator, children) if len(children) > 1 else next(iter(children), None)
 
 
+def _as_copied(text: str, vocabulary: Vocabulary) -> Node | None:
+    """Text copied from a document can look like syntax (서울 -부산), and must still find that document."""
+    text = text.strip()
+    if _QUOTED.fullmatch(text) or not (scored := vocabulary.words(text, conditions=False)):
+        return None
+    is_quoted = text[0] == text[-1] == '"'  # around text that has quotation marks of its own
+    spellings = (text, text[1:-1]) if is_quoted else (text,)
+    return Either(tuple(Required(vocabulary.verbatim(spelling), scored) for spelling in spellings))
+
+
 def parse(
     query: str, vocabulary: Vocabulary, is_key: Callable[[str], bool], *, word_by_word: bool = False
 ) -> Node | None:
@@ -182,8 +192,6 @@ def parse(
             node = _Parser(attempt, word_by_word).query(vocabulary)
         except _InvalidSyntaxError:
             continue
-        # Text copied from a document can look like syntax (서울 -부산), and must still find that document.
-        scored = None if word_by_word or _QUOTED.fullmatch(text.strip()) else vocabulary.words(text, conditions=False)
-        copied = scored and Required(vocabulary.verbatim(text), scored)
+        copied = None if word_by_word else _as_copied(text, vocabulary)
         return Either((node, copied)) if node and copied else node or copied
     return vocabulary.words(text)

@@ -150,7 +150,8 @@ class Vocabulary:
                 pattern.append(r"\s*".join(runs))
                 clues += [run[at : at + 2] for run in runs for at in range(len(run) - 1)]
             else:
-                pattern.append(f"(?<!{LETTER}){re.escape(piece[0])}(?!{LETTER})" if piece[2] else piece[0])
+                end = re.escape(piece[3]) if piece[3] else f"(?!{LETTER})"  # c++ ends a word, even in c++11
+                pattern.append(f"(?<!{LETTER}){re.escape(piece[2])}{end}" if piece[2] else piece[0])
                 clues.append(piece[2] or piece[0])
         if not pattern:
             return None
