@@ -132,12 +132,28 @@ def test_the_command_prints_json_a_table_patterns_and_safe_csv(cli, files):
     assert cli("pairs", "news", *files, "--json").json["pairs"] == listed
 
 
+@pytest.mark.parametrize("suffix", ["csv", "txt"])
+def test_lists_as_spreadsheets_save_them(tmp_path, suffix):
+    files = {
+        "seeds": ["Launches|", "company|product|note", '"Acme, Inc."|Rocket|first', "||"],
+        "left": ["name|", '"Acme, Inc."|', '"Bolt, Ltd."|Bolt'],
+        "right": ["1|Rocket", "2|Anvil"],
+    }
+    for name, lines in files.items():
+        text = "\r\n".join(lines).replace("|", "," if suffix == "csv" else "\t")
+        (tmp_path / f"{name}.{suffix}").write_text(text, encoding="utf-16", newline="")
+    texts = documents("Acme, Inc. sells Rocket.", "Bolt sells Anvil.", "The company sells Anvil. A name sells Anvil.")
+    mining = mine_pairs(texts, **{name: tmp_path / f"{name}.{suffix}" for name in files})
+    assert (pairs_of(mining), mining.unused_seeds) == ([("Bolt, Ltd.", "Anvil")], ())
+
+
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
         ("seeds.tsv", "없는회사\t없는제품\n", "None of the 1 seed pairs"),
         ("seeds.tsv", "한빛전자\t별빛폰\n누리통신\n", "seeds.tsv, line 2"),
         ("seeds.tsv", "\n", "no seed pairs"),
+        ("seeds.tsv", "별빛폰\t한빛전자\n", "wrong way round"),
         ("left.txt", "\n\n", "left.txt: it holds no names"),
     ],
 )

@@ -138,6 +138,8 @@ class Cluster:
                 try:
                     return future.result(_POLL_SECONDS)
                 except TimeoutError:
+                    if future.done():  # it has just finished, or the error is the task's own
+                        return future.result()
                     if self.threads(fresh=True):
                         deserted = time.monotonic()
                     elif time.monotonic() - deserted > PATIENCE:

@@ -1,20 +1,18 @@
 """``cnsearch.mine_pairs``."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, SourceError
 from cnsearch.model.model import Model, grammar_of
 from cnsearch.pairs.bootstrapping import MAX_ITERATIONS, Round, bootstrap
+from cnsearch.pairs.inputs import name_list, seed_list
 from cnsearch.pairs.names import LEFT, RIGHT, Names
 from cnsearch.pairs.patterns import Pair, occurrences
 from cnsearch.pairs.sentences import select
-from cnsearch.reading.files import read_lines
 from cnsearch.reading.sources import Source, read
-from cnsearch.reading.terminology import read_terminology
 from cnsearch.tagging.tagger import Tagger
 
 
@@ -53,32 +51,6 @@ class Mining:
     iterations: int
     unused_seeds: tuple[tuple[str, str], ...]
     """Those whose names never stand near each other in a sentence."""
-
-
-def _seed_file(path: Path) -> Iterator[Pair]:
-    lines = read_lines(path)
-    separator = next((each for each in "\t;," if any(each in line for line in lines if line[:1] != "#")), "\t")
-    for number, line in enumerate(lines, 1):
-        cells = [cell.strip().strip('"') for cell in line.split(separator)]
-        if not any(cells) or cells[0].startswith("#"):
-            continue
-        if len(cells) < 2 or not all(cells[:2]):
-            raise SourceError(path, "expected two names separated by a tab", number)
-        if [cell.lower() for cell in cells[:2]] != ["left", "right"]:
-            yield cells[0], cells[1]
-
-
-def _name_list(names: Source | Iterable[str], side: str) -> list[Sequence[str]]:
-    if isinstance(names, str | os.PathLike):
-        return [concept.names for concept in read_terminology(Path(names))]
-    listed = list(names)
-    if not listed or not all(isinstance(name, str) for name in listed):
-        raise ArgumentError(f"The list of {side} names {'must hold strings' if listed else 'is empty'}.")
-    return [[name] for name in listed]
-
-
-def _is_pair(seed: object) -> bool:
-    return isinstance(seed, tuple | list) and len(seed) == 2 and all(isinstance(name, str) for name in seed)
 
 
 def _documents(
@@ -123,12 +95,10 @@ def mine_pairs(
         iterations: The most to run.
         skipped: Called for each file in a folder that cannot be read.
     """
-    given = list(_seed_file(Path(seeds)) if isinstance(seeds, str | os.PathLike) else seeds)
-    if not given:
-        raise ArgumentError(f"There are no seed pairs{f' in {seeds}' if isinstance(seeds, str | os.PathLike) else ''}.")
-    if iterations < 1 or not all(map(_is_pair, given)):
-        raise ArgumentError("Each seed must be a pair of names, and iterations 1 or more.")
-    names = Names(_name_list(left, "left"), _name_list(right, "right"))
+    if not isinstance(iterations, int) or iterations < 1:
+        raise ArgumentError(f"The number of iterations must be 1 or more, not {iterations!r}.")
+    names = Names(name_list(left, "left"), name_list(right, "right"))
+    given = seed_list(seeds, names)
     known = {(names.add(LEFT, one, one), names.add(RIGHT, two, two)): (one, two) for one, two in given}
     model = Model.default()
     tagger = Tagger({code: grammar_of(model, code).lexicon for code in model.languages})

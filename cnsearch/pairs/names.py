@@ -52,6 +52,9 @@ class Names:
         names[kind] = known = names[kind] or name
         return known
 
+    def has(self, kind: int, spelling: str) -> bool:
+        return bool(self._names.get(_keys(_UNIT.findall(normalize(spelling))), (None, None))[kind])
+
     def find(self, text: str) -> Iterator[Mention]:
         """The mentions in normalised text, left to right."""
         matches = list(_UNIT.finditer(text))

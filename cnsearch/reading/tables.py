@@ -102,19 +102,23 @@ def _separator(text: str, usual: str, options: ReadOptions) -> str:
     return max(dict.fromkeys(usual + ",\t;|"), key=fit)
 
 
-def read_csv(file: SourceFile, options: ReadOptions) -> Iterator[Document]:
+def csv_rows(path: Path, options: ReadOptions) -> Iterator[Row]:
     csv.field_size_limit(max(csv.field_size_limit(), limits.DOCUMENT_CHARACTERS))
-    text = read_text(Path(file.path), options.encoding)
+    text = read_text(path, options.encoding)
     if declared := _SEPARATOR_LINE.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
-        separator = _separator(text, "\t" if format_of(file.name) == "tsv" else ",", options)
+        separator = _separator(text, "," if format_of(path.name) == "csv" else "\t", options)
     quoting: int = csv.QUOTE_MINIMAL
     try:
         for _ in _rows(text, separator, quoting):
             pass
     except SourceError as error:
         if separator != "\t":
-            raise SourceError(file.path, error.reason, error.line) from None
+            raise SourceError(path, error.reason, error.line) from None
         quoting = csv.QUOTE_NONE  # many programs write TSV with no quoting at all
-    return table_documents(_rows(text, separator, quoting), file, options)
+    return _rows(text, separator, quoting)
+
+
+def read_csv(file: SourceFile, options: ReadOptions) -> Iterator[Document]:
+    return table_documents(csv_rows(Path(file.path), options), file, options)

@@ -8,6 +8,9 @@ from pathlib import Path
 from cnsearch.errors import SourceError
 from cnsearch.reading.files import format_of, stream_lines
 from cnsearch.reading.json_files import json_lines
+from cnsearch.reading.options import ReadOptions
+from cnsearch.reading.records import is_known_column
+from cnsearch.reading.tables import csv_rows
 
 _OBO_LINE = re.compile(r"([\w-]+):\s*(.*)")
 _QUOTED = re.compile(r'"((?:\\.|[^"\\])*)"\s*(\w*)')
@@ -88,11 +91,22 @@ def _rrf(paths: list[Path]) -> Iterator[Concept]:
 
 
 def _list(path: Path) -> Iterator[Concept]:
-    """A name on each line, and any synonyms after it, separated by tabs."""
-    for number, line in enumerate(stream_lines(path), 1):
-        names = [name.strip() for name in line.split("\t") if name.strip()]
-        if names and not names[0].startswith("#"):
+    """A name on each line, and any synonyms after it. Only a .csv file is cut at commas, which names may hold."""
+    if format_of(path.name) == "csv":
+        rows = csv_rows(path, ReadOptions())
+    else:
+        rows = enumerate((list(map(_unquoted, line.split("\t"))) for line in stream_lines(path)), 1)
+    for number, cells in rows:
+        names = [name for name in cells if name and not name.isdigit()]
+        is_header = number == 1 and any(is_known_column(name, ReadOptions()) for name in names)
+        if names and not names[0].startswith("#") and not is_header:
             yield Concept(f"{path}:{number}", names)
+
+
+def _unquoted(cell: str) -> str:
+    """A spreadsheet puts quotation marks around a cell that holds a comma."""
+    quoted = re.fullmatch(r'"((?:[^"]|"")*)"', cell.strip())
+    return quoted[1].replace('""', '"').strip() if quoted else cell.strip()
 
 
 def read_terminology(path: Path) -> list[Concept]:
