@@ -4,11 +4,11 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from math import inf
-from numbers import Integral
 from typing import TYPE_CHECKING, Any, Self
 
 from cnsearch import limits
 from cnsearch.analysis.analyzer import Analyzer, Recipe
+from cnsearch.arguments import folder_path, of_kind, strings, whole_number
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, StorageError
 from cnsearch.indexing.recipe import analyzer_of, outdated
@@ -36,16 +36,8 @@ TIMEOUT = 10.0
 _DEFAULT_RANKING = Ranking()
 
 
-def _count(name: str, value: int) -> int:
-    if not isinstance(value, Integral) or value < 0:
-        raise ArgumentError(f"{name} must be a whole number from 0 up, not {value!r}.")
-    return int(value)
-
-
-def _disk(path: PathLike) -> DiskFolder:
-    if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in os.fspath(path):
-        raise ArgumentError(f"The index's path must name a folder, not {path!r}. For no folder, use Index.in_memory().")
-    return DiskFolder(path)
+def _ranking(ranking: Ranking | None) -> Ranking:
+    return _DEFAULT_RANKING if ranking is None else of_kind("ranking", ranking, Ranking, "a cnsearch.Ranking")
 
 
 def _connect(address: str, snapshot: Snapshot) -> "Cluster":
@@ -105,11 +97,11 @@ class Index:
         """
         from cnsearch.indexing import operations
 
-        if shards is not None and not 1 <= _count("shards", shards) <= limits.SHARDS:
+        if shards is not None and not 1 <= whole_number("shards", shards) <= limits.SHARDS:
             raise ArgumentError(f"An index has 1 to {limits.SHARDS:,} shards, not {shards}.")
         if cluster is not None and shards is None and not exist_ok:
             raise ArgumentError("A cluster works on shards: say how many.")
-        folder, table = _disk(path), operations.synonym_table(synonyms)
+        folder, table = DiskFolder(folder_path(path)), operations.synonym_table(synonyms)
         recipe = operations.changed_recipe(Recipe(Model.default()), model, filter, dictionary)
         operations.create(folder, recipe, table, exist_ok=exist_ok, timeout=timeout, shards=int(shards or 0))
         return cls(folder, timeout, cluster)
@@ -139,7 +131,7 @@ class Index:
             cluster: For an index with shards, the address of a Dask scheduler whose workers then write and search
                 them, or ``"local"`` to start one on this machine. Without it, this process does all the work.
         """
-        return cls(_disk(path), timeout, cluster)
+        return cls(DiskFolder(folder_path(path)), timeout, cluster)
 
     def close(self) -> None:
         """Let go of the index's files, and of any cluster. Everything is committed already."""
@@ -211,9 +203,10 @@ class Index:
             sort: A metadata key, ``title`` or ``id`` to sort by instead of the score; ``-date`` descends.
             count_by: Metadata keys whose values to count over all matches, into ``Results.counts``.
         """
-        searcher, ranking = self._current(), ranking or _DEFAULT_RANKING
-        keys = (count_by,) if isinstance(count_by, str) else tuple(count_by)
-        request = Request(ranking, _count("offset", offset) + _count("limit", limit), sort, keys)
+        searcher, ranking = self._current(), _ranking(ranking)
+        keys = () if count_by is None else tuple(strings("count_by", count_by))
+        of_kind("sort", sort, str | None, "one key")
+        request = Request(ranking, whole_number("offset", offset) + whole_number("limit", limit), sort, keys)
         return searcher.results(searcher.parse(query, ranking, where), request, offset, query)
 
     def search_many(
@@ -225,28 +218,28 @@ class Index:
         ranking: Ranking | None = None,
     ) -> list[Results]:
         """Search for each query, all against the same commit."""
-        searcher, request = self._current(), Request(ranking or _DEFAULT_RANKING, _count("limit", limit))
-        listed = [queries] if isinstance(queries, str) else queries
+        searcher, request = self._current(), Request(_ranking(ranking), whole_number("limit", limit))
+        listed = strings("the queries", queries)
         return [searcher.results(searcher.parse(query, request.ranking, where), request, 0, query) for query in listed]
 
     def similar(self, id: str, limit: int = 10) -> Results:
         """Other documents that are most like this one."""
-        return self._current().similar(id, _count("limit", limit))
+        return self._current().similar(id, whole_number("limit", limit))
 
     def explain(self, query: str, id: str, *, ranking: Ranking | None = None) -> Explanation:
         """Each term's share of a document's score, and the rule behind each compound."""
-        return self._current().explain(query, id, ranking or _DEFAULT_RANKING)
+        return self._current().explain(query, id, _ranking(ranking))
 
     def complete(self, text: str, limit: int = 10) -> list[str]:
         """Indexed compounds, words and titles that ``text`` begins: 정보거 and ㅈㅂㄱㅅ both give 정보검색."""
         from cnsearch.assist.completion import complete
 
         with (searcher := self._current()).reading():
-            return complete(searcher.segments, text, _count("limit", limit))
+            return complete(searcher.segments, of_kind("text", text, str, "a string"), whole_number("limit", limit))
 
     def related(self, text: str, limit: int = 10) -> list[str]:
         """Indexed compounds that narrow ``text``: 검색 gives 정보검색 and 검색엔진."""
-        return list(self._current().related(text, _count("limit", limit)))
+        return list(self._current().related(of_kind("text", text, str, "a string"), whole_number("limit", limit)))
 
     def analyze(self, text: str) -> "Analysis":
         """``cnsearch.analyze`` with this index's model, filter and dictionary."""
@@ -296,7 +289,7 @@ class Index:
         from cnsearch.whoosh.contents import schema_of, stock_searcher
 
         searcher = self._current()
-        return stock_searcher(searcher.segments, schema_of(searcher.analyzer), PNormWeighting(ranking))
+        return stock_searcher(searcher.segments, schema_of(searcher.analyzer), PNormWeighting(_ranking(ranking)))
 
     # Writing. Each call is one commit, which is on disk when it returns. If it raises, the last commit stands.
 
@@ -341,14 +334,18 @@ class Index:
         from cnsearch.reading.sources import source_list
 
         effort = Effort(workers, memory_mb, progress)
+        of_kind("options", options, ReadOptions | None, "a cnsearch.ReadOptions")
         return self._writer().sync(source_list(sources), options or ReadOptions(), effort, strict=strict)
 
     def delete(self, ids: str | Iterable[str]) -> int:
         """Delete documents, and return how many were there."""
-        listed = list(ids) if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids]
-        if not all(isinstance(each, str) for each in listed):
-            raise ArgumentError("A document id must be a string.")
-        return self._writer().delete(listed)
+        return self._writer().delete(strings("the ids", ids))
+
+    def delete_sources(self, sources: PathLike | Iterable[PathLike]) -> int:
+        """Delete what ``sync`` read from these files and folders, which need not exist any more. Returns how many."""
+        from cnsearch.reading.sources import source_list
+
+        return self._writer().delete_sources(source_list(sources))
 
     def rebuild(
         self,

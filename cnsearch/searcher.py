@@ -11,6 +11,7 @@ from typing import Any
 from cnsearch import limits
 from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.analysis.fields import COMPOUND, NOUN
+from cnsearch.arguments import of_kind
 from cnsearch.document import Document, heading, value_text
 from cnsearch.errors import ArgumentError
 from cnsearch.query.nodes import Group, Node, Required, Where, Words
@@ -19,7 +20,7 @@ from cnsearch.query.synonyms import Synonyms
 from cnsearch.query.words import Vocabulary
 from cnsearch.ranking.retrieval import Ranked, Request, Retrieval
 from cnsearch.ranking.scorer import Collection
-from cnsearch.ranking.values import fold
+from cnsearch.ranking.values import fold_key
 from cnsearch.ranking.weights import Ranking, saturating_idf
 from cnsearch.results.explanation import Explanation, shares
 from cnsearch.results.highlights import Highlighter
@@ -71,7 +72,7 @@ class Searcher:
         return sorted(name.removeprefix(METADATA_COLUMN) for name in names if name.startswith(METADATA_COLUMN))
 
     def is_key(self, key: str) -> bool:
-        return fold(key) in map(fold, self.metadata_keys)
+        return fold_key(key) in map(fold_key, self.metadata_keys)
 
     def reading(self) -> AbstractContextManager[None]:
         return decoding(self.snapshot.folder, "a segment")
@@ -81,6 +82,7 @@ class Searcher:
             raise ArgumentError(f"The query must be a string, not {type(query).__name__}.")
         if len(query) > limits.QUERY_CHARACTERS:
             raise ArgumentError(f"The query has {len(query):,} characters; the limit is {limits.QUERY_CHARACTERS:,}.")
+        of_kind("where", where, Mapping | None, "a mapping of keys to values")
         vocabulary = Vocabulary(self.analyzer, self._synonyms, ranking.operator)
         node = parse(query, vocabulary, self.is_key, word_by_word=ranking.weights == "binary")
         if not where or (node is None and query.strip()):

@@ -109,3 +109,35 @@ def test_the_other_commands(cli, indexed):
     assert cli("info", "--json").json["filter"] == "G"
     assert cli("delete", "7", "absent").out == "Deleted 1 document.\n"
     assert cli("check").out.startswith("OK: 1 document")
+
+
+def test_excluded_words_need_no_quotes(cli, tmp_path):
+    rows = [{"id": n, "text": f"메모 {word}", "n": n} for n, word in enumerate(["iphone", "광고", "기타", "기타"])]
+    cli("index", write_jsonl(tmp_path / "rows.jsonl", rows))
+    hits = cli("search", "메모", "-iphone", "-n5", "--json", "-광고", "--sort", "-id").json["hits"]
+    assert [hit["id"] for hit in hits] == ["3", "2"]
+    assert cli("search", "메모", "--limt", 3).status == 2
+
+
+def test_tables_and_moved_folders_can_be_deleted(cli, tmp_path):
+    for name in ("old/a.csv", "old/b.csv", "older/c.csv"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(
+            "번호,상품명,브랜드,설명\n1,에어팟,애플,이어폰\n2,갤럭시,삼성,전화기\n", encoding="utf-8"
+        )
+    assert "duplicate ids" in cli("index", "old/a.csv", "old/b.csv").err
+    outcome = cli("index", "old", "older")  # in a folder, each table's rows get ids of their own
+    assert "6 documents." in outcome.out
+    assert "브랜드" in outcome.err
+    assert cli("search", "에어팟", "--json").json["total"] == 3
+    assert "Deleted 0" in cli("delete", ".").out
+    assert "Deleted 2" in cli("delete", "old/a.csv").out
+    (tmp_path / "old").rename(tmp_path / "new")
+    assert "Deleted 2" in cli("delete", "old").out
+    assert "holds 6 documents" in cli("index", "new").out
+
+
+def test_learn_never_overwrites_what_is_no_model(cli, tmp_path):
+    (tmp_path / "a.txt").write_text("정보 검색", encoding="utf-8")
+    assert cli("learn", "a.txt", "-o", "a.txt").status == 1
+    assert (tmp_path / "a.txt").read_text(encoding="utf-8") == "정보 검색"

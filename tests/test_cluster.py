@@ -115,16 +115,23 @@ def test_the_commands_start_a_local_cluster(cli, samples):
     assert [(hit["id"], hit["score"]) for hit in hits] == answers(samples, ["정보검색"])[0][1]
 
 
+def test_a_client_that_has_closed_is_replaced(tmp_path, cluster):
+    with Index.create(tmp_path, shards=2, cluster=cluster.scheduler_address) as index:
+        index.add(Document("a", "정보"))
+        index._cluster._client.close()  # as it does by itself when the scheduler restarts
+        assert found(index, "정보") == {"a"}
+
+
 def test_a_cluster_that_is_absent_or_empty_gets_a_message(tmp_path, monkeypatch, samples_folder):
     monkeypatch.setattr(connection, "PATIENCE", 0.5)
+    monkeypatch.setattr(connection, "_CONNECT_SECONDS", 3.0)
     Index.create(tmp_path, shards=2).add(Document("a", "정보"))
     with connection.local_cluster(0) as empty, Index.open(tmp_path, cluster=empty.scheduler_address) as index:
         with pytest.raises(ClusterError, match="no worker"):
             index.search("정보")
         empty.close()
-        with pytest.raises(ClusterError, match="Lost"):
+        with pytest.raises(ClusterError, match="scheduler"):
             index.search("정보")
-    monkeypatch.setattr(connection, "_CONNECT_SECONDS", 0.5)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(ClusterError, match="Cannot reach"):

@@ -47,6 +47,12 @@ def test_inflections_meet_and_mixed_text_needs_no_option():
     assert found(index, "+network +정보검색") == {"1"}
 
 
+def test_irregular_plurals_and_hyphens():
+    index = index_of("Mice and children.", "Send an e-mail.")
+    assert found(index, "+mouse +child") == {"0"}
+    assert found(index, "email") == {"1"}
+
+
 def test_related_english_compounds_are_spelled_as_words():
     index = index_of("Information retrieval works.", "We study the retrieval of information.", "Try image retrieval!")
     related = index.related("retrieval")

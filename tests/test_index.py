@@ -10,7 +10,7 @@ import pytest
 from conftest import found, ids, index_of
 
 from cnsearch import CnsearchError, Document, Index
-from cnsearch.errors import IndexNotFoundError
+from cnsearch.errors import ArgumentError, IndexNotFoundError
 
 
 def test_create_add_open_search_delete(tmp_path):
@@ -138,3 +138,25 @@ def test_searching_imports_nothing_that_only_writing_or_extras_need(samples_fold
     loaded = {name.partition(".")[0] for name in finished.stdout.split()}
     assert "numpy" in loaded
     assert not loaded & {"whoosh", "rich", "typer", "multiprocessing", "lxml", "dask", "distributed", "fastapi"}
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda index: index.search("정보", sort=["date"]),
+        lambda index: index.search("정보", where="n:3"),
+        lambda index: index.search("정보", ranking="or"),
+        lambda index: index.search("정보", count_by=3),
+        lambda index: index.search_many(None),
+        lambda index: index.complete(None),
+        lambda index: index.related(None),
+        lambda index: index.sync(None),
+        lambda index: index.sync(".", options={"exclude": ["x"]}),
+        lambda index: index.add([], progress=True),
+        lambda index: index.set_synonyms([["노트북", "랩톱"]]),
+        lambda index: index.set_synonyms({"노트북": ["랩톱"]}),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_named_as_such(call):
+    with pytest.raises(ArgumentError):
+        call(index_of("정보"))

@@ -52,6 +52,23 @@ def test_korean_particles_and_modifiers_are_normalised():
     assert set(pairs_of(mining)) == {("가람정밀", "샛별패드"), ("다온소프트", "바람노트")}
 
 
+def test_a_korean_pattern_holds_the_verb_that_follows_both_names():
+    others = (
+        "가람정밀이 별빛폰을 비판했다.",
+        "가람정밀이 구름폰을 출시하지 않았다.",
+        "다온소프트는 샛별패드를 올해 출시했다.",
+    )
+    mining = mine_pairs(documents(*PRODUCTS[:2], *others), **KOREAN)
+    assert pairs_of(mining) == [("다온소프트", "샛별패드")]
+    assert mining.patterns[0].pattern == "LEFT* 가 RIGHT* 를 출시하"
+
+
+def test_a_full_stop_inside_a_name_ends_no_sentence():
+    texts = documents("Rome is the capital of Italy. St. John's is the capital of Antigua.")
+    mining = mine_pairs(texts, seeds=[("Rome", "Italy")], left=["St. John's"], right=["Antigua"])
+    assert pairs_of(mining) == [("St. John's", "Antigua")]
+
+
 def test_equations_1_and_2():
     assert pattern_confidence(3, 1) == 0.75
     assert pair_confidence([(0.5, 1.0), (0.8, 0.5)]) == pytest.approx(1 - 0.5 * 0.6)

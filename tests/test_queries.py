@@ -331,3 +331,42 @@ def test_synonyms_in_solrs_format():
     assert found(index, '"핸드폰"') == {"1"}
     with pytest.raises(cnsearch.CnsearchError, match="line 2"):
         index.set_synonyms(["a, b", "=> c"])
+
+
+@pytest.mark.parametrize(
+    ("text", "query"),
+    [
+        ("RTX 4090 재고", "rtx4090"),
+        ("iPhone 15 Pro", "iphone15"),
+        ("문의 02-1234-5678", "1234-5678"),
+        ("연락처 010-1234-5678", "01012345678"),
+        ("연락처 01012345678", "010-1234-5678"),
+        ("가격은 1,698,400원", "1698400"),
+        ("Wi-Fi 설정", "wifi"),
+        ("WiFi 설정", "wi-fi"),
+        ("COVID-19 vaccines", "covid19"),
+        ("Node.js 입문", "nodejs"),
+        ("모델 SM-S928N", "sms928n"),
+        ("앱이 꺼져요", "꺼지다"),
+        ("화면이 꺼졌다", "꺼져요"),
+        ("동네 가게를 열었다", "탕후루 가게"),
+    ],
+)
+def test_other_ways_to_type_a_code_or_a_word(text, query):
+    assert found(index_of(text, "다른 문서 101"), query) == {"0"}
+
+
+def test_a_decimal_point_is_not_dropped():
+    assert not found(index_of("버전 10.1"), "101")
+
+
+@pytest.mark.parametrize("query", ["버스 -광고", "버스 NOT 광고", "버스 -(광고 OR 홍보)"])
+def test_an_excluded_word_does_not_match_across_nouns(query):
+    assert found(index_of("관광고속버스 예약", "버스광고 문의", "광고주의 버스"), query) == {"0"}
+
+
+def test_amounts_with_units_and_keys_with_spaces():
+    prices = "1,698,400", "359,000원", 99000, "12만 원"
+    index = index_of(*(Document(str(n), "가방", metadata={"판매 가격": price}) for n, price in enumerate(prices)))
+    assert found(index, "판매가격:>10만") == found(index, "판매_가격:120000..") == {"0", "1", "3"}
+    assert [hit.id for hit in index.search("가방", sort="판매 가격")] == ["2", "3", "1", "0"]

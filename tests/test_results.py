@@ -161,3 +161,16 @@ def test_related_compounds():
 def test_more_like_this():
     index = index_of("커피 원두를 볶는 방법", "원두의 향과 커피의 맛", "자전거를 고치는 방법", "날씨")
     assert ids(index.similar("0")) == ["1", "2"]
+
+
+@pytest.mark.parametrize(
+    ("text", "query", "expected"),
+    [
+        ("쿠버네티스 배포", "쿠버네티스", "쿠버네티스"),
+        ("에어팟을 샀다", "에어팟", "에어팟"),
+        ("챗지피티 사용법", "챗지피티", "챗지피티"),
+        ("iPhone15 Pro", "iphone", "iPhone"),
+    ],
+)
+def test_a_word_that_the_tagger_misreads_is_lit_whole(text, query, expected):
+    assert lit(index_of(text).search(query)[0]) == [expected]

@@ -47,7 +47,7 @@ def test_the_other_routes(url, samples):
     assert get(url, "/analyze", text="정보의 검색")[1]["compounds"][0]["term"] == "정보검색"
     assert get(url, "/health")[1]["documents"] == len(samples)
     assert set(get(url, "/openapi.json")[1]["paths"]) == {"/search", "/complete", "/document", "/analyze", "/health"}
-    assert "default-src 'none'" in get(url, "/")[1]["content-security-policy"]
+    assert "default-src 'none'" in get(url, "/", method="HEAD")[1]["content-security-policy"]
 
 
 @pytest.mark.parametrize(
@@ -61,6 +61,7 @@ def test_the_other_routes(url, samples):
         ({"path": "/search?q=%C1%A4%BA%B8"}, 400, "UTF-8"),
         ({"path": "/search", "q": "가" * 20_001}, 400, "20000"),
         ({"path": "/search", "q": "가" * 40_000}, 414, "limit"),
+        ({"path": "/search?q=a&sort=-absent"}, 400, "absent"),
         ({"path": "/document?id=absent"}, 404, "absent"),
         ({"path": "/../README.md"}, 404, "openapi.json"),
         ({"path": "/search?q=a", "method": "DELETE"}, 405, "read-only"),
@@ -78,7 +79,7 @@ def test_a_bad_request_gets_its_cause(url, request_, status, cause):
 
 @given(st.text(max_size=30), st.sampled_from(["/search", "/complete", "/analyze"]))
 def test_any_text_is_answered(url, text, path):
-    assert get(url, path, q=text, text=text, sort=text, count_by=text)[0] == 200
+    assert get(url, path, q=text, text=text)[0] == 200
 
 
 def test_new_commits_are_seen_and_a_lost_index_is_503(tmp_path):
@@ -92,7 +93,7 @@ def test_new_commits_are_seen_and_a_lost_index_is_503(tmp_path):
 
 
 def test_a_token_guards_all_but_the_page(samples_folder):
-    with serving(samples_folder, "--token", "sesame", "--allow-host", "Search.Test") as url:
+    with serving(samples_folder, "--token", "sesame", "--allow-host", "Search.Test:8443") as url:
         for wrong in ({}, {"Authorization": "Bearer sesam"}, {"Authorization": "Basic sesame"}, {"Authorization": "é"}):
             assert [get(url, path, wrong)[0] for path in ("/health", "/openapi.json", "/")] == [401, 401, 200]
         assert get(url, "/health", {"Authorization": "Bearer sesame", "Host": "search.test:443"})[0] == 200

@@ -1,5 +1,6 @@
 """The analyzer that documents, queries and snippets share."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -17,6 +18,8 @@ from cnsearch.text.surface import SyllableTerms, surface_tokens, word_terms
 
 VERSION = 1
 """Raised whenever the same text and model would give other terms; an index then asks to be rebuilt."""
+
+_LETTERS = re.compile("[A-Za-z]+")
 
 
 class Token(NamedTuple):
@@ -102,10 +105,16 @@ class Analyzer:
                     if morpheme.field:
                         yield Token(morpheme.field, morpheme.form, *chunk.original_span(start, end))
                     for part in morpheme.parts:
-                        at = min(start + max(morpheme.form.find(part), 0), end - 1)
-                        yield Token(NOUN, part, *chunk.original_span(at, min(at + len(part), end)))
+                        yield Token(NOUN, part, *chunk.original_span(*_part_span(chunk.text, start, end, part)))
                 for found in self.compounds(stretch) if filtered else self.candidates(stretch):
                     yield Token(COMPOUND, found[0], *chunk.original_span(*candidate_span(stretch, found)), found[2])
+
+
+def _part_span(text: str, start: int, end: int, part: str) -> Span:
+    """An English part is a stem, and stands for all its letters."""
+    at = start + max(text[start:end].lower().find(part), 0)
+    letters = _LETTERS.match(text, at, end)
+    return at, letters.end() if letters else min(at + len(part), end)
 
 
 def candidate_span(stretch: Stretch, candidate: Candidate) -> Span:

@@ -42,7 +42,9 @@ _PANELS = {
 }
 for _panel, _commands in _PANELS.items():
     for _command in _commands:
-        app.command("eval" if _command is models.evaluate else None, rich_help_panel=_panel)(_command)
+        _name = "eval" if _command is models.evaluate else None
+        _kind = searching.QueryCommand if _command is searching.search else None
+        app.command(_name, cls=_kind, rich_help_panel=_panel)(_command)
 
 
 def _print_version(asked: bool) -> None:
@@ -66,6 +68,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page cannot show every character
+    if any(argument.startswith("--cluster") for argument in sys.argv):
+        import logging
+
+        logging.disable(logging.CRITICAL)  # Dask logs a traceback for each failure that we report in a line
     try:
         app(prog_name="cnsearch")
     except CnsearchError as error:

@@ -52,6 +52,8 @@ def bracket(
 
     if method not in METHODS:
         raise typer.BadParameter(f"The methods are {', '.join(METHODS)}.")
+    if len(compounds) > 2 and all(word.isascii() and word.isalpha() for word in compounds):
+        note(f"Each argument is one compound. Did you mean '{' '.join(compounds)}', in quotes?", "Note")
     if compounds == ["-"]:
         compounds = [line for line in read_lines(Path("-")) if line.strip()]
     for tree in cnsearch.bracket(compounds, corpus=corpus or (), terminology=terminology or (), method=method):

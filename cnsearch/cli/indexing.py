@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from cnsearch.model.model import Model
 
 _LISTED_PER_REASON = 20
+_FILE_KEYS = "path", "type", "date", "filename", "sheet"
 _FILES = "Choosing and reading files"
 
 
@@ -92,8 +93,10 @@ def index(
         )
         if listed is not None:
             opened.set_synonyms(listed)
-        total = len(opened)
+        total, keys = len(opened), opened._current().metadata_keys
     _summarise(report)
+    if report.documents and (columns := [key for key in keys if key not in _FILE_KEYS]):
+        note(f"Keys for filters, as in KEY:value: {', '.join(columns):.300}. --text-column makes one searchable.")
     files = (
         f"{report.added:,} new, {report.changed:,} changed, {report.removed:,} removed, {report.unchanged:,} unchanged"
     )
@@ -128,7 +131,7 @@ def _target(path: Path, settings: _Settings, wait: float, cluster: str | None) -
             opened = Index.open(path, timeout=wait, cluster=cluster)
         with opened:
             yield opened
-    except CnsearchError:
+    except (CnsearchError, KeyboardInterrupt):
         if is_new:
             with suppress(CnsearchError, OSError):
                 discard_if_unused(path)
@@ -165,10 +168,11 @@ def _summarise(report: "SyncReport") -> None:
             ", ..." if report.duplicates[_LISTED_PER_REASON:] else ""
         )
         note(f"{counted(len(report.duplicates), 'duplicate id')}; the last of each is kept: {listed}", "Warning")
+        note("If tables number their rows alike, index their folder, or give an --id-column that is unique.")
 
 
 def delete(
-    ids: Annotated[list[str], typer.Argument(metavar="ID...", help="Document ids, or the paths of files.")],
+    ids: Annotated[list[str], typer.Argument(metavar="ID...", help="Document ids, or indexed files and folders.")],
     index: o.IndexPath = o.DEFAULT_INDEX,
     wait: o.Wait = 10.0,
 ) -> None:
@@ -177,9 +181,15 @@ def delete(
 
     with Index.open(index, timeout=wait) as opened:
         found = [o.document_id(opened, each) for each in ids]
-        for absent in (each for each in found if each not in opened):
-            note(f"There is no document {absent}.", "Warning")
-        print_line(f"Deleted {counted(opened.delete(found), 'document')}.")
+        others = [each for each in found if each not in opened]
+        deleted = opened.delete(found)
+        for other in others:
+            # A stray . or ~ must not be taken for the folder that holds everything.
+            count = opened.delete_sources(other) if other.strip("./\\~ ") and "\0" not in other else 0
+            deleted += count
+            if not count:
+                note(f"There is no document {other}.", "Warning")
+        print_line(f"Deleted {counted(deleted, 'document')}.")
 
 
 def rebuild(

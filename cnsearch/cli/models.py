@@ -26,6 +26,11 @@ def learn(
     import cnsearch
     from cnsearch.cli.views import facts_view
 
+    if output.is_file() and output.stat().st_size:
+        try:
+            cnsearch.Model.load(output)
+        except CnsearchError:
+            raise CnsearchError(f"{output} is there already, and is no model. Choose another --output.") from None
     with activity("Learning") as progress:
         model = cnsearch.learn(sources, seeds=seeds, progress=progress, skipped=lambda error: note(error, "Skipped"))
     model.save(output)

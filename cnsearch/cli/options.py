@@ -38,7 +38,7 @@ Limit = Annotated[int, typer.Option("--limit", "-n", min=0, metavar="N", help="H
 ModelFile = Annotated[Path | None, typer.Option("--model", metavar="FILE", help="A model from `cnsearch learn`.")]
 Filter = Annotated[
     FilterName | None,
-    typer.Option("--filter", case_sensitive=False, metavar="A..H", help="Which compounds to index. H unless told."),
+    typer.Option("--filter", case_sensitive=False, metavar="A..H", help="Which compounds to index; H for a new index."),
 ]
 Dictionary = Annotated[Path | None, typer.Option(metavar="FILE", help="A user dictionary in Nori's format.")]
 Synonyms = Annotated[Path | None, typer.Option(metavar="FILE", help="Synonyms in Solr's format.")]

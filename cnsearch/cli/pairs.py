@@ -38,7 +38,7 @@ def _summary(pair: "MinedPair") -> dict[str, list[str]]:
 
 
 def pairs(
-    seeds: Annotated[Path, typer.Option(metavar="TSV", help="Known pairs: two names a line, separated by a tab.")],
+    seeds: Annotated[Path, typer.Option(metavar="TSV", help="Known pairs: two columns of TSV or CSV.")],
     left: Annotated[Path, typer.Option(metavar="LIST", help="Names of the first kind: a list or a terminology.")],
     right: Annotated[Path, typer.Option(metavar="LIST", help="Names of the second kind.")],
     sources: Annotated[list[str] | None, typer.Argument(metavar="[SOURCE]...", help="Files and folders.")] = None,
@@ -97,5 +97,7 @@ def pairs(
             for e in p.evidence[:1]
         ]
         console().print(table("left|right|>conf.|pattern|document|evidence", rows))
-    unused = f"; {counted(len(mining.unused_seeds), 'seed')} never occurred" if mining.unused_seeds else ""
-    note(f"{counted(len(mining.pairs), 'new pair')} after {counted(mining.iterations, 'iteration')}{unused}.")
+    if mining.unused_seeds:
+        listed_seeds = "; ".join(map(", ".join, mining.unused_seeds[:5]))
+        note(f"{counted(len(mining.unused_seeds), 'seed')} never occurred, such as: {listed_seeds}", "Note")
+    note(f"{counted(len(mining.pairs), 'new pair')} after {counted(mining.iterations, 'iteration')}.")

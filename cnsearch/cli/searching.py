@@ -1,14 +1,32 @@
 """Commands that read an index."""
 
+import re
 from dataclasses import asdict
-from typing import Annotated
+from itertools import compress, pairwise
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from cnsearch.cli import options as o
 from cnsearch.cli.terminal import console, counted, note, print_json, print_line
 
+_EXCLUDED = re.compile(r"-(?:[^\0-\x7f]|[A-Za-z]{2})")
+
 Query = Annotated[list[str], typer.Argument(metavar="QUERY", help="Words or a sentence; several arguments are joined.")]
+
+
+class QueryCommand(TyperCommand):
+    """Takes -광고 and -iphone for excluded words, which would otherwise be read as -광 and as -i phone."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        end = args.index("--") if "--" in args else len(args)
+        valued = {name for each in self.params if not getattr(each, "is_flag", True) for name in each.opts}
+        is_word = [bool(_EXCLUDED.match(each)) and before not in valued for before, each in pairwise(["", *args[:end]])]
+        if any(is_word):
+            rest = [each for each, is_so in zip(args, is_word, strict=False) if not is_so]
+            args = [*rest, "--", *args[end + 1 :], *compress(args, is_word)]
+        return super().parse_args(ctx, args)
 
 
 def search(

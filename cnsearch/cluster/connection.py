@@ -2,6 +2,9 @@
 
 import logging
 import pickle
+import signal
+import socket
+import threading
 import time
 import weakref
 from collections import deque
@@ -9,6 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache
+from math import inf
 from typing import Any, TypeVar
 
 from cnsearch.analysis.analyzer import Analyzer, Recipe
@@ -88,20 +92,56 @@ def _unwrapped(function: Callable[[Item], Result], item: _Opaque) -> Result:
     return function(item.value)
 
 
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Processes that start here inherit this, and leave it to their parent to stop them."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+def _client(address: str) -> Any:
+    distributed = _distributed()
+    try:  # a client that fails to connect takes half a minute to give up, and is noisy about it
+        socket.create_connection(distributed.comm.get_address_host_port(address), _CONNECT_SECONDS).close()
+        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, NotImplementedError) as error:
+        raise ClusterError(f"Cannot reach a Dask scheduler at {address} ({error}). Give tcp://HOST:PORT.") from None
+
+
 class Cluster:
     def __init__(self, address: str) -> None:
         if not isinstance(address, str) or not address:
             raise ArgumentError(f"A cluster is a scheduler's address or {LOCAL!r}, not {address!r}.")
-        self._address, distributed = address, _distributed()
-        with ExitStack() as stack:
+        self._opened = ExitStack()
+        self.close = weakref.finalize(self, self._opened.close)
+        if address == LOCAL:
             try:
-                target = stack.enter_context(local_cluster(core_count())) if address == LOCAL else address
-                self._client = distributed.Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)
-            except (OSError, ValueError, RuntimeError) as error:
-                raise ClusterError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
-            stack.callback(self._client.close)
-            self.close = weakref.finalize(self, stack.pop_all().close)
-        self._roster: tuple[float, dict[str, int]] = -_ROSTER_SECONDS, {}
+                with _deaf_to_ctrl_c():
+                    address = self._opened.enter_context(local_cluster(core_count())).scheduler_address
+            except RuntimeError as error:
+                raise ClusterError(
+                    f"A local cluster did not start ({error}). A script needs a __main__ guard."
+                ) from None
+        self._address = address
+        self._connecting = threading.Lock()
+        self._roster: tuple[float, dict[str, int]] = -inf, {}
+        self._connected = _client(address)
+        self._opened.callback(self._connected.close)
+
+    @property
+    def _client(self) -> Any:
+        """A client closes itself once its scheduler is gone. A server outlives that, so connect anew."""
+        with self._connecting:
+            if self._connected.status == "closed" and self.close.alive:
+                self._connected = _client(self._address)
+                self._opened.callback(self._connected.close)
+            return self._connected
 
     @contextmanager
     def _talking(self) -> Iterator[None]:

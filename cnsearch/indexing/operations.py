@@ -8,6 +8,7 @@ from pathlib import Path
 
 from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.filters import filter_name
+from cnsearch.arguments import strings
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, CnsearchError, StorageError
 from cnsearch.indexing.batches import Sourced
@@ -20,6 +21,7 @@ from cnsearch.query.synonyms import parse_synonyms
 from cnsearch.reading.files import read_lines
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.sources import Source
+from cnsearch.reading.walk import path_name
 from cnsearch.storage.commit import LEDGER, SEGMENT, SHARD_NAME, SYNONYMS, Commit, generations, is_index_file
 from cnsearch.storage.folder import LOCK, DiskFolder, Folder
 from cnsearch.storage.snapshot import Snapshot
@@ -37,7 +39,11 @@ _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", "lost+found"}
 def _table(
     lines: Lines, parse: Callable[[Iterable[str], object], dict[str, list[str]]], name: str
 ) -> dict[str, list[str]]:
-    return parse(read_lines(Path(lines)), lines) if isinstance(lines, str | os.PathLike) else parse(lines, name)
+    if isinstance(lines, str | os.PathLike):
+        return parse(read_lines(Path(lines)), lines)
+    if isinstance(lines, Mapping):
+        raise ArgumentError(f"Give the {name} as a file or a list of its lines, not as a mapping.")
+    return parse(strings(f"the lines of the {name}", lines), name)
 
 
 def changed_recipe(
@@ -188,6 +194,19 @@ class Writer:
                 transaction.set_file(LEDGER, ledger.json())
             transaction.commit()
         return len(sources)
+
+    def delete_sources(self, sources: list[Source]) -> int:
+        roots = tuple(path_name(os.path.realpath(Path(each).expanduser())).rstrip("/") + "/" for each in sources)
+        with self._transaction() as (transaction, snapshot, _):
+            ledger = Ledger(snapshot.json(LEDGER))
+            names = {name for name in ledger.files if f"{name}/".startswith(roots)}
+            deleted = transaction.drop_sources(names, committed=True)
+            if names:
+                ledger.forget(name for name, seen in ledger.files.items() if seen.shares_ids)
+                ledger.files = {name: seen for name, seen in ledger.files.items() if name not in names}
+                transaction.set_file(LEDGER, ledger.json())
+                transaction.commit()
+        return deleted
 
     def sync(self, sources: list[Source], options: ReadOptions, effort: Effort, *, strict: bool) -> SyncReport:
         with self._transaction(effort) as (transaction, snapshot, _):

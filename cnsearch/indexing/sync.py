@@ -16,7 +16,7 @@ from cnsearch.indexing.batches import Sourced
 from cnsearch.indexing.transaction import Replacement, Transaction
 from cnsearch.indexing.workers import Pool
 from cnsearch.reading.files import STANDARD_INPUT, UnavailableError, format_of
-from cnsearch.reading.formats import SLOW_FORMATS, read_file
+from cnsearch.reading.formats import SLOW_FORMATS, is_table, read_file
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.sources import Source, is_fatal, read_standard_input
 from cnsearch.reading.walk import SourceFile, Walk, matches
@@ -146,9 +146,13 @@ class Sync:
 
         return {name for name in missing if not f"{name}/".startswith(unseen) and is_gone(name[len(walk.prefix) :])}
 
+    def _seen(self, file: SourceFile) -> Seen:
+        """A table's row numbers give other ids when the file is named than when it is found in a folder."""
+        return Seen(file.size, file.modified_ns, self._reading ^ (file.named and is_table(file.name)))
+
     def _is_current(self, file: SourceFile) -> bool:
         seen = self._ledger.files.get(file.name)
-        if not seen or seen[:3] != (file.size, file.modified_ns, self._reading):
+        if not seen or seen[:3] != self._seen(file)[:3]:
             return False
         if seen.fault:
             reason, line, version = seen.fault
@@ -193,7 +197,7 @@ class Sync:
 
     def _record(self, file: SourceFile, outcome: int | SourceError) -> None:
         """``outcome`` is the file's number of documents, or why it could not be read."""
-        seen = Seen(file.size, file.modified_ns, self._reading)
+        seen = self._seen(file)
         if isinstance(outcome, SourceError):
             if is_fatal(file):
                 raise outcome

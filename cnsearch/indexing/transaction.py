@@ -36,6 +36,8 @@ class Effort:
     def __post_init__(self) -> None:
         if not isinstance(self.memory_mb, int) or not 1 <= self.memory_mb <= 1 << 20:
             raise ArgumentError(f"The memory setting must be a whole number of MB, 1 or more, not {self.memory_mb!r}.")
+        if self.progress is not None and not callable(self.progress):
+            raise ArgumentError(f"progress must be a function of one number, not {self.progress!r}.")
 
     @property
     def batch_characters(self) -> int:

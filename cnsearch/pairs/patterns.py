@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cnsearch.pairs.names import LEFT, RIGHT, Mention
-from cnsearch.pairs.sentences import SLOTS, Sentence
+from cnsearch.pairs.sentences import NOT, SLOTS, Sentence
 
 MAX_GAP = 6
 """The most items between two slots."""
@@ -15,7 +15,7 @@ Pair = tuple[str, str]
 class Template(NamedTuple):
     before: str
     middle: tuple[str, ...]
-    """From one slot to the other, both included and marked with *."""
+    """From one slot to the other, both included and marked with *; in Korean, on to their verb."""
     after: str
 
     def __str__(self) -> str:
@@ -42,6 +42,15 @@ def _are_one_word(sentence: Sentence, first: Mention, second: Mention) -> bool:
     return sentence.plain[first.end : second.start] in ("", "-", "/")
 
 
+def _later_verb(sentence: Sentence, gap: range, end: int) -> tuple[str, ...]:
+    """In A가 B를 출시했다, what relates the two comes after both: B's particle, the predicate, and any negation."""
+    at = next((at for at in sentence.predicates if at >= gap.start), -1)
+    if at < end or not any(place in gap for place in sentence.arguments):
+        return ()
+    negation = (NOT,) if NOT in sentence.items[at - 1 : at + 3] else ()
+    return *sentence.items[end : min(end + 1, at)], sentence.items[at], *negation
+
+
 def occurrences(sentence: Sentence) -> Iterator[Occurrence]:
     """Each left and right name that stand near enough. A slot is an NP list, so A, B and C all fill it."""
     items = sentence.items
@@ -55,9 +64,9 @@ def occurrences(sentence: Sentence) -> Iterator[Occurrence]:
                 one, two = first.names[kind], second.names[other]
                 if one and two and one.lower() != two.lower():
                     middle = (f"{SLOTS[kind]}*", *items[gap_start:gap_end], f"{SLOTS[other]}*")
-                    context = Template(
-                        items[start - 1] if start else "", middle, items[end] if end < len(items) else ""
-                    )
+                    verb = _later_verb(sentence, range(gap_start, gap_end), end)
+                    after = items[end] if end < len(items) and not verb else ""
+                    context = Template(items[start - 1] if start else "", middle + verb, after)
                     yield Occurrence((one, two) if kind == LEFT else (two, one), context, sentence)
 
 

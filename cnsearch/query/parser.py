@@ -120,6 +120,8 @@ class _Parser:
         item = self._items.pop()
         if self._depth > limits.QUERY_NESTING or item.kind in ("AND", "OR", ")", "end"):
             raise _InvalidSyntaxError
+        if item.kind == "NOT" or item.sign == "-":
+            vocabulary = vocabulary.negated()
         if item.kind == "NOT":
             child = self._operand(vocabulary)
             node: Node | None = child and Not(child)

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
 
 from cnsearch.analysis.analyzer import Analyzer, Token, candidate_span
@@ -11,6 +11,7 @@ from cnsearch.query.emphasis import is_code, weighted_words
 from cnsearch.query.nodes import PREFIX, Either, Group, Has, Node, Operator, Phrase, Words
 from cnsearch.query.synonyms import Synonyms
 from cnsearch.storage.segment import Term
+from cnsearch.tagging.language import language
 from cnsearch.tagging.stemmer import stem
 from cnsearch.text.normalize import Span, chunks
 from cnsearch.text.surface import LETTER, SYLLABLE, SYMBOL, is_syllables, surface_tokens
@@ -18,7 +19,9 @@ from cnsearch.text.surface import LETTER, SYLLABLE, SYMBOL, is_syllables, surfac
 _PHRASE_PIECE = re.compile(rf"([{SYLLABLE}]+)|({LETTER}+)(\+\+|#)?|{SYMBOL}")
 _DICTIONARY_FORM = re.compile(r"\s*([가-힣]{1,5})다\s*")
 _GAP = r"[\W_]"
-
+_HANGUL_WORD = re.compile("[가-힣]{2,}")
+_CODE_PIECE = re.compile(r"[a-z]{3,}|[0-9]{3,}|(?<=[a-z]{3})[0-9]{2}")
+_KEYWORDS = 3
 
 _UNSURE_RULE = 0.5
 """A query leaves out compounds whose rule is less precise than this share of what filter H trusts alone."""
@@ -31,6 +34,27 @@ class _Reading:
     tokens: list[Token] = field(default_factory=list)
     """Nouns, words and compounds, and the surface terms that lie on them."""
     morphemes: list[Span] = field(default_factory=list)
+
+
+def _widen(nominal: bytearray, text: str) -> None:
+    """Mark the syllables of the nouns that the tagger misread, having too little context or not knowing them.
+
+    What stands before a noun in its word is part of it (쿠+버네티스). Among a few keywords, so is a word that ends
+    as no particle or ending does (챗+지피+티), and a word of two syllables (가+게).
+    """
+    words = list(_HANGUL_WORD.finditer(text))
+    for word in words:
+        start, end = word.span()
+        last = nominal.rfind(1, start, end) + 1
+        if len(words) <= _KEYWORDS and (word[0][-1] not in language("ko").endings or (end - start == 2 and not last)):
+            last = end
+        if last:
+            nominal[start:last] = b"\1" * (last - start)
+
+
+def _is_joined(token: Token) -> bool:
+    """Whether it is a code without its marks."""
+    return len(token.term) < token.end - token.start
 
 
 def _read(analyzer: Analyzer, text: str) -> _Reading:
@@ -56,26 +80,34 @@ def _read(analyzer: Analyzer, text: str) -> _Reading:
                 ):
                     start, end = candidate_span(stretch, candidate)
                     tokens.append(Token(COMPOUND, term, start + offset, end + offset, rule))
+    _widen(nominal, text)
     surface = [Token(GRAM, *found) for found in surface_tokens(text.lower())]
     # Bigrams of particles and endings are in most documents, and say nothing about any.
-    grams = [token for token in surface if (nominal[token.start] and nominal[token.end - 1]) or is_code(token)]
+    grams = [t for t in surface if (nominal[t.start] and nominal[t.end - 1]) or is_code(t) or _is_joined(t)]
     tokens += grams or surface  # 기차 alone may be read as a verb
+    if codes := [token.term for token in grams if is_code(token)]:  # rtx4090 may be RTX 4090 in a document
+        pieces = set(_CODE_PIECE.findall(" ".join(codes))) - {token.term for token in grams}
+        tokens += (Token(GRAM, piece, 0, 0) for piece in sorted(pieces))
     if (verb := _DICTIONARY_FORM.fullmatch(text)) and all(token[:2] != (WORD, verb[1]) for token in tokens):
         tokens.append(Token(WORD, verb[1], 0, 0))  # and 춥다 alone as a name; a guess has no span
     return reading
 
 
+@dataclass(frozen=True)
 class Vocabulary:
-    """Builds the nodes for text. ``operator`` joins plain words; with ``title_only``, just the title is searched."""
+    """Builds the nodes for text. ``operator`` joins plain words."""
 
-    def __init__(self, analyzer: Analyzer, synonyms: Synonyms, operator: Operator, *, title_only: bool = False) -> None:
-        self._analyzer = analyzer
-        self._synonyms = synonyms
-        self.operator = operator
-        self._title_only = title_only
+    _analyzer: Analyzer
+    _synonyms: Synonyms
+    operator: Operator
+    _title_only: bool = False
+    _excluding: bool = False
 
     def titles(self) -> "Vocabulary":
-        return Vocabulary(self._analyzer, self._synonyms, self.operator, title_only=True)
+        return replace(self, _title_only=True)
+
+    def negated(self) -> "Vocabulary":
+        return replace(self, _excluding=not self._excluding)
 
     def _term(self, name: str, text: str) -> Term:
         return TITLE_FIELD[name] if self._title_only else name, text
@@ -121,6 +153,8 @@ class Vocabulary:
         alone = [m for m in morphemes if not any(c.start <= m.start and m.end <= c.end for c in joined)]
         analysed = Has(tuple(self._term(token.field, token.term) for token in joined + alone))
         spelled = all(any(g.start < m.end and m.start < g.end for g in grams) for m in morphemes if m.field == NOUN)
+        if self._excluding and len(grams) == len(morphemes) == 1 and morphemes[0].tag in ("NNG", "NNP"):
+            return analysed  # one bigram is often chance, and -광고 must not drop 관광고속버스
         return Group("or", (letters, analysed)) if grams and spelled else analysed
 
     def prefix(self, start: str) -> Words:

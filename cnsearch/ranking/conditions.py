@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cnsearch.document import heading
 from cnsearch.query.nodes import Either, Group, Has, Node, Not, Phrase, Required, Where, Words
-from cnsearch.ranking.values import accepts, fold
+from cnsearch.ranking.values import accepts, fold_key
 from cnsearch.storage.segment import METADATA_COLUMN, Segment, Term
 from cnsearch.storage.table import Postings
 from cnsearch.text.normalize import normalize
@@ -17,11 +17,11 @@ Mask = NDArray[np.bool_]
 
 
 def column_name(segment: Segment, key: str) -> str:
-    """The column of a metadata key, which a query may spell in another case or normal form."""
+    """The column of a metadata key, which a query may spell in another case or normal form, or without its spaces."""
     exact = METADATA_COLUMN + key
     if exact in segment.column_names:
         return exact
-    return next((name for name in segment.column_names if fold(name) == fold(exact)), exact)
+    return next((name for name in segment.column_names if fold_key(name) == fold_key(exact)), exact)
 
 
 class Conditions:

@@ -9,6 +9,8 @@ from cnsearch.query.nodes import Where
 from cnsearch.text.normalize import normalize
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]{1,3}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?")
+_MULTIPLES = {"천": 1e3, "만": 1e4, "백만": 1e6, "천만": 1e7, "억": 1e8}
+_AMOUNT = re.compile(rf"[₩$€£¥]? ?({_NUMBER.pattern}) ?({'|'.join(_MULTIPLES)})? ?(?:원|달러|개|명|건|%)?")
 _DATE = re.compile(
     r"([0-9]{4})(?:\s*[-./년]\s*([0-9]{1,2})(?:\s*[-./월]\s*([0-9]{1,2}))?)?\s*[.년월일]?"
     r"(?:[t ]\s*([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}))?.*)?"
@@ -22,8 +24,14 @@ def fold(value: object) -> str:
     return " ".join(normalize(value_text(value)).lower().split())
 
 
+def fold_key(key: str) -> str:
+    return fold(key).replace(" ", "").replace("_", "")
+
+
 def _number(text: str) -> float | None:
-    return float(text.replace(",", "")) if _NUMBER.fullmatch(text) else None
+    """Prices and counts may have their unit: $5, 359,000원, 10만, 3개."""
+    match = _AMOUNT.fullmatch(text)
+    return float(match[1].replace(",", "")) * _MULTIPLES.get(match[2], 1) if match else None
 
 
 def _date(text: str) -> tuple[int, ...] | None:

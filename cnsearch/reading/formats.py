@@ -42,6 +42,10 @@ LINE_FORMATS = frozenset({"jsonl", "ndjson", "json", "csv", "tsv"})
 _MAX_TITLE = 300
 
 
+def is_table(name: str) -> bool:
+    return format_of(name) in _TABLE_READERS
+
+
 def _reader(name: str, file: SourceFile) -> Any:
     module, function = name.split(":")
     try:

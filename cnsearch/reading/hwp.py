@@ -16,6 +16,7 @@ from cnsearch.reading.content import Content
 from cnsearch.reading.files import too_large
 
 _TITLE_PROPERTY = 2
+_OPENING = 2000
 
 
 def _text(block: Block) -> str:
@@ -58,4 +59,7 @@ def read_hwp(data: bytes, source: str, encoding: str | None) -> Content:
             raise SourceError(source, PROTECTED) from None
         title = declared_title(archive, "Contents/content.hpf", source) if archive else title
     headings = (block.text for block in blocks[:3] if isinstance(block, Paragraph) and block.level == 1)
-    return Content("\n\n".join(filter(None, map(_text, blocks))), title.strip() or next(headings, ""))
+    text = "\n\n".join(filter(None, map(_text, blocks)))
+    # The title is often the first line as it once was, so a form that is reused keeps a stale one.
+    is_stale = "".join(title.split()) not in "".join(text[:_OPENING].split()) or title.strip() == "제목"
+    return Content(text, ("" if is_stale else title.strip()) or next(headings, ""))

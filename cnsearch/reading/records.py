@@ -14,6 +14,9 @@ from cnsearch.reading.walk import SourceFile
 from cnsearch.text.normalize import normalize
 from cnsearch.text.resources import data_rows
 
+_NAMES_A_THING = re.compile("(?:(?<![설서증])명|명칭|이름|제목|name|title)$")
+"""상품명 and product_name, but not 상세설명."""
+
 
 @cache
 def _known() -> dict[str, list[str]]:
@@ -58,6 +61,9 @@ class Layout:
 
         identifier, title = first("id", options.id_column), first("title", options.title_column)
         text = pick("text", *options.text_columns)
+        if text and not title and not options.text_columns:  # else the name of the thing could not be searched for
+            others = (name for name in names if name not in (identifier, *text))
+            title = next((name for name in others if _NAMES_A_THING.search(_fold(name))), None)
         return Layout(identifier, first("serial", None), title, [c for c in text if c != title or options.text_columns])
 
 

@@ -16,7 +16,7 @@ Source = str | os.PathLike[str]
 
 
 def source_list(sources: Source | Iterable[Source]) -> list[Source]:
-    listed = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
+    listed = [sources] if isinstance(sources, str) or not isinstance(sources, Iterable) else list(sources)
     for source in listed:
         if not isinstance(source, str | os.PathLike) or not os.fspath(source):
             raise ArgumentError(f"A source must be the path of a file or folder, not {source!r:.60}.")

@@ -96,11 +96,16 @@ def _list(path: Path) -> Iterator[Concept]:
         rows = csv_rows(path, ReadOptions())
     else:
         rows = enumerate((list(map(_unquoted, line.split("\t"))) for line in stream_lines(path)), 1)
-    for number, cells in rows:
-        names = [name for name in cells if name and not name.isdigit()]
-        is_header = number == 1 and any(is_known_column(name, ReadOptions()) for name in names)
-        if names and not names[0].startswith("#") and not is_header:
-            yield Concept(f"{path}:{number}", names)
+    named = ((number, [name for name in cells if name and not name.isdigit()]) for number, cells in rows)
+    concepts = [Concept(f"{path}:{number}", names) for number, names in named if names and names[0][0] != "#"]
+    return iter(concepts[1:] if len(concepts) > 1 and _has_header(concepts) else concepts)
+
+
+def _has_header(concepts: list[Concept]) -> bool:
+    """A column's usual name, or a word in lower case above capitalised names: `capital`, then Paris and Rome."""
+    first = concepts[0].names
+    is_common_noun = first[0].islower() and len(concepts) > 3 and all(c.names[0][0].isupper() for c in concepts[1:])
+    return is_common_noun or any(is_known_column(name, ReadOptions()) for name in first)
 
 
 def _unquoted(cell: str) -> str:

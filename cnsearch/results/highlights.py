@@ -104,7 +104,9 @@ class Highlighter:
         for start, end in merged(bigrams):
             spelled = normalize(text[start - offset : end - offset])
             inside = [match for match in bigrams if start <= match.start < end]
-            (whole if any(word[:MAX_TERM_LENGTH] in spelled for word in words) else partial).extend(inside)
+            # A word that the tagger misread (에+어+팟) is known by its bigrams standing together.
+            is_whole = len({match.what for match in inside}) > 1
+            (whole if is_whole or any(word[:MAX_TERM_LENGTH] in spelled for word in words) else partial).extend(inside)
         return whole, partial
 
     def _matches(

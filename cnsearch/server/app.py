@@ -43,6 +43,9 @@ def _add_routes(app: FastAPI, index: Index) -> None:
         weights: Literal["saturating", "atn.ntc", "binary"] = "saturating",
     ) -> Response:
         """Answers as `cnsearch search --json` does. Filters are part of the query: `type:pdf date:2024..`."""
+        for key in (*(count_by or ()), *([sort.removeprefix("-")] if sort else ())):
+            if not index.has_key(key):
+                return refusal(400, f"No document has the key {key!r:.60} to sort or count by.")
         ranking = Ranking(p=p, operator=operator, weights=weights)
         results = index.search(q, limit, offset=offset, sort=sort, count_by=count_by or (), ranking=ranking)
         return json_response(results.to_json())
@@ -65,7 +68,8 @@ def _add_routes(app: FastAPI, index: Index) -> None:
 
     @app.get("/health", response_model=schemas.Health, operation_id="health")
     def health() -> Response:
-        """Opens the latest commit; 503 if it cannot."""
+        """Searches the latest commit, through any cluster; 503 if it cannot."""
+        index.search("health", 0)
         return json_response({"status": "ok", "documents": len(index), "version": __version__})
 
 

@@ -26,6 +26,12 @@ _HEADERS = {
 }
 
 
+def host_name(header: str) -> str | None:
+    """Without its port."""
+    match = _HOST.fullmatch(header.lower())
+    return match[1] if match else None
+
+
 def json_response(value: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
     """A document may hold a lone surrogate, which UTF-8 cannot carry and a JSON escape can."""
     body = json.dumps(value, ensure_ascii=False).encode("utf-8", "backslashreplace")
@@ -49,15 +55,14 @@ class Guard:
 
     def _refusal(self, scope: Scope) -> Response | None:
         headers = Headers(scope=scope)
-        host = _HOST.fullmatch(headers.get("host", "").lower())
-        if self.hosts is not None and (not host or host[1] not in self.hosts):
+        if self.hosts is not None and host_name(headers.get("host", "")) not in self.hosts:
             return refusal(400, "This server does not answer to that Host header. Start it with --allow-host NAME.")
         if self.token and scope["path"] not in self.public:
             scheme, _, given = headers.get("authorization", "").partition(" ")
             if scheme.lower() != "bearer" or not secrets.compare_digest(given.encode("latin-1"), self.token.encode()):
                 return refusal(401, "Send the token as `Authorization: Bearer TOKEN`.", {"WWW-Authenticate": "Bearer"})
-        if scope["method"] != "GET":
-            return refusal(405, "This server is read-only: use GET.", {"Allow": "GET"})
+        if scope["method"] not in ("GET", "HEAD"):
+            return refusal(405, "This server is read-only: use GET.", {"Allow": "GET, HEAD"})
         if headers.get("content-length", "0") != "0" or "transfer-encoding" in headers:
             return refusal(413, "A request has no body: put its parameters in the URL.")
         if len(scope["query_string"]) > limits.URL_BYTES:
@@ -75,4 +80,6 @@ class Guard:
             await send(message)
 
         refused = self._refusal(scope) if scope["type"] == "http" else None
+        if scope.get("method") == "HEAD":  # the server leaves out the body
+            scope = {**scope, "method": "GET"}
         await (refused or self.app)(scope, receive, with_headers)

@@ -11,7 +11,7 @@ from cnsearch import limits
 from cnsearch.errors import ArgumentError, CnsearchError
 from cnsearch.index import Index
 from cnsearch.server.app import create_app
-from cnsearch.server.guard import LOOPBACK_NAMES
+from cnsearch.server.guard import LOOPBACK_NAMES, host_name
 
 
 def _in_url(host: str) -> str:
@@ -31,7 +31,7 @@ def serve(
     is_loopback = ipaddress.ip_address(address[0]).is_loopback
     if not is_loopback and not token:
         raise ArgumentError(f"Other machines could reach {host}, so it needs a token: set CNSEARCH_TOKEN or --token.")
-    names = {_in_url(name.lower()) for name in (host, *allowed_hosts)} | LOOPBACK_NAMES
+    names = {host_name(name) or _in_url(name.lower()) for name in (host, *allowed_hosts)} | LOOPBACK_NAMES
     app = create_app(index, hosts=names if is_loopback or allowed_hosts else None, token=token)
     with socket.socket(family, kind, protocol) as listener:
         try:

@@ -10,7 +10,7 @@ EDGE_TAG = "STOP"
 PUNCTUATION = ("STOP", "COMMA", "OPEN", "CLOSE", "SYM")
 
 TOKEN = re.compile(
-    r"[A-Za-z]+?(?=n't\b)|n't\b|(?<=\w)'(?:s|re|ve|ll|d|m)\b"  # does n't, John 's
+    r"[A-Za-z]+?(?=n't\b)|n't\b|'(?:s|re|ve|ll|d|m)\b"  # does n't, John 's
     r"|(?:[A-Za-z]\.){2,}|(?:Mrs?|Ms|Dr|Prof|Fig|Inc|Corp|Co|Ltd|vs)\."
     r"|[0-9]+(?:[.,][0-9]+)+|[^\W_]+(?:-[^\W_]+)*|\t|\n *\n|[^\s\w]"
 )

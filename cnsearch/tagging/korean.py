@@ -22,7 +22,10 @@ _SENTENCE_END = re.compile(rf"[.?!{_BREAK_MARK}]")
 _FINAL_JAMO = str.maketrans("\u11ab\u11af\u11b7\u11b8\u11bb", "ㄴㄹㅁㅂㅆ")
 
 # A noun suffix is read with the line before it, so that 성장+률 is one noun, as the dictionary's 도서+관 is.
-_SUFFIX = re.compile(r"\n(?=[^\t들님적씩쯤째네끼짜]{1,2}\tXSN,)")
+# So is the auxiliary 지다: MeCab reads 꺼졌다 as the verb 꺼지, and 꺼져요 as 끄 and 지.
+_SUFFIX = re.compile(r"\n(?=[^\t들님적씩쯤째네끼짜]{1,2}\tXSN,|[지져졌진질집][^\t]{0,3}\tVX)")
+_CONJUGATED = re.compile(r"([가-힣]+)\tV[VA]\+EC,")
+_BEFORE_JIDA = re.compile("([가-힣]+)[지져졌진질집]")
 _JOINED = "\r"
 
 _local = threading.local()
@@ -79,7 +82,9 @@ class _Lexicon(dict[str, tuple[Morpheme, ...]]):
         if _JOINED in line:
             before, _, last = line.rpartition(_JOINED)
             *others, base = self[before]
-            if not base.is_noun or base.tag == "SL":
+            if "\tVX" in last and (verb := _CONJUGATED.match(before)):
+                return *others, base, sejong_morpheme(f"{verb[1]}지", "VV"), *self[last]
+            if not base.is_noun or base.tag == "SL" or "\tVX" in last:
                 return *others, base, *self[last]
             parts = base.parts + ((base.form,) if len(base.form) > 1 else ())
             return *others, sejong_morpheme(base.form + _surface(last), base.tag, parts)
@@ -93,7 +98,10 @@ class _Lexicon(dict[str, tuple[Morpheme, ...]]):
             forms = [form for form, _ in pieces] if "".join(form for form, _ in pieces) == surface else [surface]
             return noun_morphemes([part for form in forms for part in self._splits.get(form, (form,))], tag)
         if "+" in tag and pieces:  # 건넜 is 건너/VV + 었/EP
-            return tuple(sejong_morpheme(form, piece_tag) for form, piece_tag in pieces)
+            fused = [sejong_morpheme(form, piece_tag) for form, piece_tag in pieces]
+            if pieces[2:3] == [["지", "VX"]] and (verb := _BEFORE_JIDA.match(surface)):
+                fused.insert(2, sejong_morpheme(f"{verb[1]}지", "VV"))
+            return tuple(fused)
         form = pieces[0][0] if len(pieces) == 1 else surface  # 도와's stem is 돕
         return (sejong_morpheme(form, tag.partition("+")[0]),)
 

@@ -50,7 +50,11 @@ class Language:
         self.reorders: bool = table["reorders"]
         self.alpha_share: float = table.get("alpha_share", 1.0)
         self.query_factors: dict[str, float] = table.get("query", {})
-        self.structure = frozenset(table.get("structure", ()))
+        roles = "structure", "arguments", "predicates", "noun_predicates"
+        self.roles: dict[str, str] = {tag: role for role in roles for tag in table.get(role, ())}
+        """The tags that pair mining keeps."""
+        self.same_in_patterns: dict[str, str] = table.get("same_in_patterns", {})
+        self.endings = frozenset(table.get("endings", ""))
         self._nouns = frozenset(table["nouns"])
         self._fields = dict.fromkeys(table["words"], "word") | dict.fromkeys(table.get("like_nouns", ()), "noun")
         self._open = frozenset(table["open"])

@@ -30,6 +30,18 @@ _WHOLE = re.compile(rf"[^\W_]+|{SYMBOL}")
 _CODE = re.compile(
     r"(?<![a-z0-9])(?:[a-z0-9]++(?:(?:[.:/-](?=[0-9])|(?<=[0-9])-|_)[a-z0-9]++)++|[a-z]++(?:\+\+|#)(?![a-z0-9]))"
 )
+# wi-fi, covid-19, node.js, 010-1234-5678, 1,698,400: people also type these without their marks
+_JOINABLE = re.compile(r"(?<![a-z0-9])[a-z0-9]++(?:(?:-|\.(?=[a-z])|(?<=[0-9]),(?=[0-9]{3}(?![0-9])))[a-z0-9]++)++")
+_MARKS = str.maketrans("", "", "-.,")
+_LONGEST_JOINED_WORD = 8
+
+
+def _joined(text: str) -> str:
+    """Empty for what is not one word: a range such as 1-2, or two words such as information-retrieval."""
+    joined = text.translate(_MARKS)
+    if joined.isdigit():
+        return joined if "," in text or len(joined) > 6 else ""
+    return "" if joined.isalpha() and len(joined) > _LONGEST_JOINED_WORD else joined
 
 
 def is_syllables(text: str) -> bool:
@@ -47,11 +59,14 @@ def surface_tokens(text: str) -> Iterator[tuple[str, int, int]]:
     for run in _OTHER.finditer(text):
         for match in chain(_WHOLE.finditer(run[0]), _CODE.finditer(run[0])):
             yield match[0], run.start() + match.start(), run.start() + match.end()
+        for match in _JOINABLE.finditer(run[0]):
+            if joined := _joined(match[0]):
+                yield joined, run.start() + match.start(), run.start() + match.end()
 
 
 @lru_cache(maxsize=1 << 15)
 def _run_terms(run: str) -> tuple[str, ...]:
-    return (*_WHOLE.findall(run), *_CODE.findall(run))
+    return (*_WHOLE.findall(run), *_CODE.findall(run), *filter(None, map(_joined, _JOINABLE.findall(run))))
 
 
 def word_terms(text: str) -> list[str]:

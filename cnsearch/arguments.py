@@ -1,0 +1,33 @@
+"""Checking what a program passes to ``Index``, so that a slip is named and is never taken for damage."""
+
+import os
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any, TypeVar
+
+from cnsearch.errors import ArgumentError
+
+Value = TypeVar("Value")
+
+
+def whole_number(name: str, value: int) -> int:
+    if not isinstance(value, Integral) or value < 0:
+        raise ArgumentError(f"{name} must be a whole number from 0 up, not {value!r}.")
+    return int(value)
+
+
+def of_kind(name: str, value: Value, kind: Any, described: str) -> Value:
+    if not isinstance(value, kind):
+        raise ArgumentError(f"{name} must be {described}, not {value!r:.60}.")
+    return value
+
+
+def strings(name: str, value: str | Iterable[str]) -> list[str]:
+    listed = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    return [of_kind(f"Each of {name}", each, str, "a string") for each in listed]
+
+
+def folder_path(path: str | os.PathLike[str]) -> str | os.PathLike[str]:
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in os.fspath(path):
+        raise ArgumentError(f"The index's path must name a folder, not {path!r}. For no folder, use Index.in_memory().")
+    return path
