@@ -1,5 +1,6 @@
 """The connection to a Dask scheduler, and running tasks through it."""
 
+import atexit
 import logging
 import pickle
 import signal
@@ -105,6 +106,13 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
+def _stop_workers(local: Any) -> None:
+    """Without waiting for their tasks, which nobody wants any more."""
+    for nanny in list(local.workers.values()):
+        with suppress(TimeoutError, RuntimeError):
+            local.sync(nanny.close, timeout=1)
+
+
 def _client(address: str) -> Any:
     distributed = _distributed()
     try:  # a client that fails to connect takes half a minute to give up, and is noisy about it
@@ -123,16 +131,19 @@ class Cluster:
         if address == LOCAL:
             try:
                 with _deaf_to_ctrl_c():
-                    address = self._opened.enter_context(local_cluster(core_count())).scheduler_address
+                    local = self._opened.enter_context(local_cluster(core_count()))
             except RuntimeError as error:
                 raise ClusterError(
                     f"A local cluster did not start ({error}). A script needs a __main__ guard."
                 ) from None
+            self._opened.callback(_stop_workers, local)
+            address = local.scheduler_address
         self._address = address
         self._connecting = threading.Lock()
         self._roster: tuple[float, dict[str, int]] = -inf, {}
         self._connected = _client(address)
         self._opened.callback(self._connected.close)
+        atexit.register(self.close)  # before Dask's own handlers, which would stop the scheduler under the client
 
     @property
     def _client(self) -> Any:
