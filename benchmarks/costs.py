@@ -3,6 +3,7 @@
 python -m benchmarks.costs ../shared/data/ko [whoosh] [rerun] [line] [growth] [learn]
 """
 
+import compileall
 import json
 import subprocess
 import sys
@@ -109,6 +110,7 @@ def learn(data, scratch):
 
 
 def main(data, names):
+    compileall.compile_dir(Path(cnsearch.__file__).parent, quiet=1)  # as pip does, but not for an editable install
     rows = []
     for benchmark in (whoosh, rerun, line, growth, learn):
         if benchmark.__name__ in names or not names:

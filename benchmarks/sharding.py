@@ -12,7 +12,7 @@ from cnsearch import Index
 from cnsearch.cluster.connection import local_cluster
 from cnsearch.evaluation.collection import TestCollection
 
-SHARDS, WORKERS = 4, 2
+SHARDS, WORKERS, QUERIES = 4, 2, 500
 
 
 def searched(index, queries):
@@ -26,7 +26,7 @@ def searched(index, queries):
 
 
 def rows(collection, scratch):
-    queries = list(collection.queries.values())
+    queries = list(collection.queries.values())[:QUERIES]
     with Index.create(scratch / "one") as single:
         seconds = timed(single.sync, collection.corpus, workers=WORKERS)[1]
         times, expected = searched(single, queries)

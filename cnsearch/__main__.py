@@ -1,6 +1,6 @@
 """``python -m cnsearch``."""
 
-from cnsearch.cli.app import main
+from cnsearch.cli.main import main
 
 if __name__ == "__main__":
     main()

@@ -30,6 +30,8 @@ from cnsearch.storage.segment import METADATA_COLUMN, Keys, Segment
 from cnsearch.storage.snapshot import LiveSegment, Snapshot
 from cnsearch.text.normalize import normalize
 
+_KEYWORDS = 6
+_MANY_HITS = 10
 _LIKENESS_TERMS = 30
 _LIKENESS_CHARACTERS = 20_000
 
@@ -104,6 +106,8 @@ class Searcher:
         if node is None:
             return Results([], 0, {key: {} for key in request.count_by}, suggest)
         ranked, collection = self.rank(node, request)
+        if query and len(query.split()) > _KEYWORDS and ranked.total >= _MANY_HITS:
+            suggest = None  # one odd word hardly harms a sentence, and checking each word costs more than the search
         highlighter = Highlighter(self.analyzer, node, collection)
         hits = []
         with self.reading():

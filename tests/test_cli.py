@@ -141,3 +141,15 @@ def test_learn_never_overwrites_what_is_no_model(cli, tmp_path):
     (tmp_path / "a.txt").write_text("정보 검색", encoding="utf-8")
     assert cli("learn", "a.txt", "-o", "a.txt").status == 1
     assert (tmp_path / "a.txt").read_text(encoding="utf-8") == "정보 검색"
+
+
+@pytest.mark.parametrize(
+    "arguments", [["정보", "검색"], ["rjator", "--json"], ["-n", 1, "정보"], ["정보", "-i", "absent"]]
+)
+def test_a_plain_search_skips_typer_and_answers_the_same(cli, indexed, arguments):
+    assert cli("search", *arguments) == cli("search", *arguments, "--offset", 0)
+
+
+@pytest.mark.parametrize("arguments", [["정보", "--limit"], ["정보", "-n", "-1"], ["--json"], ["정보", "-n", "x"]])
+def test_a_plain_search_that_is_malformed_is_wrong_usage(cli, indexed, arguments):
+    assert cli("search", *arguments).status == 2

@@ -1,7 +1,7 @@
 """The analyzer that documents, queries and snippets share."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -94,20 +94,23 @@ class Analyzer:
             yield name, terms
             yield TITLE_FIELD[name], terms
 
-    def tokens(self, text: str, *, filtered: bool = True) -> Iterator[Token]:
-        """The terms with their offsets. Unfiltered analysis never loads the model's counts."""
+    def tokens(self, text: str, *, filtered: bool = True, only: Container[str] | None = None) -> Iterator[Token]:
+        """The terms with their offsets, or ``only`` some. Unfiltered analysis never loads the model's counts."""
         for offset, piece in chunks(text):
             chunk = Normalized(piece, offset)
             for term, start, end in surface_tokens(chunk.text.lower()):
-                yield Token(GRAM, term, *chunk.original_span(start, end))
+                if only is None or term in only:
+                    yield Token(GRAM, term, *chunk.original_span(start, end))
             for stretch in self.tagger.stretches(chunk.text, offsets=True):
                 for morpheme, (start, end) in zip(stretch.morphemes, stretch.spans, strict=True):
-                    if morpheme.field:
+                    if morpheme.field and (only is None or morpheme.form in only):
                         yield Token(morpheme.field, morpheme.form, *chunk.original_span(start, end))
                     for part in morpheme.parts:
-                        yield Token(NOUN, part, *chunk.original_span(*_part_span(chunk.text, start, end, part)))
+                        if only is None or part in only:
+                            yield Token(NOUN, part, *chunk.original_span(*_part_span(chunk.text, start, end, part)))
                 for found in self.compounds(stretch) if filtered else self.candidates(stretch):
-                    yield Token(COMPOUND, found[0], *chunk.original_span(*candidate_span(stretch, found)), found[2])
+                    if only is None or found[0] in only:
+                        yield Token(COMPOUND, found[0], *chunk.original_span(*candidate_span(stretch, found)), found[2])
 
 
 def _part_span(text: str, start: int, end: int, part: str) -> Span:

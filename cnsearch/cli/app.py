@@ -1,15 +1,10 @@
-"""The ``cnsearch`` command."""
+"""The commands, as typer knows them."""
 
-import io
-import os
-import sys
 from typing import Annotated
 
 import typer
 
 from cnsearch.cli import english, indexing, models, pairs, searching, serving
-from cnsearch.cli.terminal import note
-from cnsearch.errors import CnsearchError
 from cnsearch.version import __version__
 
 app = typer.Typer(
@@ -61,19 +56,3 @@ def _root(
 
     Start with: cnsearch index FOLDER, then cnsearch shell
     """
-
-
-def main() -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start threads for algebra that nothing here does
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy code page cannot show every character
-    if any(argument.startswith("--cluster") for argument in sys.argv):
-        import logging
-
-        logging.disable(logging.CRITICAL)  # Dask logs a traceback for each failure that we report in a line
-    try:
-        app(prog_name="cnsearch")
-    except CnsearchError as error:
-        note(error, "Error")
-        sys.exit(1)

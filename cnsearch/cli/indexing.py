@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 import typer
 
 from cnsearch.cli import options as o
+from cnsearch.cli.results import DEFAULT_INDEX
 from cnsearch.cli.terminal import activity, counted, note, print_line
 from cnsearch.errors import CnsearchError, IndexNotFoundError
 
@@ -39,7 +40,7 @@ def _reading(metavar: str, help: str) -> typer.models.OptionInfo:
 
 def index(
     sources: Annotated[list[str], typer.Argument(metavar="SOURCE...", help="Files and folders; - is standard input.")],
-    index: o.IndexPath = o.DEFAULT_INDEX,
+    index: o.IndexPath = DEFAULT_INDEX,
     model: o.ModelFile = None,
     learn: Annotated[bool, typer.Option("--learn", help="Learn the model from the sources first.")] = False,
     filter: o.Filter = None,
@@ -173,7 +174,7 @@ def _summarise(report: "SyncReport") -> None:
 
 def delete(
     ids: Annotated[list[str], typer.Argument(metavar="ID...", help="Document ids, or indexed files and folders.")],
-    index: o.IndexPath = o.DEFAULT_INDEX,
+    index: o.IndexPath = DEFAULT_INDEX,
     wait: o.Wait = 10.0,
 ) -> None:
     """Delete documents from the index."""
@@ -193,7 +194,7 @@ def delete(
 
 
 def rebuild(
-    index: o.IndexPath = o.DEFAULT_INDEX,
+    index: o.IndexPath = DEFAULT_INDEX,
     model: o.ModelFile = None,
     filter: o.Filter = None,
     dictionary: o.Dictionary = None,

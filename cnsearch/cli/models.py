@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from cnsearch.cli import options as o
+from cnsearch.cli.results import open_index
 from cnsearch.cli.terminal import activity, console, note, print_json, print_line
 from cnsearch.errors import CnsearchError, SourceError
 
@@ -76,7 +77,7 @@ def analyze(
         raise typer.BadParameter("An index has its own model and filter.")
     joined = " ".join(text)
     analysis = (
-        o.open_index(index).analyze(joined) if index else cnsearch.analyze(joined, model=model, filter=filter or "H")
+        open_index(index).analyze(joined) if index else cnsearch.analyze(joined, model=model, filter=filter or "H")
     )
     if json:
         print_json(asdict(analysis))

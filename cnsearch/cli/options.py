@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cnsearch.cli.results import INDEX_VARIABLE
 from cnsearch.cli.terminal import note
 from cnsearch.errors import ArgumentError
 
@@ -13,8 +14,6 @@ if TYPE_CHECKING:
     from cnsearch.index import Index
     from cnsearch.model.model import Model
     from cnsearch.ranking.weights import Ranking
-
-DEFAULT_INDEX = Path("indexes/default")
 
 FilterName = StrEnum("FilterName", {letter: letter for letter in "ABCDEFGH"})  # type: ignore[misc]
 
@@ -31,7 +30,7 @@ class Weights(StrEnum):
 
 
 IndexPath = Annotated[
-    Path, typer.Option("--index", "-i", metavar="DIR", envvar="CNSEARCH_INDEX", help="The index's folder.")
+    Path, typer.Option("--index", "-i", metavar="DIR", envvar=INDEX_VARIABLE, help="The index's folder.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Limit = Annotated[int, typer.Option("--limit", "-n", min=0, metavar="N", help="How many results to show.")]
@@ -68,15 +67,6 @@ def worker_count(workers: int | None) -> int:
     from cnsearch.indexing.workers import core_count
 
     return workers or core_count()
-
-
-def open_index(path: Path, cluster: str | None = None) -> "Index":
-    from cnsearch.index import Index
-
-    index = Index.open(path, cluster=cluster)
-    if index.warning:
-        note(index.warning, "Warning")
-    return index
 
 
 def document_id(index: "Index", given: str) -> str:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cnsearch.cli import options as o
+from cnsearch.cli.results import open_index
 from cnsearch.cli.terminal import activity, console, counted, note, print_json, safe
 
 if TYPE_CHECKING:
@@ -69,7 +70,7 @@ def pairs(
         raise typer.BadParameter("Give a SOURCE or --index, and at most one of --json and --csv.")
     folders = [*([index] if index else []), *(Path(each) for each in sources or () if Path(each, LOCK).is_file())]
     files = [each for each in sources or () if Path(each) not in folders]
-    inputs = chain[str | cnsearch.Document](*map(o.open_index, folders), files)
+    inputs = chain[str | cnsearch.Document](*map(open_index, folders), files)
     with activity("Mining"):
         mining = cnsearch.mine_pairs(
             inputs, seeds=seeds, left=left, right=right, iterations=iterations, skipped=lambda e: note(e, "Skipped")

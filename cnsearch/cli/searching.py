@@ -9,6 +9,7 @@ import typer
 from typer.core import TyperCommand
 
 from cnsearch.cli import options as o
+from cnsearch.cli.results import DEFAULT_INDEX, DEFAULT_LIMIT, open_index, print_results
 from cnsearch.cli.terminal import console, counted, note, print_json, print_line
 
 _EXCLUDED = re.compile(r"-(?:[^\0-\x7f]|[A-Za-z]{2})")
@@ -31,8 +32,8 @@ class QueryCommand(TyperCommand):
 
 def search(
     query: Query,
-    index: o.IndexPath = o.DEFAULT_INDEX,
-    limit: o.Limit = 10,
+    index: o.IndexPath = DEFAULT_INDEX,
+    limit: o.Limit = DEFAULT_LIMIT,
     offset: Annotated[int, typer.Option(min=0, metavar="N", help="How many hits to pass over first.")] = 0,
     sort: Annotated[
         str | None, typer.Option(metavar="KEY", help="Sort by a metadata key or title; -date descends.")
@@ -49,38 +50,23 @@ def search(
     Example: cnsearch search '정보검색 +"검색 엔진" -광고 type:pdf'
     """
     ranking = o.ranking_of(p, operator, weights)
-    with o.open_index(index, cluster) as opened:
+    with open_index(index, cluster) as opened:
         keys = count_by or []
         if unknown := [key for key in (*keys, *([sort.removeprefix("-")] if sort else [])) if not opened.has_key(key)]:
             note(f"No document has the key {unknown[0]}; `cnsearch info` lists the keys.", "Warning")
         results = opened.search(" ".join(query), limit, offset=offset, sort=sort, count_by=keys, ranking=ranking)
-        if json:
-            print_json(results.to_json())
-            return
-        from cnsearch.cli.views import show_hits, summary
-
-        show_hits(console(), results, offset)
-        note(summary(results, offset))
-        if results.suggestion:
-            note(results.suggestion, "Did you mean")
+        print_results(results, offset, json=json)
 
 
 def similar(
     id: Annotated[str, typer.Argument(metavar="ID", help="A document's id, or its file.")],
-    index: o.IndexPath = o.DEFAULT_INDEX,
-    limit: o.Limit = 10,
+    index: o.IndexPath = DEFAULT_INDEX,
+    limit: o.Limit = DEFAULT_LIMIT,
     json: o.Json = False,
 ) -> None:
     """Find documents like a given one."""
-    from cnsearch.cli.views import show_hits, summary
-
-    with o.open_index(index) as opened:
-        results = opened.similar(o.document_id(opened, id), limit)
-        if json:
-            print_json(results.to_json())
-        else:
-            show_hits(console(), results)
-            note(summary(results))
+    with open_index(index) as opened:
+        print_results(opened.similar(o.document_id(opened, id), limit), json=json)
 
 
 def explain(
@@ -88,7 +74,7 @@ def explain(
     id: Annotated[
         str | None, typer.Argument(metavar="[ID]", help="A document's id or file. The top hit unless told.")
     ] = None,
-    index: o.IndexPath = o.DEFAULT_INDEX,
+    index: o.IndexPath = DEFAULT_INDEX,
     p: o.P = 2.0,
     operator: o.OperatorOption = o.Operator.AND,
     weights: o.WeightsOption = o.Weights.SATURATING,
@@ -98,7 +84,7 @@ def explain(
     from cnsearch.cli.views import explanation_view
 
     ranking = o.ranking_of(p, operator, weights)
-    with o.open_index(index) as opened:
+    with open_index(index) as opened:
         ids = [o.document_id(opened, id)] if id else [hit.id for hit in opened.search(query, 1, ranking=ranking)]
         explanation = opened.explain(query, ids[0], ranking=ranking) if ids else None
     if json:
@@ -111,39 +97,39 @@ def explain(
 
 def complete(
     text: Annotated[str, typer.Argument(metavar="TEXT", help="The start of a query: 정보거 or ㅈㅂㄱㅅ.")],
-    index: o.IndexPath = o.DEFAULT_INDEX,
-    limit: o.Limit = 10,
+    index: o.IndexPath = DEFAULT_INDEX,
+    limit: o.Limit = DEFAULT_LIMIT,
 ) -> None:
     """List the indexed compounds and titles that a text begins."""
-    with o.open_index(index) as opened:
+    with open_index(index) as opened:
         for completion in opened.complete(text, limit):
             print_line(completion)
 
 
 def related(
     text: Annotated[str, typer.Argument(metavar="TEXT", help="A noun or a compound.")],
-    index: o.IndexPath = o.DEFAULT_INDEX,
-    limit: o.Limit = 10,
+    index: o.IndexPath = DEFAULT_INDEX,
+    limit: o.Limit = DEFAULT_LIMIT,
 ) -> None:
     """List the indexed compounds that narrow a word: 검색 gives 정보검색."""
-    with o.open_index(index) as opened:
+    with open_index(index) as opened:
         for compound in opened.related(text, limit):
             print_line(compound)
 
 
-def shell(index: o.IndexPath = o.DEFAULT_INDEX, cluster: o.Cluster = None) -> None:
+def shell(index: o.IndexPath = DEFAULT_INDEX, cluster: o.Cluster = None) -> None:
     """Search interactively, with history and completion. Type :help there."""
     from cnsearch.cli.prompt import run_shell
 
-    with o.open_index(index, cluster) as opened:
+    with open_index(index, cluster) as opened:
         run_shell(opened)
 
 
-def info(index: o.IndexPath = o.DEFAULT_INDEX, json: o.Json = False) -> None:
+def info(index: o.IndexPath = DEFAULT_INDEX, json: o.Json = False) -> None:
     """Show the index's size, settings and versions."""
     from cnsearch.cli.views import facts_view
 
-    with o.open_index(index) as opened:
+    with open_index(index) as opened:
         facts = asdict(opened.info())
     if json:
         print_json(facts)
@@ -151,8 +137,8 @@ def info(index: o.IndexPath = o.DEFAULT_INDEX, json: o.Json = False) -> None:
         console().print(facts_view(facts))
 
 
-def check(index: o.IndexPath = o.DEFAULT_INDEX) -> None:
+def check(index: o.IndexPath = DEFAULT_INDEX) -> None:
     """Verify the checksum of every file of the index."""
-    with o.open_index(index) as opened:
+    with open_index(index) as opened:
         opened.check()
         print_line(f"OK: {counted(len(opened), 'document')}, and every file matches its checksum.")

@@ -6,12 +6,13 @@ from typing import Annotated
 import typer
 
 from cnsearch.cli import options as o
+from cnsearch.cli.results import DEFAULT_INDEX, open_index
 from cnsearch.cli.terminal import note
 from cnsearch.errors import CnsearchError
 
 
 def serve(
-    index: o.IndexPath = o.DEFAULT_INDEX,
+    index: o.IndexPath = DEFAULT_INDEX,
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 8000,
     host: Annotated[str, typer.Option(metavar="ADDRESS", help="Any but loopback needs a token.")] = "127.0.0.1",
     token: Annotated[
@@ -35,5 +36,5 @@ def serve(
     def ready(url: str) -> None:
         note(f"Serving {index} at {url} (Ctrl-C stops it)")
 
-    with o.open_index(index, cluster) as opened, suppress(KeyboardInterrupt):
+    with open_index(index, cluster) as opened, suppress(KeyboardInterrupt):
         listening.serve(opened, host, port, token=token, allowed_hosts=allow_host or (), ready=ready)

@@ -1,6 +1,7 @@
 """A search over the workers, in two rounds: each shard counts the query's terms, then ranks with the summed counts."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -41,16 +42,20 @@ def _segments(shard: Shard) -> list[LiveSegment]:
     return known[1]
 
 
-def _count(task: tuple[Shard, Node]) -> Collection:
-    shard, node = task
-    with decoding(DiskFolder(shard.path), shard.segments[0].shard):
-        return Retrieval(_segments(shard), node).collection()
+def _retrieval(shards: Sequence[Shard], node: Node) -> Retrieval:
+    return Retrieval([live for shard in shards for live in _segments(shard)], node)
 
 
-def _rank(task: tuple[Shard, Node, Request, Collection]) -> Ranked:
-    shard, node, request, collection = task
-    with decoding(DiskFolder(shard.path), shard.segments[0].shard):
-        return Retrieval(_segments(shard), node).rank(request, collection)
+def _count(task: tuple[Sequence[Shard], Node]) -> Collection:
+    shards, node = task
+    with decoding(DiskFolder(shards[0].path), "a segment"):
+        return _retrieval(shards, node).collection()
+
+
+def _rank(task: tuple[Sequence[Shard], Node, Request, Collection]) -> Ranked:
+    shards, node, request, collection = task
+    with decoding(DiskFolder(shards[0].path), "a segment"):
+        return _retrieval(shards, node).rank(request, collection)
 
 
 class ClusterSearcher(Searcher):
@@ -72,8 +77,11 @@ class ClusterSearcher(Searcher):
     def rank(self, node: Node, request: Request) -> tuple[Ranked, Collection]:
         spread = self._cluster.spread
         try:
-            collection = combine_collections(spread(_count, [(shard, node) for shard in self._shards]))
-            parts = spread(_rank, [(shard, node, request, collection) for shard in self._shards])
+            # A task costs far more than a shard's scoring, so each worker gets its shards as one.
+            count = min(len(self._cluster.threads()) or 1, len(self._shards))
+            groups = [self._shards[first::count] for first in range(count)]
+            collection = combine_collections(spread(_count, [(group, node) for group in groups]))
+            parts = spread(_rank, [(group, node, request, collection) for group in groups])
         except CnsearchError:
             if self.snapshot.is_current():
                 raise

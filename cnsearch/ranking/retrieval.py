@@ -167,13 +167,15 @@ def _first(
     segment: Segment, values: Values, found: Mask, request: Request
 ) -> tuple[NDArray[np.intp], list[SortKey | None]]:
     """The segment's first hits in the requested order, with all that tie with the last, and their sort keys."""
+    if not request.depth:
+        return np.empty(0, np.intp), []
     numbers = np.flatnonzero(found)
     column = (
         _column(segment, request.sort.removeprefix("-")) if request.sort else Column([], np.zeros(len(found), np.int32))
     )
     codes = column.codes[numbers]
     keys = {code: sort_key(column.values[code]) for code in np.unique(codes).tolist() if code < len(column.values)}
-    if len(numbers) > request.depth > 0:
+    if len(numbers) > request.depth:
         descending = bool(request.sort and request.sort.startswith("-"))
         places = {key: place for place, key in enumerate(sorted(set(keys.values()), reverse=descending))}
         ranks = np.full(len(column.values) + 1, len(places))
@@ -183,7 +185,6 @@ def _first(
         room = request.depth - np.count_nonzero(rank < last_rank)
         last_score = _kth_largest(score[rank == last_rank], int(room))
         numbers = numbers[(rank < last_rank) | ((rank == last_rank) & (score >= last_score))]
-    numbers = numbers if request.depth else numbers[:0]
     return numbers, [keys.get(code) for code in column.codes[numbers].tolist()]
 
 

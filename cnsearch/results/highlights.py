@@ -1,9 +1,11 @@
 """Where a query matches a text, and which passage shows that best."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from heapq import nlargest
+from operator import itemgetter
 from typing import NamedTuple
 
 from cnsearch.analysis.analyzer import Analyzer, Token
@@ -18,6 +20,8 @@ SNIPPET_LENGTH = 160
 _LEAD = 40
 _PIECE_LENGTH = 500
 _PIECES_TAGGED = 3
+_PROMISING = 0.6
+"""A piece is tagged only if it has this share of the letters that the best piece has of the query."""
 _PHRASE_WEIGHT = 100.0
 _BIGRAM = re.compile(f"[{SYLLABLE}]{{2}}")
 _SENTENCE_START = re.compile(r"(?s).*(?:[.?!]\s|[\n\f])\s*")
@@ -55,6 +59,19 @@ class Highlighter:
         return {term: saturating_idf(containing[term], documents) for term in terms if term in containing}
 
     @cached_property
+    def _terms(self) -> dict[str, float]:
+        """The weights without their fields."""
+        return {text.rstrip(PREFIX): weight for (_, text), weight in self._weights.items()}
+
+    @cached_property
+    def _words(self) -> set[str]:
+        """The query's whole words. A noun counts even if no document has it as one."""
+        nodes = (node for node in sought(self._query) if isinstance(node, Words))
+        words = {text for field, text in self._weights if field in (COMPOUND, WORD)}
+        words.update(text for node in nodes for field, text in node.terms if field == NOUN)
+        return {word[:MAX_TERM_LENGTH] for word in words if len(word) > 1}
+
+    @cached_property
     def _phrases(self) -> list[tuple[re.Pattern[str], bool]]:
         found = [node for node in sought(self._query) if isinstance(node, Phrase)]
         return [(re.compile(phrase.pattern, re.IGNORECASE), phrase.title_only) for phrase in found]
@@ -88,25 +105,19 @@ class Highlighter:
         """Matches of whole words, and those of syllables that are only part of a query word."""
         whole: list[Match] = []
         bigrams: list[Match] = []
-        for token in self._analyzer.tokens(text, filtered=False) if self._weights else ():
+        wanted = None if self._prefixes else self._terms
+        for token in self._analyzer.tokens(text, filtered=False, only=wanted) if self._weights else ():
             if (weight := self._weight(token, title=title)) and (token.field != COMPOUND or indexed(token.term)):
                 match = Match(token.start + offset, token.end + offset, token.term, weight)
                 (bigrams if token.field == GRAM and _BIGRAM.fullmatch(token.term) else whole).append(match)
-        words = [text for field, text in self._weights if field in (NOUN, COMPOUND, WORD) and len(text) > 1]
-        words += [
-            text
-            for node in sought(self._query)
-            if isinstance(node, Words)
-            for f, text in node.terms
-            if f == NOUN and len(text) > 1
-        ]
         partial: list[Match] = []
+        bigrams.sort()
         for start, end in merged(bigrams):
             spelled = normalize(text[start - offset : end - offset])
-            inside = [match for match in bigrams if start <= match.start < end]
+            inside = bigrams[bisect_left(bigrams, (start,)) : bisect_left(bigrams, (end,))]
             # A word that the tagger misread (에+어+팟) is known by its bigrams standing together.
-            is_whole = len({match.what for match in inside}) > 1
-            (whole if is_whole or any(word[:MAX_TERM_LENGTH] in spelled for word in words) else partial).extend(inside)
+            is_whole = len({match.what for match in inside}) > 1 or any(word in spelled for word in self._words)
+            (whole if is_whole else partial).extend(inside)
         return whole, partial
 
     def _matches(
@@ -125,13 +136,14 @@ class Highlighter:
 
     def _promise(self, piece: tuple[int, str]) -> float:
         plain = normalize(piece[1]).lower()
-        return sum(weight for (_, term), weight in self._weights.items() if term.rstrip(PREFIX) in plain)
+        return sum(weight for term, weight in self._terms.items() if term in plain)
 
     def passage(self, text: str, indexed: Callable[[str], bool]) -> tuple[Span, tuple[Span, ...]]:
         """The best passage, and the matches in it. Of a long text, only the pieces that look best are tagged."""
-        pieces = list(chunks(text))
+        pieces = list(chunks(text, _PIECE_LENGTH))
         if len(pieces) > 1:
-            pieces = nlargest(_PIECES_TAGGED, chunks(text, _PIECE_LENGTH), key=self._promise)
+            best = nlargest(_PIECES_TAGGED, ((self._promise(piece), piece) for piece in pieces), key=itemgetter(0))
+            pieces = [piece for promise, piece in best if promise >= _PROMISING * best[0][0]]
         matches = sorted(self._matches(text, pieces, indexed, title=False))
         start, end = _window(text, matches)
         spans = [(max(a, start), min(b, end)) for a, b in merged(matches) if a < end and b > start]
@@ -144,7 +156,8 @@ def _window(text: str, matches: list[Match]) -> Span:
         return len(text) - len(text.lstrip()) if text.strip() else 0, len(text.rstrip())
     best, first, last = 0.0, len(text) - len(text.lstrip()), 0
     for at, opening in enumerate(matches[:2000]):
-        inside = [opening, *(m for m in matches[at : at + 200] if m.end <= opening.start + SNIPPET_LENGTH - _LEAD)]
+        reach = opening.start + SNIPPET_LENGTH - _LEAD
+        inside = [opening, *(m for m in matches[at : min(bisect_left(matches, (reach,)), at + 200)] if m.end <= reach)]
         if (weight := sum({m.what: m.weight for m in inside}.values())) > best:
             best, first, last = weight, opening.start, max(m.end for m in inside)
     start = max(first - _LEAD, 0) if matches else first

@@ -128,12 +128,15 @@ def _spans(text: str, lines: list[str], analyses: list[tuple[Morpheme, ...]]) ->
     spans = [(0, 0)]
     end = 0
     for line, morphemes in zip(lines, analyses, strict=True):
-        start = text.index(_surface(line), end)
-        end = start
-        for piece in map(_surface, line.split(_JOINED)):
-            end = text.index(piece, end) + len(piece)
-        surface = text[start:end]
-        if len(morphemes) > 1 and "".join(morpheme.form for morpheme in morphemes) == surface:
+        first, _, rest = line.partition("\t")
+        start = text.index(first, end)
+        end = start + len(first)
+        if _JOINED in rest:
+            for piece in map(_surface, rest.split(_JOINED)[1:]):
+                end = text.index(piece, end) + len(piece)
+        if len(morphemes) == 1:
+            spans.append((start, end))
+        elif "".join([morpheme.form for morpheme in morphemes]) == text[start:end]:
             for morpheme in morphemes:
                 spans.append((start, start := start + len(morpheme.form)))
         else:  # fused morphemes share their characters

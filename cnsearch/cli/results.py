@@ -1,0 +1,67 @@
+"""Running one search and printing it. This imports no typer, which takes longer to start than the search does."""
+
+import gc
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cnsearch.cli.terminal import console, note, print_json
+
+if TYPE_CHECKING:
+    from cnsearch.index import Index
+    from cnsearch.results.hits import Results
+
+DEFAULT_INDEX = Path("indexes/default")
+INDEX_VARIABLE = "CNSEARCH_INDEX"
+DEFAULT_LIMIT = 10
+
+_VALUED = {"--index": "index", "-i": "index", "--limit": "limit", "-n": "limit"}
+
+
+def open_index(path: Path, cluster: str | None = None) -> "Index":
+    from cnsearch.index import Index
+
+    index = Index.open(path, cluster=cluster)
+    if index.warning:
+        note(index.warning, "Warning")
+    return index
+
+
+def print_results(results: "Results", offset: int = 0, *, json: bool) -> None:
+    if json:
+        print_json(results.to_json())
+        return
+    from cnsearch.cli.views import show_hits, summary
+
+    show_hits(console(), results, offset)
+    note(summary(results, offset))
+    if results.suggestion:
+        note(results.suggestion, "Did you mean")
+
+
+def plain_search(arguments: list[str]) -> bool:
+    """Run ``search WORD... [--index DIR] [--limit N] [--json]``. Anything else is left to typer, and gives false."""
+    if arguments[:1] != ["search"]:
+        return False
+    values = {"index": os.environ.get(INDEX_VARIABLE) or str(DEFAULT_INDEX), "limit": str(DEFAULT_LIMIT)}
+    words, json, rest = [], False, iter(arguments[1:])
+    for argument in rest:
+        if argument in _VALUED:
+            values[_VALUED[argument]] = next(rest, "")
+        elif argument == "--json":
+            json = True
+        elif argument.startswith("-"):
+            return False
+        else:
+            words.append(argument)
+    limit = values["limit"]
+    if not (words and values["index"] and limit.isascii() and limit.isdigit() and len(limit) < 10):
+        return False
+    gc.disable()  # starting up makes many objects and no garbage
+    try:
+        with open_index(Path(values["index"])) as index:
+            print_results(index.search(" ".join(words), int(limit)), json=json)
+    finally:
+        gc.freeze()  # or the collector would go through them all on the way out
+        gc.enable()
+    return True
