@@ -63,7 +63,7 @@ def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", PAGES[page]):
         path = (ROOT / page).parent / target
         assert path.exists(), target
-        assert not anchor or f"## {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower(), anchor
+        assert not anchor or f"##-{anchor}\n" in path.read_text("utf-8").lower().replace(" ", "-"), anchor
 
 
 def test_the_architecture_page_lists_every_folder_in_the_order_of_imports():
