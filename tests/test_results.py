@@ -1,9 +1,12 @@
 """Snippets, highlights, explanations, and help with queries."""
 
+import os
+import subprocess
+import sys
 import unicodedata
 
 import pytest
-from conftest import ids, index_of
+from conftest import SAMPLES, ids, index_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -174,3 +177,17 @@ def test_more_like_this():
 )
 def test_a_word_that_the_tagger_misreads_is_lit_whole(text, query, expected):
     assert lit(index_of(text).search(query)[0]) == [expected]
+
+
+def test_every_process_chooses_the_same_snippets():
+    script = """
+import sys, cnsearch
+samples = sorted(cnsearch.read(sys.argv[1]), key=lambda d: d.id)
+index = cnsearch.Index.in_memory()
+index.add(cnsearch.Document(str(n), " ".join(d.text for d in samples[n::5]), title=samples[n].title) for n in range(5))
+index.add(samples)
+print([(hit.id[-20:], hit.snippet_start) for d in samples for hit in index.search(d.text[:60] + d.title, 20)])
+"""
+    command = [sys.executable, "-c", script, str(SAMPLES)]
+    outputs = {subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": seed}) for seed in "123"}
+    assert len(outputs) == 1

@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from heapq import nlargest
@@ -56,12 +57,15 @@ class Highlighter:
     def _weights(self) -> dict[tuple[str, str], float]:
         terms = {term for node in sought(self._query) if isinstance(node, Words) for term in node.terms}
         containing, documents = self._collection.containing, self._collection.documents
-        return {term: saturating_idf(containing[term], documents) for term in terms if term in containing}
+        return {term: saturating_idf(containing[term], documents) for term in sorted(terms) if term in containing}
 
     @cached_property
     def _terms(self) -> dict[str, float]:
-        """The weights without their fields."""
-        return {text.rstrip(PREFIX): weight for (_, text), weight in self._weights.items()}
+        """Each term's weights, summed over its fields."""
+        weights: dict[str, float] = defaultdict(float)
+        for (_, text), weight in self._weights.items():
+            weights[text.rstrip(PREFIX)] += weight
+        return dict(weights)
 
     @cached_property
     def _words(self) -> set[str]:
