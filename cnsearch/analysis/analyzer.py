@@ -9,10 +9,9 @@ from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
 from cnsearch.analysis.filters import ALPHA, FILTERS, Evidence, filter_name
 from cnsearch.bracketing.runs import consistent
 from cnsearch.document import Document, heading
-from cnsearch.model.model import Model, grammar_of
+from cnsearch.model.model import Model, grammar_of, tagger_of
 from cnsearch.model.rules import Candidate, Rule
 from cnsearch.tagging.language import Stretch, language
-from cnsearch.tagging.tagger import Tagger
 from cnsearch.text.normalize import Normalized, Span, chunks, normalize
 from cnsearch.text.surface import SyllableTerms, surface_tokens, word_terms
 
@@ -56,7 +55,7 @@ class Analyzer:
             code: Evidence(grammar, recipe.alpha * language(code).alpha_share, recipe.frequent)
             for code, grammar in grammars.items()
         }
-        self.tagger = Tagger({code: grammar.lexicon for code, grammar in grammars.items()}, recipe.dictionary)
+        self.tagger = tagger_of(recipe.model, recipe.dictionary)
 
     def candidates(self, stretch: Stretch) -> list[Candidate]:
         """Every compound that the rules allow."""

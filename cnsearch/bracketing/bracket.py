@@ -8,7 +8,7 @@ from cnsearch.bracketing.methods import METHODS
 from cnsearch.bracketing.runs import bracket_run
 from cnsearch.bracketing.trees import spelled
 from cnsearch.errors import ArgumentError
-from cnsearch.model.model import Model, grammar_of
+from cnsearch.model.model import Model, grammar_of, tagger_of
 from cnsearch.reading.sources import Source, read, source_list
 from cnsearch.reading.terminology import read_terminology
 from cnsearch.tagging.stemmer import stem
@@ -46,7 +46,7 @@ def bracket(
     if method not in METHODS:
         raise ArgumentError(f"There is no method {method!r}. The methods are {', '.join(METHODS)}.")
     model = Model.default()
-    tagger = Tagger({code: grammar_of(model, code).lexicon for code in model.languages})
+    tagger = tagger_of(model)
     listed = [_nouns(compound, tagger) for compound in ([compounds] if isinstance(compounds, str) else compounds)]
     concepts = [concept for path in source_list(terminology) for concept in read_terminology(Path(path))]
     knowledge = Knowledge(

@@ -1,6 +1,5 @@
 """A search over the workers, in two rounds: each shard counts the query's terms, then ranks with the summed counts."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from cnsearch.query.nodes import Node
 from cnsearch.ranking.retrieval import Ranked, Request, Retrieval, combine_collections, combine_ranked
 from cnsearch.ranking.scorer import Collection
 from cnsearch.searcher import Searcher
-from cnsearch.storage.commit import SegmentEntry, decoding
+from cnsearch.storage.commit import SegmentEntry, by_shard, decoding
 from cnsearch.storage.folder import DiskFolder
 from cnsearch.storage.snapshot import LiveSegment, Snapshot, open_segment
 
@@ -33,9 +32,7 @@ def _segments(shard: Shard) -> list[LiveSegment]:
     if not (known := _opened.get(key)) or known[0] != shard:
         folder = DiskFolder(shard.path)
         try:
-            segments = [
-                LiveSegment(e, open_segment(folder, e), e.live() if e.deleted else None) for e in shard.segments
-            ]
+            segments = [LiveSegment.of(entry, open_segment(folder, entry)) for entry in shard.segments]
         except OSError as error:
             raise ClusterError(f"A worker cannot read {error.filename}: {error.strerror}.") from None
         _opened[key] = known = shard, segments
@@ -69,10 +66,7 @@ class ClusterSearcher(Searcher):
     def _shards(self) -> list[Shard]:
         folder = self.snapshot.folder
         assert isinstance(folder, DiskFolder)  # an index in memory has no shards
-        groups: dict[str, list[SegmentEntry]] = defaultdict(list)
-        for entry in self.snapshot.commit.segments:
-            groups[entry.shard].append(entry)
-        return [Shard(str(folder.path), tuple(groups[shard])) for shard in sorted(groups)]
+        return [Shard(str(folder.path), tuple(group)) for group in by_shard(self.snapshot.commit.segments)]
 
     def rank(self, node: Node, request: Request) -> tuple[Ranked, Collection]:
         spread = self._cluster.spread

@@ -164,19 +164,21 @@ class Writer:
     def _transaction(self, effort: Effort | None = None) -> Iterator[tuple[Transaction, Snapshot, Analyzer]]:
         with writing(self._folder, self._timeout):
             snapshot, analyzer = self._latest()
-            self._settle_shards()
+            shards = snapshot.commit.shards
+            if shards:
+                self._settle_shards()
             try:
                 yield _begin(self._folder, snapshot.commit, analyzer, effort, self._pools), snapshot, analyzer
             finally:
-                self._settle_shards()
+                if shards:
+                    self._settle_shards()
 
     def _settle_shards(self) -> None:
+        from cnsearch.indexing.mirrors import mirror_shards
+
         with suppress(CnsearchError, OSError):  # the manifest is whole without this, and the next write tries again
             snapshot, analyzer = self._latest()
-            if snapshot.commit.shards:
-                from cnsearch.indexing.mirrors import mirror_shards
-
-                mirror_shards(self._folder, snapshot.commit, analyzer)
+            mirror_shards(self._folder, snapshot.commit, analyzer)
 
     def add(self, documents: Iterable[Document], effort: Effort) -> None:
         with self._transaction(effort) as (transaction, snapshot, _):

@@ -16,6 +16,7 @@ from cnsearch.reading.formats import read_file
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.walk import SourceFile
 from cnsearch.storage.commit import SegmentEntry, shard_prefix
+from cnsearch.storage.encoding import encode_id
 from cnsearch.storage.segment import MAX_DOCUMENTS
 
 _BATCHES_HELD = 16
@@ -23,7 +24,7 @@ _BATCHES_HELD = 16
 
 def shard_of(document_id: str, shards: int) -> int:
     """Part of the stored format. The multiplication mixes the bits of a CRC, which is regular over similar ids."""
-    checksum = zlib.crc32(document_id.encode("utf-8", "surrogatepass"))
+    checksum = zlib.crc32(encode_id(document_id))
     return (checksum * 0x9E3779B1 & 0xFFFFFFFF) * shards >> 32
 
 

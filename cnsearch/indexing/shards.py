@@ -1,6 +1,6 @@
 """Changing an index that has shards. Workers build and merge; the holder of the lock commits the one manifest."""
 
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 
@@ -18,7 +18,7 @@ from cnsearch.reading.files import format_of
 from cnsearch.reading.formats import LINE_FORMATS
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.walk import SourceFile
-from cnsearch.storage.commit import Commit, SegmentEntry, write_commit
+from cnsearch.storage.commit import Commit, SegmentEntry, by_shard, write_commit
 from cnsearch.storage.folder import Folder
 
 _FIRST_TASK_BYTES = 1 << 19
@@ -26,13 +26,6 @@ _TASK_BYTES = 1 << 25
 _GROWTH = 1.3
 _FILE_BYTES = 1 << 10
 """Opening a file costs about as much as analysing this much of it."""
-
-
-def _by_shard(entries: Iterable[SegmentEntry]) -> list[list[SegmentEntry]]:
-    groups: dict[str, list[SegmentEntry]] = defaultdict(list)
-    for entry in entries:
-        groups[entry.shard].append(entry)
-    return [groups[shard] for shard in sorted(groups)]
 
 
 def _readings(files: Iterable[SourceFile], options: ReadOptions, most_stripes: int) -> Iterator[tasks.Reading]:
@@ -79,7 +72,7 @@ class ShardedTransaction(Transaction):
         for entries in results:
             written += entries
             self._advance(sum(entry.count for entry in entries))
-        groups = _by_shard(written)
+        groups = by_shard(written)
         runs = workers.map(tasks.join_run, ((self._shared_files, group) for group in groups if len(group) > 1))
         self._new += (entry for run in (*runs, *(group for group in groups if len(group) == 1)) for entry in run)
 
@@ -120,7 +113,7 @@ class ShardedTransaction(Transaction):
         self._take(results(), workers)
 
     def _compacted(self, entries: list[SegmentEntry], *, fully: bool) -> list[SegmentEntry]:
-        due = [group for group in _by_shard(entries) if next_merge(group, self._effort.merge_bytes, fully=fully)]
+        due = [group for group in by_shard(entries) if next_merge(group, self._effort.merge_bytes, fully=fully)]
         if due:
             with self.workers() as workers:
                 merged = list(workers.map(tasks.compact, ((self._shared_files, group, fully) for group in due)))

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from cnsearch.errors import ModelError
 from cnsearch.model.file import ModelFile, encode
 from cnsearch.model.grammar import Grammar
 from cnsearch.model.rules import Rule
+from cnsearch.tagging.tagger import Tagger
 from cnsearch.text.resources import DATA
 
 SHIPPED = DATA / "default.model"
@@ -99,6 +100,10 @@ def grammar_of(model: Model, code: str) -> Grammar:
             raise ModelError(f"{model._name} has no language {code!r}; it has {', '.join(model.languages)}.")
         model._grammars[code] = model._file.grammar(code)
     return model._grammars[code]
+
+
+def tagger_of(model: Model, dictionary: Mapping[str, Sequence[str]] | None = None) -> Tagger:
+    return Tagger({code: grammar_of(model, code).lexicon for code in model.languages}, dictionary)
 
 
 def model_of(grammars: Mapping[str, Grammar]) -> Model:

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, SourceError
-from cnsearch.model.model import Model, grammar_of
+from cnsearch.model.model import Model, tagger_of
 from cnsearch.pairs.bootstrapping import MAX_ITERATIONS, Round, bootstrap
 from cnsearch.pairs.inputs import name_list, seed_list
 from cnsearch.pairs.names import LEFT, RIGHT, Names
 from cnsearch.pairs.patterns import Pair, occurrences
 from cnsearch.pairs.sentences import select
 from cnsearch.reading.sources import Source, read
-from cnsearch.tagging.tagger import Tagger
 
 
 @dataclass(frozen=True)
@@ -100,8 +99,7 @@ def mine_pairs(
     names = Names(name_list(left, "left"), name_list(right, "right"))
     given = seed_list(seeds, names)
     known = {(names.add(LEFT, one, one), names.add(RIGHT, two, two)): (one, two) for one, two in given}
-    model = Model.default()
-    tagger = Tagger({code: grammar_of(model, code).lexicon for code in model.languages})
+    tagger = tagger_of(Model.default())
     found = [each for sentence in select(_documents(sources, skipped), names, tagger) for each in occurrences(sentence)]
     present = {occurrence.pair for occurrence in found}
     if present.isdisjoint(known):

@@ -138,9 +138,7 @@ def _collection(live: LiveSegment, postings: dict[Term, Postings]) -> Collection
 
 
 def _kth_largest(values: NDArray[Any], k: int) -> Any:
-    values = values.copy()
-    values.partition(len(values) - k)
-    return values[len(values) - k]
+    return np.partition(values, len(values) - k)[len(values) - k]
 
 
 def _largest(sums: Values, k: int, sample: NDArray[Any] | None) -> NDArray[np.intp]:

@@ -8,7 +8,7 @@ import base64
 import re
 import secrets
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 
@@ -102,6 +102,13 @@ def new_name(role: str) -> str:
 
 def shard_prefix(number: int) -> str:
     return f"shard_{number:04}/"
+
+
+def by_shard(entries: Iterable[SegmentEntry]) -> list[list[SegmentEntry]]:
+    groups: dict[str, list[SegmentEntry]] = {}
+    for entry in entries:
+        groups.setdefault(entry.shard, []).append(entry)
+    return [groups[shard] for shard in sorted(groups)]
 
 
 def is_index_file(name: str) -> bool:

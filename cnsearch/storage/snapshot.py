@@ -37,6 +37,10 @@ class LiveSegment:
     cache: dict[object, Any] = field(default_factory=dict)
     """For arrays that ranking derives from the segment."""
 
+    @staticmethod
+    def of(entry: SegmentEntry, segment: Segment) -> "LiveSegment":
+        return LiveSegment(entry, segment, entry.live() if entry.deleted else None)
+
     def mask(self) -> NDArray[np.bool_]:
         return np.ones(self.segment.count, bool) if self.live is None else self.live.copy()
 
@@ -67,8 +71,7 @@ class Snapshot:
         opened = {live.entry.name: live.segment for live in previous.segments} if previous else {}
         with decoding(folder, self._names[0]):
             self.segments: list[LiveSegment] = [
-                LiveSegment(e, opened.get(e.name) or open_segment(folder, e), e.live() if e.deleted else None)
-                for e in commit.segments
+                LiveSegment.of(e, opened.get(e.name) or open_segment(folder, e)) for e in commit.segments
             ]
         self._files = {role: view_file(folder, entry) for role, entry in commit.files.items()}
 
