@@ -36,6 +36,7 @@ def rows(collection, scratch):
         Index.create(scratch / "many", shards=SHARDS, cluster=cluster.scheduler_address) as spread,
     ):
         costs = timed(spread.sync, collection.corpus)[1], spread.info().size_bytes / 1e6
+        measured = []
         for name, index, own in (
             ("in one process", Index.open(scratch / "many"), ("", "")),
             ("on Dask", spread, costs),
@@ -43,6 +44,8 @@ def rows(collection, scratch):
             times, answers = searched(index, queries)
             differing = sum(a != b for a, b in zip(answers, expected, strict=True))
             yield f"{SHARDS} shards {name}", *own, *times, f"{differing} of {len(queries):,}"
+            measured.append(times)
+    yield "added by Dask", "", "", *(far - near for near, far in zip(*measured, strict=True)), ""
 
 
 if __name__ == "__main__":

@@ -12,11 +12,13 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import cycle
 from math import inf
 from typing import Any, TypeVar
 
 from cnsearch.analysis.analyzer import Analyzer, Recipe
+from cnsearch.cluster.direct import Answer, DirectCalls
 from cnsearch.errors import ArgumentError, ClusterError, CnsearchError
 from cnsearch.indexing.workers import core_count
 from cnsearch.tagging.korean import dictionary_version
@@ -141,17 +143,20 @@ class Cluster:
         self._address = address
         self._connecting = threading.Lock()
         self._roster: tuple[float, dict[str, int]] = -inf, {}
-        self._connected = _client(address)
-        self._opened.callback(self._connected.close)
+        self._connect()
         atexit.register(self.close)  # before Dask's own handlers, which would stop the scheduler under the client
+
+    def _connect(self) -> None:
+        self._connected = _client(self._address)
+        self._opened.callback(self._connected.close)
+        self._direct = DirectCalls(self._connected)
 
     @property
     def _client(self) -> Any:
         """A client closes itself once its scheduler is gone. A server outlives that, so connect anew."""
         with self._connecting:
             if self._connected.status == "closed" and self.close.alive:
-                self._connected = _client(self._address)
-                self._opened.callback(self._connected.close)
+                self._connect()
             return self._connected
 
     @contextmanager
@@ -200,13 +205,36 @@ class Cluster:
                         ) from None
 
     def spread(self, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-        """All the results or an error. The nth item goes to the same worker each time, which has its files cached."""
+        """All the results or an error. The nth item goes to the same worker each time, which has its files cached.
+
+        Workers are called directly. An item that gets no answer that way becomes a task, which Dask retries, so
+        ``function`` may run more than once for it.
+        """
         workers = list(self.threads()) or [""]
-        futures = [
-            self.submit(_unwrapped, function, _Opaque(item), worker=workers[at % len(workers)])
-            for at, item in enumerate(items)
+        placed = list(zip(items, cycle(workers)))
+        answers = self._ask(function, placed)
+        tasks = {
+            at: self.submit(_unwrapped, function, _Opaque(item), worker=worker)
+            for at, (item, worker) in enumerate(placed)
+            if answers[at] is None
+        }
+        if tasks:
+            self._roster = -inf, self._roster[1]  # a worker may be gone
+        return [self.result(tasks[at]) if answer is None else answer.result() for at, answer in enumerate(answers)]
+
+    def _ask(self, function: Callable[[Item], object], placed: Sequence[tuple[Item, str]]) -> list[Answer | None]:
+        direct, living = self._direct, partial(self.threads, fresh=True)
+        calls = [
+            (worker, direct.start(worker, _checked, _software(), function, item) if worker else None)
+            for item, worker in placed
         ]
-        return list(map(self.result, futures))
+        try:
+            return [direct.finish(worker, call, living) if call else None for worker, call in calls]
+        finally:
+            for _, call in calls:
+                if call:
+                    with suppress(RuntimeError):  # the client has closed its event loop
+                        call.cancel()
 
     def pool(self, recipe: Recipe) -> "ClusterPool":
         return ClusterPool(self, recipe)
