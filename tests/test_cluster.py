@@ -2,7 +2,6 @@
 
 import asyncio
 import ipaddress
-import logging
 import operator
 import os
 import shutil
@@ -257,11 +256,8 @@ def test_calls_leave_nothing_on_the_workers(cluster, client, connected):
     def open_on_workers():
         return set().union(*client.run(peers).values())
 
-    client.run(lambda: logging.getLogger("distributed.worker").setLevel(logging.INFO))
     for _ in range(5):
         assert connected.spread(abs, [-1, -2]) == [1, 2]
-    for lines in client.get_worker_logs().values():
-        assert sum("_cnsearch_call" in line for _, line in lines) <= 1
     ours = {comm.local_address for worker in connected.threads() for comm in connected._client.rpc.available[worker]}
     assert len(ours & open_on_workers()) == 2
     connected.close()

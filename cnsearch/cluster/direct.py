@@ -1,19 +1,20 @@
 """Calling a function on a worker over a connection of its own, which saves the scheduler's 20 ms for each task.
 
-The message is the one that ``Client.run`` has the scheduler pass on. Unlike an actor, it needs nothing set up on a
-worker and leaves nothing there. Nothing retries it, so a caller that gets no answer submits a task instead.
+A new connection first adds a handler to the worker's server, as Dask's own extensions do, with the message that
+``Client.run`` uses. Unlike an actor, the handler has no state and is no task, so nothing is lost with a worker or kept
+for a client. Nothing retries a call either, so a caller that gets no answer submits a task instead.
 """
 
 import asyncio
-import logging
 import pickle
 import time
 from collections.abc import Callable, Container
 from concurrent.futures import Future, wait
-from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
+from weakref import WeakSet
 
+_OPERATION = "cnsearch_call"
 _CONNECT_SECONDS = 2.0
 _POLL_SECONDS = 0.2
 _RETRY_SECONDS = 60.0
@@ -37,35 +38,22 @@ def _dumps(value: object) -> bytes:
     return pickled
 
 
-@cache
-def _keep_calls_out_of_the_log() -> None:
-    """A worker logs each ``run`` by the function's name, which would be several lines for each search."""
-    logging.getLogger("distributed.worker").addFilter(lambda record: record.args != (_cnsearch_call.__name__,))
-
-
-def _answer(function: Callable[..., object], *arguments: object) -> bytes:
+def _answer(call: bytes) -> bytes:
+    function, *arguments = pickle.loads(call)  # sent by a client, like any Dask task
     try:
         return _dumps(Answer(function(*arguments)))
     except Exception as error:
         return _dumps(Answer(error=error))
 
 
-async def _cnsearch_call(function: Callable[..., object], *arguments: object) -> bytes:
+async def _handle(call: bytes) -> bytes:
     """Runs on a worker, whose event loop must stay free to send heartbeats."""
-    _keep_calls_out_of_the_log()
-    return await asyncio.to_thread(_answer, function, *arguments)
+    return await asyncio.to_thread(_answer, call)
 
 
-async def _exchange(pool: Any, worker: str, call: bytes) -> Answer:
-    async with asyncio.timeout(_CONNECT_SECONDS):  # the pool itself keeps trying a closed port for much longer
-        comm = await pool.connect(worker)
-    try:
-        send = import_module("distributed.core").send_recv
-        reply = await send(comm, op="run", function=pickle.dumps(_cnsearch_call), args=call)
-    finally:
-        pool.reuse(worker, comm)
-    answer: Answer = pickle.loads(reply["result"])  # sent by a worker, like any task's result
-    return answer
+def _accept_calls(dask_worker: Any) -> None:
+    """Runs on a worker. Sending each call through ``run`` would be slower, and log a line for each."""
+    dask_worker.handlers[_OPERATION] = _handle
 
 
 class DirectCalls:
@@ -73,14 +61,29 @@ class DirectCalls:
 
     def __init__(self, client: Any) -> None:
         self._client = client
+        self._prepared: WeakSet[Any] = WeakSet()
         self._failed: dict[str, float] = {}
         """When to try each worker again. A firewall may let this process reach the scheduler alone."""
+
+    async def _exchange(self, worker: str, call: bytes) -> Answer:
+        pool, send = self._client.rpc, import_module("distributed.core").send_recv
+        async with asyncio.timeout(_CONNECT_SECONDS):  # the pool itself keeps trying a closed port for much longer
+            comm = await pool.connect(worker)
+        try:
+            if comm not in self._prepared:
+                await send(comm, op="run", function=pickle.dumps(_accept_calls))
+                self._prepared.add(comm)
+            reply = await send(comm, op=_OPERATION, call=call)
+        finally:
+            pool.reuse(worker, comm)
+        answer: Answer = pickle.loads(reply)  # sent by a worker, like any task's result
+        return answer
 
     def start(self, worker: str, function: Callable[..., object], *arguments: object) -> Future[Answer] | None:
         """``None`` if a call to this worker has failed lately, or the client is not connected."""
         if self._client.status != "running" or time.monotonic() < self._failed.get(worker, 0.0):
             return None
-        exchange = _exchange(self._client.rpc, worker, _dumps((function, *arguments)))
+        exchange = self._exchange(worker, _dumps((function, *arguments)))
         try:
             return asyncio.run_coroutine_threadsafe(exchange, self._client.loop.asyncio_loop)
         except RuntimeError:  # the client has just closed
