@@ -5,9 +5,11 @@ with their stored text.
 """
 
 import json
+import lzma
 import re
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 from benchmarks.report import percentiles, timed
@@ -17,9 +19,25 @@ TITLE_BOOST = 0.5  # as the Lucene peer has it
 _CONTENT_TAGS = ("NN", "NR", "NP", "VV", "VA", "XR", "SL", "SH", "SN", "UNKNOWN")
 
 
+def data_file(folder, name):
+    plain = folder / f"{name}.jsonl"
+    return plain if plain.exists() else folder / f"{name}.jsonl.xz"
+
+
 def records(folder, name):
-    with (folder / f"{name}.jsonl").open(encoding="utf-8") as lines:
+    path = data_file(folder, name)
+    with (lzma.open if path.suffix == ".xz" else open)(path, "rt", encoding="utf-8") as lines:
         yield from map(json.loads, lines)
+
+
+def index_command(corpus, index):
+    return [sys.executable, "-m", "cnsearch", "index", corpus, "--index", index]
+
+
+def peer_module(peers, name):
+    sys.dont_write_bytecode = True
+    sys.path.insert(0, str(peers))
+    return import_module(name)
 
 
 def tokenizer(language):
@@ -62,8 +80,7 @@ def measured(folder, build, open_search):
 
 def cnsearch(folder, language):
     def build():
-        command = [sys.executable, "-m", "cnsearch", "index", folder / "corpus.jsonl", "--index", folder / "index"]
-        subprocess.run(command, check=True, capture_output=True)
+        subprocess.run(index_command(folder / "corpus.jsonl", folder / "index"), check=True, capture_output=True)
 
     def open_search():
         from cnsearch import Index
@@ -99,8 +116,19 @@ def bm25s(folder, language):
     return measured(folder, build, open_search)
 
 
+def tantivy_query(schema, words):
+    """Any of the words, in the text or the title."""
+    from tantivy import Occur, Query
+
+    clauses = []
+    for word in words:
+        body, title = (Query.term_query(schema, name, word, "freq") for name in ("text", "title"))
+        clauses += (Occur.Should, body), (Occur.Should, Query.boost_query(title, TITLE_BOOST))
+    return Query.boolean_query(clauses)
+
+
 def tantivy(folder, language):
-    from tantivy import Document, Index, Occur, Query, SchemaBuilder
+    from tantivy import Document, Index, SchemaBuilder
 
     tokens = tokenizer(language)
     builder = SchemaBuilder()
@@ -125,11 +153,7 @@ def tantivy(folder, language):
         searcher = Index.open(str(folder / "index")).searcher()
 
         def search(text, depth):
-            clauses = []
-            for word in tokens(text):
-                body, title = (Query.term_query(schema, name, word, "freq") for name in ("text", "title"))
-                clauses += (Occur.Should, body), (Occur.Should, Query.boost_query(title, TITLE_BOOST))
-            hits = searcher.search(Query.boolean_query(clauses), depth, count=False).hits
+            hits = searcher.search(tantivy_query(schema, tokens(text)), depth, count=False).hits
             return [(d["id"][0], score, d["stored"][0].decode()) for score, at in hits for d in [searcher.doc(at)]]
 
         return search
@@ -139,10 +163,7 @@ def tantivy(folder, language):
 
 def lucene(folder, analyzer, peers):
     """The peer times itself, after a warm-up pass. Its ``score`` is where the run can be had."""
-    sys.dont_write_bytecode = True
-    sys.path.insert(0, peers)
-    import lucene_peer
-
+    lucene_peer = peer_module(peers, "lucene_peer")
     lucene_peer.score = lambda _, run: {"run": {query: list(hits.items()) for query, hits in run.items()}}
     return {"run": {}} | lucene_peer.lucene(folder, analyzer)
 
