@@ -1,7 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint
+COMPILED := hatch_build.py cnsearch/compiled.py cnsearch/kernels/machine.pxd \
+	$(addprefix cnsearch/,$(shell $(PYTHON) -c "import runpy; print(*runpy.run_path('cnsearch/compiled.py')['SOURCES'].values())"))
+
+.PHONY: demo test test-numpy lint
 
 demo: .venv/core
 	$(BIN)/cnsearch index sample_corpus --index indexes/demo
@@ -13,6 +16,9 @@ demo: .venv/core
 test: .venv/dev
 	$(BIN)/python -m pytest
 
+test-numpy: .venv/dev
+	CNSEARCH_KERNELS=numpy $(BIN)/python -m pytest $(addprefix tests/test_,analysis.py damage.py phrases.py queries.py ranking.py results.py stored.py)
+
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -21,10 +27,11 @@ lint: .venv/dev
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
-.venv/core: pyproject.toml | .venv/pyvenv.cfg
+# Installing also compiles the kernels, if there is a C compiler.
+.venv/core: pyproject.toml $(COMPILED) | .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-.venv/dev: pyproject.toml | .venv/pyvenv.cfg
+.venv/dev: pyproject.toml $(COMPILED) | .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	@touch $@

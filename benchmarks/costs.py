@@ -48,7 +48,7 @@ def whoosh(data, scratch):
     with index.whoosh_searcher() as searcher:
 
         def stock(text):
-            terms = dict.fromkeys(all_terms(index._current().parse(text, Ranking())))
+            terms = dict.fromkeys(all_terms(index._current().parse(text, Ranking()).node))
             return [hit["text"] for hit in searcher.search(Or([Term(*term) for term in terms]), limit=10)]
 
         slow = percentiles(stock, queries)[0]

@@ -67,7 +67,7 @@ def coverage_table(model, handwritten, collections):
             if (words := words + len(document.text.split())) >= COVERAGE_WORDS / len(collections):
                 break
     by_hand, learned = (
-        {term for text in texts for field, terms in analyzer.terms(text) if field == COMPOUND for term in terms}
+        {token.term for text in texts for token in analyzer.tokens(text) if token.field == COMPOUND}
         for analyzer in (Analyzer(Recipe(each, "A")) for each in (handwritten, model))
     )
     rows = [

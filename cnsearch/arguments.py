@@ -11,7 +11,7 @@ Value = TypeVar("Value")
 
 
 def whole_number(name: str, value: int) -> int:
-    if not isinstance(value, Integral) or value < 0:
+    if not isinstance(value, (int, Integral)) or value < 0:
         raise ArgumentError(f"{name} must be a whole number from 0 up, not {value!r}.")
     return int(value)
 

@@ -17,7 +17,7 @@ from cnsearch.ranking.retrieval import Request
 from cnsearch.ranking.weights import Ranking
 from cnsearch.results.explanation import Explanation
 from cnsearch.results.hits import Results
-from cnsearch.searcher import Searcher
+from cnsearch.searcher import Searcher, where_node
 from cnsearch.storage.folder import DiskFolder, Folder, MemoryFolder
 from cnsearch.storage.snapshot import Snapshot, documents_of
 
@@ -204,10 +204,12 @@ class Index:
             count_by: Metadata keys whose values to count over all matches, into ``Results.counts``.
         """
         searcher, ranking = self._current(), _ranking(ranking)
-        keys = () if count_by is None else tuple(strings("count_by", count_by))
+        keys = () if count_by is None or count_by == () else tuple(strings("count_by", count_by))
         of_kind("sort", sort, str | None, "one key")
-        request = Request(ranking, whole_number("offset", offset) + whole_number("limit", limit), sort, keys)
-        return searcher.results(searcher.parse(query, ranking, where), request, offset, query)
+        request = Request(
+            ranking, whole_number("offset", offset) + whole_number("limit", limit), sort, keys, where_node(where)
+        )
+        return searcher.search(query, request, offset)
 
     def search_many(
         self,
@@ -218,9 +220,11 @@ class Index:
         ranking: Ranking | None = None,
     ) -> list[Results]:
         """Search for each query, all against the same commit."""
-        searcher, request = self._current(), Request(_ranking(ranking), whole_number("limit", limit))
-        listed = strings("the queries", queries)
-        return [searcher.results(searcher.parse(query, request.ranking, where), request, 0, query) for query in listed]
+        searcher, request = (
+            self._current(),
+            Request(_ranking(ranking), whole_number("limit", limit), where=where_node(where)),
+        )
+        return [searcher.search(query, request) for query in strings("the queries", queries)]
 
     def similar(self, id: str, limit: int = 10) -> Results:
         """Other documents that are most like this one."""

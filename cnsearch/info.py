@@ -1,13 +1,25 @@
 """Facts about an index."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import compress
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from cnsearch.analysis.fields import FIELDS
+from cnsearch.compiled import kernels
+from cnsearch.kernels.layout import DOCUMENTS
+from cnsearch.kernels.postings import decode
 from cnsearch.searcher import Searcher
-from cnsearch.storage.commit import FORMAT_VERSION, SYNONYMS
+from cnsearch.storage.commit import SYNONYMS
+from cnsearch.storage.format2 import Format2Segment
+from cnsearch.storage.merge import key_ranges
+from cnsearch.storage.terms import counted
+
+if TYPE_CHECKING:
+    from cnsearch.storage.format1 import Format1Segment
 
 
 @dataclass(frozen=True)
@@ -32,31 +44,54 @@ class IndexInfo:
     """For each field, the number of (term, document) pairs."""
     terms: Mapping[str, int]
     """For each field, the number of distinct terms."""
+    stemmer: str = ""
+    """Names the behaviour of the English stemmer that the index was built with."""
+    kernels: str = "numpy"
+    """``compiled`` or ``numpy``: what runs the hot loops in this process."""
 
 
-def _field_counts(searcher: Searcher, field: str) -> tuple[int, int]:
-    postings = 0
-    keys: dict[int, list[np.ndarray[tuple[int, ...], np.dtype[np.bytes_]]]] = {}
-    for live in searcher.segments:
-        for table, start, end in live.segment.ranges(field):
-            counts = table.live_counts(start, end, live.live)
-            postings += int(counts.sum())
-            keys.setdefault(table.keys.itemsize, []).append(table.keys[start:end][counts > 0])
-    merged = (np.sort(np.concatenate(parts), kind="stable") for parts in keys.values())
-    return postings, sum(len(each) - int(np.count_nonzero(each[1:] == each[:-1])) for each in merged)
+def _terms(searcher: Searcher) -> Iterator[tuple[str, int, int]]:
+    """Parts of each field's postings and distinct terms, in live documents."""
+    lives = searcher.segments
+    current = [live.segment for live in lives if isinstance(live.segment, Format2Segment)]
+    for low, high in key_ranges(current) if current else ():
+        distinct: set[bytes] = set()
+        for live, segment in zip(lives, current, strict=True):
+            keys, entries = segment.between(low, high)
+            sizes = (
+                entries[:, DOCUMENTS]
+                if live.live is None
+                else counted(decode(segment.data, entries, segment.count), live.live)[:, 0]
+            )
+            distinct.update(compress(keys, sizes.tolist()))
+            totals = np.bincount(np.array([key[0] for key in keys], np.intp), sizes)
+            yield from ((field, int(total), 0) for field, total in zip(segment.fields, totals, strict=False))
+        yield from (
+            (current[0].fields[field], 0, count) for field, count in Counter(key[0] for key in distinct).items()
+        )
+    for field in FIELDS if lives and not current else ():
+        terms: set[bytes] = set()
+        for live in lives:
+            for keys, sizes in cast("Format1Segment", live.segment).live_counts(field, live.mask()):
+                terms.update(compress(keys, sizes.tolist()))
+                yield field, int(sizes.sum()), 0
+        yield field, 0, len(terms)
 
 
 def info_of(searcher: Searcher) -> IndexInfo:
     snapshot, recipe = searcher.snapshot, searcher.analyzer.recipe
     with searcher.reading():
-        counts = {field: _field_counts(searcher, field) for field in FIELDS}
+        postings, terms = dict.fromkeys(FIELDS, 0), dict.fromkeys(FIELDS, 0)
+        for field, more_postings, more_terms in _terms(searcher):
+            postings[field] += more_postings
+            terms[field] += more_terms
     return IndexInfo(
         documents=sum(live.count for live in searcher.segments),
         segments=len(searcher.segments),
         shards=snapshot.commit.shards,
         size_bytes=sum(entry.size for entry in snapshot.commit.entries()),
         generation=snapshot.commit.generation,
-        format_version=FORMAT_VERSION,
+        format_version=snapshot.commit.format,
         analyzer_version=snapshot.commit.settings.analyzer,
         tagger=snapshot.commit.settings.tagger,
         model=recipe.model.digest,
@@ -64,6 +99,8 @@ def info_of(searcher: Searcher) -> IndexInfo:
         dictionary_words=len(recipe.dictionary),
         synonyms=len(snapshot.json(SYNONYMS) or ()),
         metadata_keys=tuple(searcher.metadata_keys),
-        postings={field: count[0] for field, count in counts.items()},
-        terms={field: count[1] for field, count in counts.items()},
+        postings=postings,
+        terms=terms,
+        stemmer=snapshot.commit.settings.stemmer,
+        kernels=kernels(),
     )

@@ -2,11 +2,9 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
-from dataclasses import replace
 from datetime import date
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from cnsearch import limits
 from cnsearch.analysis.analyzer import Analyzer
@@ -14,30 +12,40 @@ from cnsearch.analysis.fields import COMPOUND, NOUN
 from cnsearch.arguments import of_kind
 from cnsearch.document import Document, heading, value_text
 from cnsearch.errors import ArgumentError
+from cnsearch.model.rules import Rule
 from cnsearch.query.nodes import Group, Node, Required, Where, Words
 from cnsearch.query.parser import parse
 from cnsearch.query.synonyms import Synonyms
 from cnsearch.query.words import Vocabulary
 from cnsearch.ranking.retrieval import Ranked, Request, Retrieval
-from cnsearch.ranking.scorer import Collection
 from cnsearch.ranking.values import fold_key
+from cnsearch.ranking.weighting import Weighting
 from cnsearch.ranking.weights import Ranking, saturating_idf
 from cnsearch.results.explanation import Explanation, shares
-from cnsearch.results.highlights import Highlighter
-from cnsearch.results.hits import Hit, Results, make_hit
+from cnsearch.results.highlights import Highlights
+from cnsearch.results.hits import Hit, Results
+from cnsearch.results.matches import Matcher
 from cnsearch.storage.commit import SYNONYMS, decoding
-from cnsearch.storage.segment import METADATA_COLUMN, Keys, Segment
+from cnsearch.storage.segment import METADATA_COLUMN
 from cnsearch.storage.snapshot import LiveSegment, Snapshot
 from cnsearch.text.normalize import normalize
 
 _KEYWORDS = 6
 _MANY_HITS = 10
+_PAGE_HITS = 20
+"""The snippets of this many hits are worked out together."""
 _LIKENESS_TERMS = 30
 _LIKENESS_CHARACTERS = 20_000
 
+EVERYTHING = Required(Group("and", ()))
 
-def _is_indexed(segment: Segment, number: int, compound: str) -> bool:
-    return any(number in documents for documents, _ in segment.postings(Keys([(COMPOUND, compound)])).values())
+
+class Query(NamedTuple):
+    """A query's text, read."""
+
+    text: str
+    node: Node | None
+    vocabulary: Vocabulary
 
 
 def filter_node(key: str, wanted: object) -> Node:
@@ -55,6 +63,12 @@ def filter_node(key: str, wanted: object) -> Node:
         return Where(key, low=low, high=high)
     choices = wanted if isinstance(wanted, list | set | frozenset) else [wanted]
     return Group("or", tuple(Where(key, text(choice)) for choice in choices))
+
+
+def where_node(where: Mapping[str, Any] | None) -> Node | None:
+    if where is not None:
+        of_kind("where", where, Mapping, "a mapping of keys to values")
+    return Group("and", tuple(filter_node(str(key), wanted) for key, wanted in where.items())) if where else None
 
 
 class Searcher:
@@ -76,50 +90,48 @@ class Searcher:
     def is_key(self, key: str) -> bool:
         return fold_key(key) in map(fold_key, self.metadata_keys)
 
-    def reading(self) -> AbstractContextManager[None]:
+    def reading(self) -> decoding:
         return decoding(self.snapshot.folder, "a segment")
 
-    def parse(self, query: str, ranking: Ranking, where: Mapping[str, Any] | None = None) -> Node | None:
+    def parse(self, query: str, ranking: Ranking) -> Query:
         if not isinstance(query, str):
             raise ArgumentError(f"The query must be a string, not {type(query).__name__}.")
         if len(query) > limits.QUERY_CHARACTERS:
             raise ArgumentError(f"The query has {len(query):,} characters; the limit is {limits.QUERY_CHARACTERS:,}.")
-        of_kind("where", where, Mapping | None, "a mapping of keys to values")
         vocabulary = Vocabulary(self.analyzer, self._synonyms, ranking.operator)
-        node = parse(query, vocabulary, self.is_key, word_by_word=ranking.weights == "binary")
-        if not where or (node is None and query.strip()):
-            return node
-        filters = [Required(filter_node(str(key), wanted)) for key, wanted in where.items()]
-        return Group("and", (node, *filters) if node else tuple(filters))
+        return Query(query, parse(query, vocabulary, self.is_key, word_by_word=ranking.weights == "binary"), vocabulary)
 
-    def rank(self, node: Node, request: Request) -> tuple[Ranked, Collection]:
-        return self._rank_here(node, request)
+    def rank(self, retrieval: Retrieval, request: Request) -> tuple[Ranked, Weighting]:
+        weighting = Weighting(request.ranking, retrieval.collection())
+        return retrieval.rank(request, weighting), weighting
 
-    def _rank_here(self, node: Node, request: Request) -> tuple[Ranked, Collection]:
-        with self.reading():
-            retrieval = Retrieval(self.segments, node)
-            collection = retrieval.collection()
-            return retrieval.rank(request, collection), collection
-
-    def results(self, node: Node | None, request: Request, offset: int, query: str | None = None) -> Results:
-        suggest = partial(self.suggest, query) if query else None
+    def search(self, text: str, request: Request, offset: int = 0) -> Results:
+        query = self.parse(text, request.ranking)
+        node = EVERYTHING if request.where and not text.strip() else query.node
         if node is None:
-            return Results([], 0, {key: {} for key in request.count_by}, suggest)
-        ranked, collection = self.rank(node, request)
-        if query and len(query.split()) > _KEYWORDS and ranked.total >= _MANY_HITS:
-            suggest = None  # one odd word hardly harms a sentence, and checking each word costs more than the search
-        highlighter = Highlighter(self.analyzer, node, collection)
-        hits = []
-        with self.reading():
-            for score, document_id, name, number, _ in ranked.entries[offset:]:
-                segment = self._by_name[name]
-                hit = Hit(document_id, score, *segment.stored(number))
-                hits.append(make_hit(hit, highlighter, partial(_is_indexed, segment, number)))
+            return Results([], 0, {key: {} for key in request.count_by}, partial(self._suggest, query))
+        hits, ranked = self._hits(node, request, offset)
         counts = {
             key: dict(sorted(found.items(), key=lambda item: (-item[1], item[0])))
             for key, found in ranked.counts.items()
         }
-        return Results(hits, ranked.total, counts, suggest)
+        is_sentence = ranked.total >= _MANY_HITS and len(text.split()) > _KEYWORDS  # which one odd word hardly harms
+        return Results(hits, ranked.total, counts, None if is_sentence else partial(self._suggest, query))
+
+    def _hits(self, node: Node, request: Request, offset: int) -> tuple[list[Hit], Ranked]:
+        hits = []
+        with self.reading():
+            retrieval = Retrieval(self.segments, node)
+            ranked, weighting = self.rank(retrieval, request)
+            matcher = Matcher(self.analyzer, retrieval, weighting)
+            for first in range(offset, len(ranked.entries), _PAGE_HITS):
+                entries = ranked.entries[first : first + _PAGE_HITS]
+                places = [(self._by_name[entry.segment], entry.number) for entry in entries]
+                page = Highlights(self.snapshot.folder, matcher, places)
+                for at, (segment, number) in enumerate(places):
+                    score, name = entries[at][:2]
+                    hits.append(Hit(name, score, segment.title(number), None, segment.metadata(number), (page, at)))
+        return hits, ranked
 
     def locate(self, document_id: str) -> tuple[LiveSegment, int] | None:
         if not isinstance(document_id, str):
@@ -141,24 +153,27 @@ class Searcher:
 
     def explain(self, query: str, document_id: str, ranking: Ranking) -> Explanation:
         live, number, document = self._require(document_id)
-        if (node := self.parse(query, ranking)) is None:
+        if (node := self.parse(query, ranking).node) is None:
             return Explanation(document_id, 0.0, False, ())
         texts = heading(document.title, document.metadata), document.text
-        formed = [token for text in texts for token in self.analyzer.tokens(text, filtered=False) if token.rule]
-        rules = {t.term: t.rule for t in sorted(formed, key=lambda t: t.rule.precision if t.rule else 0) if t.rule}
+        tokens = (token for text in texts for chunk in self.analyzer.stream(text, "all") for token in chunk.tokens)
+        formed = [(term, source) for _, term, *_, source in tokens if isinstance(source, Rule)]
+        rules = dict(sorted(formed, key=lambda pair: pair[1].precision))
         with self.reading():
             retrieval = Retrieval(self.segments, node)
-            scorer = next(s for other, s in retrieval.scorers(ranking, retrieval.collection()) if other is live)
-            values, found = scorer.evaluate(node)
+            scorer = next(
+                s for other, s in retrieval.scorers(Weighting(ranking, retrieval.collection())) if other is live
+            )
+            values, found = scorer.evaluate(node, is_top=True)
             terms = sorted(shares(scorer, node, number, rules), key=lambda term: (-term.share, -term.query_weight))
         return Explanation(document_id, float(values[number] * found[number]), bool(found[number]), tuple(terms))
 
     def similar(self, document_id: str, limit: int) -> Results:
         """Search for the document's most telling nouns and compounds."""
         *_, document = self._require(document_id)
-        opening = replace(document, text=document.text[:_LIKENESS_CHARACTERS])
-        found = self.analyzer.document_terms(opening)
-        counts = Counter((field, term) for field, terms in found if field in (NOUN, COMPOUND) for term in terms)
+        texts = document.text[:_LIKENESS_CHARACTERS], heading(document.title, document.metadata)
+        chunks = (chunk for text in texts for chunk in self.analyzer.stream(text))
+        counts = Counter(token[:2] for chunk in chunks for token in chunk.tokens if token[0] in (NOUN, COMPOUND))
         with self.reading():
             collection = Retrieval(self.segments, Words(dict(counts))).collection()
         telling = {
@@ -167,22 +182,15 @@ class Searcher:
             if containing > 1
         }
         chosen = sorted(telling, key=lambda term: (-telling[term], term))[:_LIKENESS_TERMS]
-        results = self.results(
-            Words(dict.fromkeys(chosen, 1), None, {t: counts[t] ** 0.5 for t in chosen}),
-            Request(Ranking(), limit + 1),
-            0,
-        )
-        return Results([hit for hit in results if hit.id != document_id][:limit], max(results.total - 1, 0))
+        node = Words(dict.fromkeys(chosen, 1), None, {term: counts[term] ** 0.5 for term in chosen})
+        hits, ranked = self._hits(node, Request(Ranking(), limit + 1), 0)
+        return Results([hit for hit in hits if hit.id != document_id][:limit], max(ranked.total - 1, 0))
 
-    def _occurs(self, word: str) -> bool:
-        words = Vocabulary(self.analyzer, self._synonyms, "and").words(word)
-        return bool(words and self._rank_here(Required(words), Request(Ranking(), 0))[0].total)
-
-    def suggest(self, query: str) -> str | None:
+    def _suggest(self, query: Query) -> str | None:
         from cnsearch.assist.spelling import suggest
 
         with self.reading():
-            return suggest(self.segments, query, self._occurs)
+            return suggest(self.segments, query.text, query.vocabulary)
 
     def related(self, text: str, limit: int) -> Sequence[str]:
         from cnsearch.assist.completion import related

@@ -23,7 +23,7 @@ def korean(data):
     tagger, corpus = Tagger({}), KoreanCorpus()
     seeds = {seed for path in (data / "ko/seeds").iterdir() for seed in parse_seeds(read_lines(path), path, tagger)}
     for chunk in contents([data / "ko/kowiki-100k/corpus.jsonl.xz"], None):
-        if (stretch := tagger.stretches(chunk, offsets=True)[0]).language.code == "ko":
+        if (stretch := tagger.stretches(chunk)[0]).language.code == "ko":
             corpus.add(stretch)
     return corpus.grammar(seeds, print)
 

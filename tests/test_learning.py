@@ -12,7 +12,8 @@ from cnsearch.learning.counting import complete_compounds, statistics_of
 from cnsearch.learning.extraction import algorithm_1, algorithm_2
 from cnsearch.learning.handwritten import with_handwritten_rules
 from cnsearch.learning.precision import algorithm_3, apply_rules
-from cnsearch.model.rules import Rule, RuleMatcher
+from cnsearch.model.matching import RuleMatcher
+from cnsearch.model.rules import Rule
 from cnsearch.model.statistics import Statistics
 from cnsearch.tagging.language import EDGE, Stretch, language
 

@@ -92,7 +92,7 @@ def test_top_k_is_the_head_of_the_full_ranking_in_a_large_segment():
 
 def whoosh_terms(index, query, ranking):
     """The product's reading of the query, as stock Whoosh terms."""
-    words = index._current().parse(query, ranking)
+    words = index._current().parse(query, ranking).node
     boosts = {
         term: query_weight(ranking, "noun", frequency, 1, 2, words.emphasis.get(term, 1))
         / query_weight(ranking, "noun", 1, 1, 2)

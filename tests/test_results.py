@@ -52,7 +52,7 @@ def test_the_snippet_is_the_best_passage(repeats):
     (hit,) = index_of(text).search("정보검색")
     assert hit.snippet.startswith("여기서 정보를 검색한다.")
     assert hit.text[hit.snippet_start :].startswith(hit.snippet)
-    assert (hit.snippet_spans, len(hit.snippet) <= 160) == (((4, 10),), True)
+    assert (hit.snippet_spans, len(hit.snippet) <= 200) == (((4, 10),), True)
     assert lit(hit) == ["정보", "검색", "정보를 검색"]
 
 

@@ -1,35 +1,43 @@
-"""The analyzer that documents, queries and snippets share."""
+"""The analyzer. It makes the one stream of tokens that the index, queries and the Whoosh analyzer read."""
 
-import re
-from collections.abc import Collection, Container, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
-from cnsearch.analysis.filters import ALPHA, FILTERS, Evidence, filter_name
+from cnsearch.analysis.filters import ALPHA, FILTERS, Evidence, filter_name, passing, sure
+from cnsearch.analysis.stream import stretch_tokens
 from cnsearch.bracketing.runs import consistent
-from cnsearch.document import Document, heading
 from cnsearch.model.model import Model, grammar_of, tagger_of
 from cnsearch.model.rules import Candidate, Rule
-from cnsearch.tagging.language import Stretch, language
-from cnsearch.text.normalize import Normalized, Span, chunks, normalize
-from cnsearch.text.surface import SyllableTerms, surface_tokens, word_terms
+from cnsearch.tagging.language import Morpheme, Stretch, language
+from cnsearch.text.normalize import Normalized, Span, chunks
+from cnsearch.text.surface import RawToken, surface_tokens
 
-VERSION = 1
-"""Raised whenever the same text and model would give other terms; an index then asks to be rebuilt."""
+VERSION = 2
+"""Raised whenever the same text and model would give other terms. An older index is analysed again at its next write."""
 
-_LETTERS = re.compile("[A-Za-z]+")
+Compounds = Literal["indexed", "sure", "all"]
+"""Which candidates become tokens: those that pass the filter, those that a query asks for, or all of them. Only the
+first choice loads the model's counts."""
 
 
 class Token(NamedTuple):
-    """A term, and where it stands in the original text."""
+    """A ``RawToken`` with names."""
 
     field: str
     term: str
     start: int
     end: int
-    rule: Rule | None = None
-    tag: str = ""
+    is_whole: bool = False
+    source: Morpheme | Rule | None = None
+
+
+class Chunk(NamedTuple):
+    """A piece of a text, analysed. Its offsets are in ``normalized.text``."""
+
+    normalized: Normalized
+    stretches: list[Stretch]
+    tokens: list[RawToken]
 
 
 @dataclass(frozen=True)
@@ -61,62 +69,28 @@ class Analyzer:
         """Every compound that the rules allow."""
         return self.evidence[stretch.language.code].grammar.matcher.candidates(stretch)
 
-    def compounds(self, stretch: Stretch) -> list[Candidate]:
-        """The candidates that pass the filter and that bracketing allows."""
-        keeps, evidence = FILTERS[self.filter], self.evidence[stretch.language.code]
-        kept = [found for found in self.candidates(stretch) if keeps(evidence, found[0], found[1], found[2])]
-        return consistent(kept, stretch.morphemes, evidence.grammar.statistics) if self.recipe.bracketing else kept
+    def _compounds(self, stretch: Stretch, which: Compounds) -> tuple[list[Candidate], Collection[str]]:
+        """The chosen candidates, and the compounds that the model has seen."""
+        evidence, candidates = self.evidence[stretch.language.code], self.candidates(stretch)
+        if which != "indexed" or not candidates:
+            return sure(evidence, candidates) if which == "sure" else candidates, ()
+        kept, statistics = passing(FILTERS[self.filter], evidence, candidates), evidence.grammar.statistics
+        return consistent(kept, stretch.morphemes, statistics) if self.recipe.bracketing else kept, statistics.compounds
 
-    def terms(self, text: str) -> Iterator[tuple[str, list[str] | SyllableTerms]]:
-        """Fields with terms, a chunk of text at a time. The fast twin of ``tokens``."""
-        for _, piece in chunks(text):
-            chunk = normalize(piece)
-            yield GRAM, SyllableTerms(chunk)
-            yield GRAM, word_terms(chunk.lower())
-            for stretch in self.tagger.stretches(chunk):
-                nouns: list[str] = []
-                words: list[str] = []
-                for morpheme in stretch.morphemes:
-                    if morpheme.field == NOUN:
-                        nouns.append(morpheme.form)
-                        nouns += morpheme.parts
-                    elif morpheme.field:
-                        words.append(morpheme.form)
-                yield NOUN, nouns
-                yield WORD, words
-                yield COMPOUND, [found[0] for found in self.compounds(stretch)]
-
-    def document_terms(self, document: Document) -> Iterator[tuple[str, list[str] | SyllableTerms]]:
-        """The same for all fields of a document. Title and text are tagged once each."""
-        yield from self.terms(document.text)
-        for name, terms in self.terms(heading(document.title, document.metadata)):
-            yield name, terms
-            yield TITLE_FIELD[name], terms
-
-    def tokens(self, text: str, *, filtered: bool = True, only: Container[str] | None = None) -> Iterator[Token]:
-        """The terms with their offsets, or ``only`` some. Unfiltered analysis never loads the model's counts."""
+    def stream(self, text: str, compounds: Compounds = "indexed") -> Iterator[Chunk]:
         for offset, piece in chunks(text):
-            chunk = Normalized(piece, offset)
-            for term, start, end in surface_tokens(chunk.text.lower()):
-                if only is None or term in only:
-                    yield Token(GRAM, term, *chunk.original_span(start, end))
-            for stretch in self.tagger.stretches(chunk.text, offsets=True):
-                for morpheme, (start, end) in zip(stretch.morphemes, stretch.spans, strict=True):
-                    if morpheme.field and (only is None or morpheme.form in only):
-                        yield Token(morpheme.field, morpheme.form, *chunk.original_span(start, end))
-                    for part in morpheme.parts:
-                        if only is None or part in only:
-                            yield Token(NOUN, part, *chunk.original_span(*_part_span(chunk.text, start, end, part)))
-                for found in self.compounds(stretch) if filtered else self.candidates(stretch):
-                    if only is None or found[0] in only:
-                        yield Token(COMPOUND, found[0], *chunk.original_span(*candidate_span(stretch, found)), found[2])
+            normalized = Normalized(piece, offset)
+            lowered, stretches = normalized.text.lower(), self.tagger.stretches(normalized.text)
+            tokens = surface_tokens(lowered)
+            for stretch in stretches:
+                tokens += stretch_tokens(lowered, stretch, *self._compounds(stretch, compounds))
+            yield Chunk(normalized, stretches, tokens)
 
-
-def _part_span(text: str, start: int, end: int, part: str) -> Span:
-    """An English part is a stem, and stands for all its letters."""
-    at = start + max(text[start:end].lower().find(part), 0)
-    letters = _LETTERS.match(text, at, end)
-    return at, letters.end() if letters else min(at + len(part), end)
+    def tokens(self, text: str, compounds: Compounds = "indexed") -> Iterator[Token]:
+        """The stream, with offsets in ``text`` itself."""
+        for normalized, _, tokens in self.stream(text, compounds):
+            for name, term, start, end, is_whole, source in tokens:
+                yield Token(name, term, *normalized.original_span(start, end), is_whole, source)
 
 
 def candidate_span(stretch: Stretch, candidate: Candidate) -> Span:

@@ -1,13 +1,13 @@
 """The fields of an index."""
 
+from cnsearch.text.surface import GRAM as GRAM
+
 NOUN = "noun"
 COMPOUND = "compound"
 WORD = "word"
 """Verbs, adjectives, adverbs and numbers."""
-GRAM = "gram"
-"""Surface terms: syllable bigrams, and words as they are written."""
 TITLE = "title"
-"""The title's nouns, compounds and words. The four fields above hold the title too."""
+"""The title's nouns, compounds and words. The fields above and ``GRAM`` hold the title too."""
 TITLE_GRAM = "title_gram"
 
 TEXT_FIELDS = (NOUN, COMPOUND, WORD, GRAM)

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 
 from cnsearch.errors import ArgumentError
 from cnsearch.model.grammar import Grammar
-from cnsearch.model.rules import Rule
+from cnsearch.model.rules import Candidate, Rule
 
 ALPHA = 400.0
 """The weight of a rule's precision in filter H. ``docs/paper.md`` has the sweep that chose it."""
+
+_UNSURE_RULE = 0.5
+"""A query leaves out compounds whose rule is less precise than this share of what filter H trusts alone."""
 
 COLLECTION_FREQUENCY = 2
 """How often filter D wants a compound to occur in the indexed collection."""
@@ -88,6 +91,20 @@ FILTERS: dict[str, Filter] = {
     "G": filter_g,
     "H": filter_h,
 }
+
+
+def passing(keeps: Filter, evidence: Evidence, candidates: list[Candidate]) -> list[Candidate]:
+    return [found for found in candidates if keeps(evidence, found[0], found[1], found[2])]
+
+
+def sure(evidence: Evidence, candidates: list[Candidate]) -> list[Candidate]:
+    """Those that a query asks for. No filter applies: the index holds only the compounds that passed it."""
+    return [
+        (term, nouns, rule, start)
+        for term, nouns, rule, start in candidates
+        if len(rule.tags) == len(nouns)
+        or rule.precision * evidence.alpha > _UNSURE_RULE * evidence.grammar.seed_mi[len(nouns)]
+    ]
 
 
 def filter_name(name: str) -> str:

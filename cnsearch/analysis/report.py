@@ -13,7 +13,6 @@ from cnsearch.errors import ArgumentError
 from cnsearch.model.model import Model, as_model
 from cnsearch.model.rules import Rule
 from cnsearch.tagging.language import noun_runs
-from cnsearch.text.normalize import Normalized, chunks
 
 
 @dataclass(frozen=True)
@@ -56,12 +55,11 @@ def analysis_of(analyzer: Analyzer, text: str) -> Analysis:
         raise ArgumentError(f"The text must be a string, not {type(text).__name__}.")
     frequent: set[str] = set()
     if analyzer.filter == "D":  # here the text is the whole collection
-        counts = Counter(token.term for token in analyzer.tokens(text, filtered=False) if token.field == COMPOUND)
+        counts = Counter(token.term for token in analyzer.tokens(text, "all") if token.field == COMPOUND)
         frequent = {term for term, count in counts.items() if count >= COLLECTION_FREQUENCY}
     morphemes, compounds, bracketings = [], [], []
-    for offset, piece in chunks(text):
-        chunk = Normalized(piece, offset)
-        for stretch in analyzer.tagger.stretches(chunk.text, offsets=True):
+    for chunk, stretches, _ in analyzer.stream(text, "all"):
+        for stretch in stretches:
             evidence = replace(analyzer.evidence[stretch.language.code], frequent=frequent)
             for morpheme, (start, end) in zip(stretch.morphemes, stretch.spans, strict=True):
                 if end > start and morpheme.form:

@@ -1,46 +1,35 @@
-"""Searching the terms of an index by their characters."""
+"""The words of an index, and how many documents have each."""
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from cnsearch.storage.encoding import key_term
 from cnsearch.storage.snapshot import LiveSegment
-
-Characters = NDArray[np.uint16]
-"""Terms of one length as UTF-16 code units, a row each."""
-
-_PER_TABLE = 2000
+from cnsearch.storage.terms import Keys, Pattern, counted
 
 
-def units(text: str) -> list[int]:
-    return list(np.frombuffer(text.encode("utf-16-be", "surrogatepass"), ">u2").tolist())
-
-
-def terms_where(
-    segments: Sequence[LiveSegment],
-    field: str,
-    select: Callable[[Characters], NDArray[np.bool_] | None],
-    prefix: str = "",
-) -> Counter[str]:
-    """The terms whose rows ``select`` marks, each with its number of live documents. Rare ones may be left out."""
-    found: Counter[str] = Counter()
+def document_counts(segments: Sequence[LiveSegment], fields: Sequence[str], words: Sequence[str]) -> list[int]:
+    """For each word, its live documents in the field that has the most."""
+    if not segments or not words:
+        return [0] * len(words)
+    keys = Keys([(field, word) for field in fields for word in words], segments[0].segment.fields)
+    counts: Any = 0
     for live in segments:
-        for table, start, end in live.segment.ranges(field, prefix):
-            marked = select(table.keys[start:end].view(np.uint8).reshape(end - start, -1)[:, 1:].view(">u2"))
-            if marked is None:
-                continue
-            rows = np.flatnonzero(marked) + start
-            sizes = (table.offsets[rows + 1] - table.offsets[rows]).astype(np.int64)
-            for at in np.argsort(-sizes, kind="stable")[:_PER_TABLE].tolist():
-                row = int(rows[at])
-                count = sizes[at] if live.live is None else table.live_counts(row, row + 1, live.live)[0]
-                if count:
-                    found[key_term(table.key(row))] += int(count)
-    return found
+        lookup = live.segment.look_up(keys)
+        counts = counts + (lookup.counts() if live.live is None else counted(lookup.postings(), live.live))[:, 0]
+    return list(counts.reshape(len(fields), -1).max(axis=0).tolist())
 
 
-def commonest(counts: Counter[str], limit: int) -> list[str]:
-    return sorted(counts, key=lambda term: (-counts[term], len(term), term))[:limit]
+def commonest(
+    segments: Sequence[LiveSegment], fields: Sequence[str], patterns: Sequence[Pattern], limit: int
+) -> list[str]:
+    """Whole words that fit any of the patterns, commonest first. Each segment puts its own commonest forward."""
+    depth = 2 * limit
+    while True:
+        found = [live.segment.commonest(f, each, depth) for live in segments for f in fields for each in patterns]
+        words = list({word: None for part in found for _, word in part})
+        ranked = sorted(
+            (-n, len(word), word) for word, n in zip(words, document_counts(segments, fields, words), strict=True) if n
+        )
+        if len(ranked) >= limit or all(len(part) < depth for part in found):
+            return [word for _, _, word in ranked[:limit]]
+        depth *= 8  # most of them are in deleted documents only

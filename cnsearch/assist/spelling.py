@@ -1,77 +1,100 @@
 """Suggesting what a word that finds nothing was meant to be."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Sequence
-
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Sequence
 
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN
-from cnsearch.assist.lexicon import Characters, commonest, terms_where, units
+from cnsearch.assist.lexicon import document_counts
+from cnsearch.assist.slips import hangul_slips, latin_slips
+from cnsearch.query.phrases import phrase
+from cnsearch.query.words import Vocabulary
+from cnsearch.ranking.phrases import phrase_places
 from cnsearch.storage.snapshot import LiveSegment
+from cnsearch.tagging.language import language
+from cnsearch.tagging.stemmer import stem
 from cnsearch.text.hangul import compose, keystrokes, other_layout
 from cnsearch.text.normalize import normalize
+from cnsearch.text.surface import is_syllables
 
-_WORD = re.compile(r"(?<![^\W_])(?:[A-Za-z]{2,30}|[가-힣ㄱ-ㅣ]{2,20})(?![^\W_]|[:*])")
+# A filter is passed over whole, and so is a word that is part of a code or a prefix.
+_WORD = re.compile(
+    r'(?<![^\s(+-])(?!title:|제목:)[^\s:"()]+:(?:"[^"]*"|\([^)]*\)|\S+)'
+    r"|(?<![^\W_])([A-Za-z]{2,30}|[가-힣ㄱ-ㅣ]{2,20})(?![^\W_]|[:*])"
+)
 _MAX_WORDS = 8
 _MAX_PARTICLE = 2
-_LONG_WORD_KEYS = 9
-"""From this many keystrokes on, a word may have two slips."""
+_SHORTEST_KEYS = 4
 
 
-def _nearest(segments: Sequence[LiveSegment], word: str) -> tuple[int, str] | None:
-    """The commonest term among those fewest keystrokes away, and how many. Hangul is compared jamo by jamo."""
-    from whoosh.support.levenshtein import damerau_levenshtein
-
-    characters, keys = units(word), keystrokes(word)
-    allowed = 2 if len(keys) >= _LONG_WORD_KEYS else 1
-
-    def resembles(rows: Characters) -> NDArray[np.bool_] | None:
-        if abs(rows.shape[1] - len(characters)) > 1 or rows.shape[1] < 2:
-            return None
-        shared = np.isin(rows, characters).sum(axis=1)
-        near_an_end = (rows[:, 0] == characters[0]) | (rows[:, -1] == characters[-1])
-        marked: NDArray[np.bool_] = near_an_end & (shared >= max(len(characters) - allowed, 1))
-        return marked
-
-    found: Counter[str] = Counter()
-    for field in (GRAM,) if word.isascii() else (NOUN, COMPOUND):
-        found |= terms_where(segments, field, resembles)
-    others = {term: keystrokes(term) for term in found}
-    close = {term: other for term, other in others.items() if len(set(keys) ^ set(other)) <= 2 * allowed}
-    distances = {term: damerau_levenshtein(keys, other, allowed + 1) for term, other in close.items()}
-    least = min(distances.values(), default=allowed + 1)
-    if least > allowed:
-        return None
-    return least, commonest(Counter({term: found[term] for term in distances if distances[term] == least}), 1)[0]
+def _occurs(segments: Sequence[LiveSegment], word: str) -> bool:
+    """Whether a live document has the word's letters, or in English its stem."""
+    if word.isascii():
+        return any(document_counts(segments, (GRAM, NOUN), [word.lower(), stem(word)]))
+    if any(document_counts(segments, (COMPOUND, NOUN), [word])):
+        return True
+    letters = phrase(word)
+    for live in segments if letters else ():
+        numbers = phrase_places(live.segment, letters) >> 32 if letters else ()
+        if len(numbers) and (live.live is None or live.live[numbers].any()):
+            return True
+    return False
 
 
-def _correction(segments: Sequence[LiveSegment], word: str, occurs: Callable[[str], bool]) -> str | None:
+def _is_well_formed(vocabulary: Vocabulary, query: str, start: int, end: int) -> bool:
+    """Whether the tagger reads it as words of its dictionary. A slip comes out as unknown, or in single syllables."""
+    pieces = [
+        (morpheme, b - a)
+        for offset, stretch in vocabulary.reading(query).stretches
+        for morpheme, (a, b) in zip(stretch.morphemes, stretch.spans, strict=True)
+        if start <= offset + a < offset + b <= end
+    ]
+    nouns = [(morpheme, size) for morpheme, size in pieces if morpheme.is_noun]
+    if any(morpheme.tag in ("UNKNOWN", "IC", "SY") for morpheme, _ in pieces):
+        return False
+    return (
+        bool(nouns)
+        and pieces[0] == nouns[0]
+        and all(size > 1 for _, size in nouns)
+        and (pieces[-1] == nouns[-1] or query[end - 1] in language("ko").endings)
+    )
+
+
+def _correction(segments: Sequence[LiveSegment], word: str) -> str | None:
     swapped = other_layout(word)
-    if re.fullmatch("[A-Za-z]{2,}|[가-힣]+", swapped) and occurs(swapped):
+    if re.fullmatch("[A-Za-z]{2,}|[가-힣]+", swapped) and _occurs(segments, swapped):
         return swapped
-    word = compose(keystrokes(word)).lower()  # 검새ㄱ has the right keys
-    if len(keystrokes(word)) < 4:
+    if len(keystrokes(word)) < _SHORTEST_KEYS:
         return None
-    cuts = [len(word)] if word.isascii() else range(len(word), max(len(word) - _MAX_PARTICLE, 2) - 1, -1)
-    for cut in cuts:
-        if (nearest := _nearest(segments, word[:cut])) and occurs(fixed := nearest[1] + word[cut:]):
-            return fixed
+    if word.isascii():
+        fields, ways = [GRAM], [(latin_slips(word.lower()), "")]
+    else:
+        if (composed := compose(keystrokes(word))) != word and _occurs(segments, composed):  # 검새ㄱ has the right keys
+            return composed
+        has_particle = word[-1] in language("ko").endings
+        cuts = range(len(word), max(len(word) - _MAX_PARTICLE * has_particle, 2) - 1, -1)
+        fields, ways = [NOUN, COMPOUND], [(hangul_slips(word[:cut]), word[cut:]) for cut in cuts]
+    for slips, particle in ways:
+        counts = document_counts(segments, fields, list(slips))
+        if found := [
+            (count * odds, meant) for (meant, odds), count in zip(slips.items(), counts, strict=True) if count
+        ]:
+            return max(found)[1] + particle
     return None
 
 
-def suggest(segments: Sequence[LiveSegment], query: str, occurs: Callable[[str], bool]) -> str | None:
-    """``query`` with each word that occurs nowhere replaced by one that does; ``None`` if nothing changes."""
-    budget = _MAX_WORDS
+def suggest(segments: Sequence[LiveSegment], query: str, vocabulary: Vocabulary) -> str | None:
+    """``query`` with each likely slip that occurs nowhere replaced by a word that does; ``None`` if nothing changes."""
+    plain, budget = normalize(query), _MAX_WORDS
 
-    def mended(match: re.Match[str]) -> str:
+    def corrected(match: re.Match[str]) -> str:
         nonlocal budget
-        if not budget or match[0] in ("AND", "OR", "NOT") or occurs(match[0]):
+        word = match[1]
+        if not word or not budget or word in ("AND", "OR", "NOT"):
             return match[0]
+        if (is_syllables(word) and _is_well_formed(vocabulary, plain, *match.span())) or _occurs(segments, word):
+            return word
         budget -= 1
-        return _correction(segments, match[0], occurs) or match[0]
+        return _correction(segments, word) or word
 
-    plain = normalize(query)
-    suggestion = _WORD.sub(mended, plain)
+    suggestion = _WORD.sub(corrected, plain)
     return suggestion if suggestion != plain else None

@@ -13,6 +13,8 @@ MAX_NOUNS = 8
 """A longer run is a list, not a compound."""
 
 _LEFT_BIAS = 0.5
+_LEFT: Tree = (0, 1), 2
+_RIGHT: Tree = 0, (1, 2)
 
 
 def bracket_run(nouns: Sequence[str], statistics: Statistics) -> Tree:
@@ -20,7 +22,7 @@ def bracket_run(nouns: Sequence[str], statistics: Statistics) -> Tree:
     join, seen = statistics.joiner.join, statistics.compounds.get
     if len(nouns) == 3:  # most runs; the same choice, without the table
         is_left = log1p(seen(join(nouns[:2]), 0)) + _LEFT_BIAS >= log1p(seen(join(nouns[1:]), 0))
-        return ((0, 1), 2) if is_left else (0, (1, 2))
+        return _LEFT if is_left else _RIGHT
     scores = {
         (start, end): log1p(seen(join(nouns[start:end]), 0)) + _LEFT_BIAS * (not start)
         for start, end in combinations(range(len(nouns) + 1), 2)

@@ -9,7 +9,7 @@ from cnsearch.cluster.connection import Cluster
 from cnsearch.errors import ClusterError, CnsearchError
 from cnsearch.query.nodes import Node
 from cnsearch.ranking.retrieval import Ranked, Request, Retrieval, combine_collections, combine_ranked
-from cnsearch.ranking.scorer import Collection
+from cnsearch.ranking.weighting import Collection, Weighting
 from cnsearch.searcher import Searcher
 from cnsearch.storage.commit import SegmentEntry, by_shard, decoding
 from cnsearch.storage.folder import DiskFolder
@@ -52,7 +52,7 @@ def _count(task: tuple[Sequence[Shard], Node]) -> Collection:
 def _rank(task: tuple[Sequence[Shard], Node, Request, Collection]) -> Ranked:
     shards, node, request, collection = task
     with decoding(DiskFolder(shards[0].path), "a segment"):
-        return _retrieval(shards, node).rank(request, collection)
+        return _retrieval(shards, node).rank(request, Weighting(request.ranking, collection))
 
 
 class ClusterSearcher(Searcher):
@@ -68,8 +68,8 @@ class ClusterSearcher(Searcher):
         assert isinstance(folder, DiskFolder)  # an index in memory has no shards
         return [Shard(str(folder.path), tuple(group)) for group in by_shard(self.snapshot.commit.segments)]
 
-    def rank(self, node: Node, request: Request) -> tuple[Ranked, Collection]:
-        spread = self._cluster.spread
+    def rank(self, retrieval: Retrieval, request: Request) -> tuple[Ranked, Weighting]:
+        spread, node = self._cluster.spread, retrieval.query
         try:
             # A task costs far more than a shard's scoring, so each worker gets its shards as one.
             count = min(len(self._cluster.threads()) or 1, len(self._shards))
@@ -79,5 +79,5 @@ class ClusterSearcher(Searcher):
         except CnsearchError:
             if self.snapshot.is_current():
                 raise
-            return self._rank_here(node, request)  # a writer has removed files of this commit, which are open here
-        return combine_ranked(parts, request), collection
+            return super().rank(retrieval, request)  # a writer has removed files of this commit, which are open here
+        return combine_ranked(parts, request), Weighting(request.ranking, collection)

@@ -6,7 +6,6 @@ from urllib.parse import quote
 from cnsearch.evaluation.collection import Judgments
 from cnsearch.evaluation.metrics import MEASURES
 from cnsearch.index import Index
-from cnsearch.ranking.retrieval import Request
 from cnsearch.ranking.weights import Ranking
 
 DEPTH = 100
@@ -16,14 +15,10 @@ Run = dict[str, list[tuple[str, float]]]
 
 
 def run_queries(index: Index, queries: Mapping[str, str], ranking: Ranking, depth: int = DEPTH) -> Run:
-    """What ``Index.search`` returns, without loading the text of each hit."""
-    searcher = index._current()
-    run: Run = {}
-    for query_id, text in queries.items():
-        node = searcher.parse(text, ranking)
-        entries = searcher.rank(node, Request(ranking, depth))[0].entries if node else []
-        run[query_id] = [(entry.id, entry.score) for entry in entries]
-    return run
+    return {
+        query: [(hit.id, hit.score) for hit in index.search(text, depth, ranking=ranking)]
+        for query, text in queries.items()
+    }
 
 
 def per_query(run: Run, judgments: Judgments, measure: str) -> dict[str, float]:

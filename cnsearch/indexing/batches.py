@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.analysis.fields import COMPOUND
-from cnsearch.document import Document
+from cnsearch.document import Document, heading
 from cnsearch.storage.builder import SegmentBuilder
 from cnsearch.storage.segment import MAX_DOCUMENTS
 
@@ -44,19 +44,15 @@ def batched(documents: Iterable[Sourced], max_characters: int) -> Iterator[list[
 
 
 def build_segment(analyzer: Analyzer, batch: list[Sourced]) -> Built:
-    builder = SegmentBuilder()
+    builder = SegmentBuilder(analyzer)
     for document, source in batch:
-        builder.add(document, source, analyzer.document_terms(document))
+        builder.add(document, source)
     file = io.BytesIO()
     checksum = builder.write(file)
     return Built(file.getvalue(), checksum, len(batch))
 
 
 def count_compounds(analyzer: Analyzer, batch: list[Sourced]) -> Counter[str]:
-    return Counter(
-        term
-        for document, _ in batch
-        for name, terms in analyzer.document_terms(document)
-        if name == COMPOUND
-        for term in terms
-    )
+    texts = (text for document, _ in batch for text in (document.text, heading(document.title, document.metadata)))
+    chunks = (chunk for text in texts for chunk in analyzer.stream(text))
+    return Counter(token[1] for chunk in chunks for token in chunk.tokens if token[0] == COMPOUND)

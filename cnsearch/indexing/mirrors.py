@@ -45,7 +45,7 @@ def mirror_shards(folder: Folder, manifest: Commit, analyzer: Analyzer) -> None:
     for number, shard in enumerate(shard_folders(folder, manifest.shards)):
         prefix = shard_prefix(number)
         segments = tuple(replace(e, name=e.name.removeprefix(prefix)) for e in manifest.segments if e.shard == prefix)
-        wanted = Commit(manifest.generation, manifest.settings, segments, files)
+        wanted = Commit(manifest.generation, manifest.settings, segments, files, format=manifest.format)
         if not (commit := _if_current(shard, wanted)):
             for name in {entry.name for entry in files.values()}.difference(shard.names()):
                 try:

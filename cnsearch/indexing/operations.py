@@ -12,7 +12,7 @@ from cnsearch.arguments import strings
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, CnsearchError, StorageError
 from cnsearch.indexing.batches import Sourced
-from cnsearch.indexing.recipe import freeze, require_current
+from cnsearch.indexing.recipe import freeze
 from cnsearch.indexing.sync import Ledger, Sync, SyncReport
 from cnsearch.indexing.transaction import Effort, InputFailure, Transaction, writing
 from cnsearch.indexing.workers import Pool
@@ -168,7 +168,9 @@ class Writer:
             if shards:
                 self._settle_shards()
             try:
-                yield _begin(self._folder, snapshot.commit, analyzer, effort, self._pools), snapshot, analyzer
+                transaction = _begin(self._folder, snapshot.commit, analyzer, effort, self._pools)
+                transaction.opened = {live.entry.name: live.segment for live in snapshot.segments}
+                yield transaction, snapshot, analyzer
             finally:
                 if shards:
                     self._settle_shards()
@@ -181,8 +183,8 @@ class Writer:
             mirror_shards(self._folder, snapshot.commit, analyzer)
 
     def add(self, documents: Iterable[Document], effort: Effort) -> None:
-        with self._transaction(effort) as (transaction, snapshot, _):
-            require_current(snapshot)
+        with self._transaction(effort) as (transaction, _, _):
+            transaction.upgrade()
             with transaction.workers() as workers:
                 transaction.add(_checked(documents), workers)
             transaction.commit()
@@ -212,7 +214,8 @@ class Writer:
 
     def sync(self, sources: list[Source], options: ReadOptions, effort: Effort, *, strict: bool) -> SyncReport:
         with self._transaction(effort) as (transaction, snapshot, _):
-            require_current(snapshot)
+            if transaction.upgrade():  # a sync that finds nothing new commits nothing itself
+                transaction.commit()
             kind = Sync
             if snapshot.commit.shards:
                 from cnsearch.indexing.shards import ShardedSync
@@ -233,4 +236,5 @@ class Writer:
 
     def merge(self, effort: Effort) -> None:
         with self._transaction(effort) as (transaction, _, _):
+            transaction.upgrade()
             transaction.commit(merge_fully=True)

@@ -1,22 +1,22 @@
 """Freezing an analyzer's recipe into an index, and getting it back."""
 
-from functools import lru_cache
+from functools import cache
 
 from cnsearch.analysis.analyzer import VERSION, Analyzer, Recipe
-from cnsearch.errors import StorageError
 from cnsearch.model.model import shared_model
-from cnsearch.storage.commit import DICTIONARY, MODEL, FileEntry, Settings, write_file
+from cnsearch.storage.commit import DICTIONARY, MODEL, Commit, FileEntry, Settings, write_file
 from cnsearch.storage.encoding import pack_json
 from cnsearch.storage.folder import Folder
 from cnsearch.storage.snapshot import Snapshot
 from cnsearch.tagging.korean import dictionary_version
+from cnsearch.tagging.stemmer import stemmer_version
 
 
 def freeze(folder: Folder, recipe: Recipe) -> tuple[Settings, dict[str, FileEntry]]:
     files = {MODEL: write_file(folder, MODEL, bytes(recipe.model))}
     if recipe.dictionary:
         files[DICTIONARY] = write_file(folder, DICTIONARY, pack_json(recipe.dictionary))
-    return Settings(recipe.filter, recipe.alpha, recipe.bracketing, VERSION, _tagger_version()), files
+    return Settings(recipe.filter, recipe.alpha, recipe.bracketing, *_software()), files
 
 
 def analyzer_of(snapshot: Snapshot, known: tuple[Snapshot, Analyzer] | None = None) -> Analyzer:
@@ -33,21 +33,29 @@ def analyzer_of(snapshot: Snapshot, known: tuple[Snapshot, Analyzer] | None = No
     return Analyzer(Recipe(model, settings.filter, settings.alpha, dictionary, bracketing=settings.bracketing))
 
 
-_tagger_version = lru_cache(maxsize=1)(dictionary_version)
+@cache
+def _software() -> tuple[int, str, str]:
+    return VERSION, dictionary_version(), stemmer_version()
+
+
+def is_outdated(commit: Commit) -> bool:
+    """Whether this installation would analyse text differently from the one that built the index."""
+    return (commit.settings.analyzer, commit.settings.tagger, commit.settings.stemmer) != _software()
 
 
 def outdated(snapshot: Snapshot) -> str | None:
-    """What to tell the user if this installation would analyse text differently from the one that built the index."""
-    settings = snapshot.commit.settings
-    if (settings.analyzer, settings.tagger) == (VERSION, _tagger_version()):
+    """What to tell the user about that."""
+    if not is_outdated(snapshot.commit):
         return None
-    return (
-        f"The index {snapshot.folder} was built with analyzer {settings.analyzer} and {settings.tagger}; "
-        f"this is analyzer {VERSION} with {_tagger_version()}. Searches may miss some words until you run "
-        f"`cnsearch rebuild --index {snapshot.folder}`."
+    settings = snapshot.commit.settings
+    built = zip(
+        ("analyzer", "tagger", "stemmer"),
+        (settings.analyzer, settings.tagger, settings.stemmer),
+        _software(),
+        strict=True,
     )
-
-
-def require_current(snapshot: Snapshot) -> None:
-    if message := outdated(snapshot):
-        raise StorageError(f"{message} Adding documents has to wait for that too.")
+    name, was, now = next(each for each in built if each[1] != each[2])
+    return (
+        f"The index {snapshot.folder} was built with another {name} ({was}; this one is {now}), so searches may be slower "
+        f"or miss some words. Adding documents updates it, and so does `cnsearch rebuild --index {snapshot.folder}`."
+    )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from cnsearch.indexing.batches import Built, Sourced
 from cnsearch.indexing.merging import fits, next_merge
 from cnsearch.storage.commit import SEGMENT, SegmentEntry, decoding, new_name, verify
 from cnsearch.storage.folder import Folder
+from cnsearch.storage.format2 import Format2Segment
+from cnsearch.storage.merge import merge_segments
 from cnsearch.storage.segment import SOURCE_COLUMN, Segment
 from cnsearch.storage.snapshot import open_segment
-from cnsearch.storage.writer import merge_segments
 
 
 def source_of(segment: Segment, number: int) -> str | None:
@@ -37,22 +39,26 @@ class SegmentFiles:
             file.write(built.content)
         return entry
 
+    def _verified(self, entry: SegmentEntry) -> Segment:
+        """What is read to be written again must be checked first, or damage would get a new checksum."""
+        segment = open_segment(self.folder, entry)
+        verify(self.folder, entry, segment.content)
+        return segment
+
     def documents(self, entries: Iterable[SegmentEntry]) -> Iterator[Sourced]:
         for entry in entries:
-            segment = open_segment(self.folder, entry)
+            segment = self._verified(entry)
             with decoding(self.folder, entry.name):
                 for number in np.flatnonzero(entry.live()).tolist():
                     yield segment.document(number), source_of(segment, number)
 
     def merged(self, entries: list[SegmentEntry]) -> SegmentEntry:
-        sources = [(open_segment(self.folder, entry), entry.live()) for entry in entries]
-        for entry, (segment, _) in zip(entries, sources, strict=True):  # a merge must not give damage a new checksum
-            verify(self.folder, entry, segment.content)
+        sources = [(cast(Format2Segment, self._verified(entry)), entry.live()) for entry in entries]  # never older
         name = new_name(entries[0].shard + SEGMENT)
         with self.folder.create(name) as file:
             checksum, size = merge_segments(file, sources), file.tell()
         count = sum(int(live.sum()) for _, live in sources)
-        del sources, segment
+        del sources
         for scratch in {entry.name for entry in entries} - self.kept:
             with suppress(OSError):
                 self.folder.remove(scratch)

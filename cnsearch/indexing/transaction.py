@@ -14,11 +14,11 @@ from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.filters import COLLECTION_FREQUENCY
 from cnsearch.errors import ArgumentError, CnsearchError, StorageError
 from cnsearch.indexing.batches import Sourced, batched, build_segment, count_compounds
-from cnsearch.indexing.recipe import freeze
+from cnsearch.indexing.recipe import freeze, is_outdated
 from cnsearch.indexing.segments import Run, SegmentFiles, source_of
 from cnsearch.indexing.workers import Pool, Workers
 from cnsearch.storage import commit as commits
-from cnsearch.storage.commit import DICTIONARY, Commit, SegmentEntry
+from cnsearch.storage.commit import DICTIONARY, MODEL, Commit, SegmentEntry
 from cnsearch.storage.encoding import pack_json
 from cnsearch.storage.folder import Folder
 from cnsearch.storage.segment import SOURCE_COLUMN, Segment
@@ -98,8 +98,11 @@ class Transaction:
         self._effort = effort or Effort()
         self._settings, self._files = base.settings, dict(base.files)
         self._old = list(base.segments)
+        self._analysed = list(base.segments)  # what filter D last counted its compounds in
         self._new: list[SegmentEntry] = []
         self._done = 0
+        self.opened: dict[str, Segment] = {}
+        """Segments that need not be opened again."""
 
     def workers(self, analyzer: Analyzer | None = None) -> "closing[Pool]":
         analyzer = analyzer or self._analyzer
@@ -123,7 +126,7 @@ class Transaction:
         return SegmentFiles(self._folder, self._effort.merge_bytes, committed)
 
     def _open(self, entry: SegmentEntry) -> Segment:
-        return open_segment(self._folder, entry)
+        return self.opened.get(entry.name) or open_segment(self._folder, entry)
 
     def _drop(self, entries: list[SegmentEntry], doomed: Callable[[Segment], NDArray[np.bool_]]) -> int:
         dropped = 0
@@ -185,6 +188,13 @@ class Transaction:
         if value:
             self._files[role] = commits.write_file(self._folder, role, pack_json(value))
 
+    def upgrade(self) -> bool:
+        """Analyse the stored text again if other software analysed it, so that new segments are like the old."""
+        if is_due := is_outdated(self._base):
+            self.reanalyse(self._analyzer.recipe)
+            self._done = 0
+        return is_due
+
     def reanalyse(self, recipe: Recipe | None = None) -> None:
         """Index all stored text again, with a new recipe if one is given."""
         if recipe:
@@ -204,7 +214,7 @@ class Transaction:
         self._done = 0
         with self.workers(Analyzer(recipe)) as workers:
             self._add_stored(stored, workers)
-        self._old, self._new = self._new, []
+        self._old, self._new, self._analysed = self._new, [], list(self._new)
 
     def _add_stored(self, entries: list[SegmentEntry], workers: Pool) -> None:
         self.add(self._segments.documents(entries), workers)
@@ -220,14 +230,16 @@ class Transaction:
     def commit(self, *, merge_fully: bool = False) -> None:
         """Publish the changes so far. The transaction can go on afterwards."""
         self.resolve_ids()
-        if (
-            self._settings == self._base.settings
-            and self._settings.filter == "D"
-            and self._old != list(self._base.segments)
-        ):
+        is_reanalysed = self._files.get(MODEL) != self._base.files.get(MODEL)
+        is_left_old = is_outdated(self._base) and not is_reanalysed  # deleting is no reason to wait for an upgrade
+        if self._settings.filter == "D" and not is_left_old and self._old != self._analysed:
             self.reanalyse()
-        entries = self._compacted([entry for entry in self._old if entry.live().any()], fully=merge_fully)
+        entries = [entry for entry in self._old if entry.live().any()]
+        if not is_left_old:
+            entries = self._compacted(entries, fully=merge_fully)
         commit = replace(self._base, settings=self._settings, segments=tuple(entries), files=dict(self._files))
+        if is_reanalysed:
+            commit = replace(commit, format=commits.FORMAT_VERSION)
         if commit != self._base or commit.generation < 0:
             self._publish(commit := replace(commit, generation=commit.generation + 1))
-        self._base, self._old = commit, entries
+        self._base, self._old, self._analysed = commit, entries, list(entries)

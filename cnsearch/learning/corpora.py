@@ -63,5 +63,6 @@ class EnglishCorpus:
             return None
         if self._general:
             lexicon = adapted(lexicon, self._general)
-        corpus = list(map(EnglishTagger(lexicon).tag, self._texts))
+        tagger = EnglishTagger(lexicon)
+        corpus = [tagger.tag(text, offsets=False) for text in self._texts]
         return learn_grammar(corpus, given | corpus_seeds(complete_compounds(corpus)), lexicon, announce)

@@ -54,7 +54,7 @@ def learn(
         else:
             english.add(item)
             if any(map(is_syllable, item)):
-                korean.add(tagger.stretches(item, offsets=True)[0])
+                korean.add(tagger.stretches(item)[0])
         if korean.size + english.size > MAX_MORPHEMES:
             break
     if not korean.size + english.size:

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnsearch.learning.counting import MIN_COUNT, Nouns
-from cnsearch.model.rules import Rule, RuleMatcher
+from cnsearch.model.matching import RuleMatcher
+from cnsearch.model.rules import Rule
 from cnsearch.model.statistics import Statistics
 from cnsearch.tagging.language import Stretch
 

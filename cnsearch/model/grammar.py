@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from cnsearch.model.rules import Rule, RuleMatcher
+from cnsearch.model.matching import RuleMatcher
+from cnsearch.model.rules import Rule
 from cnsearch.model.statistics import Statistics
 
 

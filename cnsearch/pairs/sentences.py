@@ -84,7 +84,7 @@ def _item(morpheme: Morpheme, language: Language) -> str:
 def _normalised(document: str, sentence: str, plain: str, mentions: list[Mention], tagger: Tagger) -> Sentence:
     masked, spans = _placeholders(plain, mentions)
     by_end = {end - 1: mention for (_, end), mention in spans.items()}
-    stretches = tagger.stretches(masked, offsets=True)
+    stretches = tagger.stretches(masked)
     tagged = [(span, m, s.language) for s in stretches for m, span in zip(s.morphemes, s.spans, strict=True) if m.form]
     items: list[str] = []
     placed: list[tuple[int, Mention]] = []

@@ -2,9 +2,10 @@
 
 from cnsearch.analysis.analyzer import Token
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE, TITLE_FIELD, WORD
+from cnsearch.model.rules import Rule
 from cnsearch.query.nodes import Node, Words
-from cnsearch.storage.segment import Term
-from cnsearch.tagging.language import language
+from cnsearch.storage.terms import Term
+from cnsearch.tagging.language import Morpheme, language
 
 _NUMBER_EMPHASIS = 3.0
 """A number in a query (제14조, 2024년) picks documents out as well as a noun does."""
@@ -21,12 +22,16 @@ def is_code(token: Token) -> bool:
     return not token.term.isalpha() and not token.term.isdigit()
 
 
+def tag_of(token: Token) -> str:
+    return token.source.tag if isinstance(token.source, Morpheme) else ""
+
+
 def _emphasis(token: Token, nouns: int) -> float:
     if token.field == WORD:
         return _NUMBER_EMPHASIS if token.term.isdigit() else 1.0
     if token.field == NOUN:
         return _SYLLABLE_EMPHASIS if len(token.term) == 1 and nouns > 1 else 1.0
-    return _WHOLE_QUERY_EMPHASIS if token.rule and len(token.rule.positions) == nouns else 1.0
+    return _WHOLE_QUERY_EMPHASIS if isinstance(token.source, Rule) and len(token.source.positions) == nouns else 1.0
 
 
 def weighted_words(tokens: list[Token], condition: Node | None, *, title_only: bool) -> Words:
@@ -40,7 +45,7 @@ def weighted_words(tokens: list[Token], condition: Node | None, *, title_only: b
         title_factor = _IN_TITLE.get(token.field, 1.0) if in_title[0] == TITLE else 1.0
         terms[in_title] = repeats = terms.get(in_title, 0) + 1
         if token.term.isascii() and not token.term.isdigit():
-            factor *= english.get(token.tag, 1.0) * repeats ** english["repeat_power"]
+            factor *= english.get(tag_of(token), 1.0) * repeats ** english["repeat_power"]
             factor *= english["code"] if token.field == GRAM and is_code(token) else english.get(token.field, 1.0)
             title_factor *= english["title"]
         emphasis[in_title] = factor * title_factor

@@ -7,12 +7,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from cnsearch.storage.segment import Term
+from cnsearch.storage.terms import Term
 
 Operator = Literal["and", "or"]
 
-PREFIX = "\0"
-"""Ends the text of a term that stands for all terms that start with it. Normalised text never holds one."""
+SUFFIX = "\1"
+"""In a phrase, this starts the text of a term that stands for all bigrams that end with the rest."""
+
+Slot = tuple[tuple[str, int], ...]
+"""Surface terms, each with its distance in letters from the start of a phrase. Any one of them will do."""
 
 
 @dataclass(frozen=True)
@@ -24,11 +27,23 @@ class Has:
 
 @dataclass(frozen=True)
 class Phrase:
-    """Holds where the normalised text matches ``pattern``. Only documents with all the ``clues`` are read."""
+    """Holds where every slot is filled. ``pattern`` says the same about normalised text, for a segment of format 1."""
 
     pattern: str
-    clues: tuple[Term, ...]
+    slots: tuple[Slot, ...]
+    letters: int
     title_only: bool = False
+    is_verbatim: bool = False
+    """Whether the pattern asks for more than the slots, so that the text has to be read."""
+
+
+@dataclass(frozen=True)
+class Near:
+    """Holds where ``whole`` does, or where moving the ``words`` by at most ``slop`` places puts them in its order."""
+
+    whole: Phrase
+    words: tuple[Phrase, ...]
+    slop: int
 
 
 @dataclass(frozen=True)
@@ -82,13 +97,21 @@ class Required:
     scored: "Node | None" = None
 
 
-Node = Has | Phrase | Where | Words | Group | Either | Not | Required
+@dataclass(frozen=True)
+class Otherwise:
+    """The hits of ``first``; and for other documents, those of ``second``."""
+
+    first: "Node"
+    second: Required
+
+
+Node = Has | Phrase | Near | Where | Words | Group | Either | Not | Required | Otherwise
 
 
 def all_terms(node: Node | None) -> Iterator[Term]:
     """The terms whose postings evaluating ``node`` needs."""
     match node:
-        case Has(terms) | Phrase(_, terms):
+        case Has(terms):
             yield from terms
         case Words(weighted, condition):
             yield from weighted
@@ -98,20 +121,23 @@ def all_terms(node: Node | None) -> Iterator[Term]:
                 yield from all_terms(child)
         case Not(child):
             yield from all_terms(child)
-        case Required(condition, scored):
-            yield from all_terms(condition)
-            yield from all_terms(scored)
+        case Required(first, second) | Otherwise(first, second):
+            yield from all_terms(first)
+            yield from all_terms(second)
 
 
-def sought(node: Node | None) -> Iterator[Words | Phrase]:
+def sought(node: Node | None) -> Iterator[Words | Phrase | Near]:
     """What the query asks for, as against what it rules out."""
     match node:
-        case Words() | Phrase():
+        case Words() | Phrase() | Near():
             yield node
         case Group(_, children) | Either(children):
             for child in children:
                 yield from sought(child)
-        case Required(Phrase() as phrase, _):
+        case Required(Phrase() | Near() as phrase, _):
             yield phrase
         case Required(_, scored):
             yield from sought(scored)
+        case Otherwise(first, second):
+            yield from sought(first)
+            yield from sought(second)

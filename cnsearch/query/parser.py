@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from cnsearch import limits
-from cnsearch.query.nodes import Either, Group, Node, Not, Operator, Required, Where
+from cnsearch.query.nodes import Group, Node, Not, Operator, Otherwise, Required, Where
 from cnsearch.query.words import Vocabulary
 from cnsearch.text.normalize import normalize
 
@@ -15,7 +15,7 @@ _MAYBE_SYNTAX = re.compile(r'["*:]|(?:^|[\s(])[+-]|AND|OR|NOT')
 _OPERATORS = ("AND", "OR", "NOT")
 # -5 is a number and --help is a flag, but +5 and -"5" are syntax.
 _HEAD = re.compile(r'(\+(?=[\w"(])|-(?=[^\W\d]|["(]))?(?:([^\s:"()]+):(?=[^\s/]|/[^/]))?')
-_QUOTED = re.compile(r'"([^"]*)"')
+_QUOTED = re.compile(r'"([^"]*)"(?:~([0-9]{1,4})(?!\w))?')
 _RUN = re.compile(r"\S+")
 _PREFIX = re.compile(r"([^\W_]+)\*")
 _COMPARISON = re.compile(r"([<>]=?)(.+)")
@@ -28,6 +28,7 @@ class _Item:
     text: str = ""
     sign: str = ""
     key: str = ""
+    slop: int | None = None
 
     @property
     def is_plain(self) -> bool:
@@ -48,7 +49,7 @@ def _items(text: str, is_key: Callable[[str], bool], *, boolean: bool) -> Iterat
             key, at = "", run.start() + len(sign)
         word = text[at : run.end()]
         if quoted := _QUOTED.match(text, at):
-            yield _Item("quoted", quoted[1], sign, key)
+            yield _Item("quoted", quoted[1], sign, key, int(quoted[2]) if quoted[2] else None)
             at = quoted.end()
         elif boolean and (word[0] == ")" or (word[0] == "(" and not re.match(r"\([^()]*\)\w", word))):  # not (주)한국
             yield _Item(word[0], "", sign, key)
@@ -142,7 +143,7 @@ class _Parser:
         if item.kind == "(":
             return self.query(vocabulary, ")")
         if item.kind == "quoted":
-            phrase = vocabulary.phrase(item.text)
+            phrase = vocabulary.phrase(item.text, item.slop)
             return phrase and Required(phrase, vocabulary.words(item.text))
         prefix = _PREFIX.fullmatch(item.text)
         return vocabulary.prefix(prefix[1]) if prefix else vocabulary.words(item.text)
@@ -164,14 +165,17 @@ def _group(operator: Operator, nodes: list[Node | None]) -> Node | None:
     return Group(operator, children) if len(children) > 1 else next(iter(children), None)
 
 
-def _as_copied(text: str, vocabulary: Vocabulary) -> Node | None:
+def _as_copied(text: str, vocabulary: Vocabulary) -> Required | None:
     """Text copied from a document can look like syntax (서울 -부산), and must still find that document."""
     text = text.strip()
-    if _QUOTED.fullmatch(text) or not (scored := vocabulary.words(text, conditions=False)):
+    if (quoted := _QUOTED.fullmatch(text)) and not quoted[2]:
+        return None
+    if not (scored := vocabulary.words(text, conditions=False)):
         return None
     is_quoted = text[0] == text[-1] == '"'  # around text that has quotation marks of its own
     spellings = (text, text[1:-1]) if is_quoted else (text,)
-    return Either(tuple(Required(vocabulary.verbatim(spelling), scored) for spelling in spellings))
+    phrases = _group("or", [vocabulary.verbatim(spelling) for spelling in spellings])
+    return Required(phrases, scored) if phrases else None
 
 
 def parse(
@@ -194,6 +198,7 @@ def parse(
             node = _Parser(attempt, word_by_word).query(vocabulary)
         except _InvalidSyntaxError:
             continue
-        copied = None if word_by_word else _as_copied(text, vocabulary)
-        return Either((node, copied)) if node and copied else node or copied
+        only_requires = all(item.kind == "word" and item.sign != "-" and not item.key for item in attempt)
+        copied = None if word_by_word or (node and only_requires and "*" not in text) else _as_copied(text, vocabulary)
+        return Otherwise(node, copied) if node and copied else node or copied
     return vocabulary.words(text)

@@ -28,13 +28,13 @@ def fold_key(key: str) -> str:
     return fold(key).replace(" ", "").replace("_", "")
 
 
-def _number(text: str) -> float | None:
+def number_of(text: str) -> float | None:
     """Prices and counts may have their unit: $5, 359,000원, 10만, 3개."""
     match = _AMOUNT.fullmatch(text)
     return float(match[1].replace(",", "")) * _MULTIPLES.get(match[2], 1) if match else None
 
 
-def _date(text: str) -> tuple[int, ...] | None:
+def date_of(text: str) -> tuple[int, ...] | None:
     """Year, month, day and time, as far as they are given."""
     match = _COMPACT_DATE.fullmatch(text) or _DATE.fullmatch(text)
     return tuple(int(part) for part in match.groups() if part) if match else None
@@ -43,27 +43,27 @@ def _date(text: str) -> tuple[int, ...] | None:
 def sort_key(value: object) -> SortKey:
     """Numbers, then dates, then text. A list sorts by its first item."""
     text = fold(value[0] if isinstance(value, list) and value else value)
-    if (number := _number(text)) is not None:
+    if (number := number_of(text)) is not None:
         return 0, number
-    return (1, date) if (date := _date(text)) else (2, text)
+    return (1, date) if (date := date_of(text)) else (2, text)
 
 
 def _compare(text: str, bound: str) -> int | None:
     """The sign of value − bound; ``None`` for different kinds. A bound such as 2024-03 equals each day of the month."""
     left: Any
     right: Any
-    left, right = _number(text), _number(bound)
+    left, right = number_of(text), number_of(bound)
     if left is None or right is None:
-        if (date := _date(text)) and (period := _date(bound)):
+        if (date := date_of(text)) and (period := date_of(bound)):
             left, right = date[: len(period)], period
-        elif left is None and right is None and not date and not _date(bound):
+        elif left is None and right is None and not date and not date_of(bound):
             left, right = text, bound
         else:
             return None
     return int(left > right) - int(left < right)
 
 
-def _equals(key: str, text: str, wanted: str) -> bool:
+def equals(key: str, text: str, wanted: str) -> bool:
     if key == "type":
         wanted = wanted.removeprefix(".")
     if key == "path":
@@ -80,7 +80,7 @@ def accepts(where: Where, value: object) -> bool:
         return any(accepts(where, item) for item in value)
     text = fold(value)
     if where.value is not None:
-        return _equals(where.key, text, fold(where.value))
+        return equals(where.key, text, fold(where.value))
     for bound, side, is_open in ((where.low, 1, where.low_open), (where.high, -1, where.high_open)):
         if bound is not None and _compare(text, fold(bound)) not in ((side,) if is_open else (side, 0)):
             return False

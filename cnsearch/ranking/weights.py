@@ -26,10 +26,16 @@ PAPER_FIELD_WEIGHTS = dict.fromkeys(FIELDS, 0.0) | {NOUN: 1.0, COMPOUND: 1.0}
 WEIGHTS = ("saturating", "atn.ntc", "binary")
 
 
+def half_line(name: str, mean_length: float) -> tuple[float, float, float]:
+    """``half_point`` as a line over the length: its base, its slope, and the length at which it stops rising."""
+    point, share = TITLE_SATURATION if name in (TITLE, TITLE_GRAM) else TEXT_SATURATION
+    return point * (1 - share), point * share / (mean_length or 1), MAX_LENGTH_RATIO * mean_length
+
+
 def half_point(name: str, length: Any, mean_length: float) -> Any:
     """The frequency at which the saturating weight of a field this long reaches one half."""
-    point, share = TITLE_SATURATION if name in (TITLE, TITLE_GRAM) else TEXT_SATURATION
-    return point * (1 - share + share * np.minimum(length / (mean_length or 1), MAX_LENGTH_RATIO))
+    base, slope, longest = half_line(name, mean_length)
+    return base + slope * np.minimum(length, longest)
 
 
 def saturating(frequency: Any, half: Any) -> Any:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from cnsearch.analysis.fields import COMPOUND, TITLE
 from cnsearch.model.rules import Rule
-from cnsearch.query.nodes import PREFIX, Either, Group, Node, Not, Required, Words
+from cnsearch.query.nodes import Either, Group, Node, Not, Otherwise, Required, Words
 from cnsearch.ranking.pnorm import MAX_SUMMED_P, gain
 from cnsearch.ranking.scorer import Scorer
+from cnsearch.storage.terms import PREFIX
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,8 @@ def shares(
         case Words():
             rows = []
             for term, q in weighting.terms(node).items():
-                documents, frequencies = scorer.postings.get(term, ((), ()))
-                at = next((at for at, other in enumerate(documents) if other == number), None)
+                documents, frequencies = scorer.conditions.postings_of(term)
+                at = next(iter((documents == number).nonzero()[0]), None)
                 tf, d = (0, 0.0) if at is None else (int(frequencies[at]), float(scorer.document_weights(term)[at]))
                 rows.append((term, tf, q, d))
             parts = _divide(share, [q**p * gain(weighting.ranking.operator, d, p) for _, _, q, d in rows])
@@ -69,5 +70,7 @@ def shares(
         case Either(children):
             best = max(children, key=lambda child: float(scorer.evaluate(child)[0][number]))
             yield from shares(scorer, best, number, rules, share)
+        case Otherwise(first, second):
+            yield from shares(scorer, first if scorer.evaluate(first)[1][number] else second, number, rules, share)
         case Required(_, scored):
             yield from shares(scorer, scored, number, rules, share)

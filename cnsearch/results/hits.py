@@ -4,9 +4,9 @@ import html
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from cnsearch.results.highlights import Highlighter
+from cnsearch.results.highlights import SNIPPET_LENGTH, Highlights, Snippet
 from cnsearch.text.normalize import Span
 
 
@@ -19,9 +19,9 @@ def marked_html(text: str, spans: Iterable[Span]) -> str:
     return "".join(pieces) + html.escape(text[at:])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Hit:
-    """A document that a search found. Snippet and spans are worked out on first use, even after the index is closed.
+    """A document that a search found. Text, snippet and spans are read on first use, even after the index is closed.
 
     A span is a ``(start, end)`` pair of Python string offsets.
     """
@@ -33,30 +33,50 @@ class Hit:
     text: str = field(repr=False)
     metadata: Mapping[str, Any] = field(repr=False, hash=False)
 
-    @property
-    def _context(self) -> tuple[Highlighter, Callable[[str], bool]]:
-        context: tuple[Highlighter, Callable[[str], bool]] = self.__dict__["context"]
-        return context
+    def __init__(
+        self,
+        id: str,
+        score: float,
+        title: str,
+        text: str | None,
+        metadata: Mapping[str, Any],
+        source: tuple[Highlights, int] | None = None,
+    ) -> None:
+        """A search leaves out ``text``, and gives as ``source`` the highlights of a page and the hit's place there."""
+        vars(self).update(id=id, score=score, title=title, metadata=metadata, _source=source)
+        if text is not None:
+            vars(self)["text"] = text
 
-    @cached_property
-    def _passage(self) -> tuple[Span, tuple[Span, ...]]:
-        highlighter, indexed = self._context
-        return highlighter.passage(self.text, indexed)
+    if TYPE_CHECKING:
+        _source: ClassVar[tuple[Highlights, int] | None]
+    else:
+
+        def __getattr__(self, name: str) -> str:
+            if name != "text" or not self._source:
+                raise AttributeError(f"'Hit' object has no attribute {name!r}")
+            vars(self)["text"] = text = self._source[0].text(self._source[1])
+            return text
+
+    @property
+    def _snippet(self) -> Snippet:
+        if self._source:
+            return self._source[0].snippets[self._source[1]]
+        return vars(self).get("_copied") or Snippet(self.text[:SNIPPET_LENGTH], 0, (), (), 1)
 
     @property
     def snippet(self) -> str:
-        """The passage of ``text`` that matches best."""
-        return self.text[slice(*self._passage[0])]
+        """The passage of ``text`` that matches best, of at most 200 characters."""
+        return self._snippet.text
 
     @property
     def snippet_start(self) -> int:
         """Where the snippet starts in ``text``."""
-        return self._passage[0][0]
+        return self._snippet.start
 
     @property
     def snippet_spans(self) -> tuple[Span, ...]:
         """The matches in ``snippet``."""
-        return tuple((start - self.snippet_start, end - self.snippet_start) for start, end in self._passage[1])
+        return self._snippet.spans
 
     @property
     def snippet_html(self) -> str:
@@ -66,31 +86,21 @@ class Hit:
     @cached_property
     def spans(self) -> tuple[Span, ...]:
         """All the matches in ``text``."""
-        highlighter, indexed = self._context
-        return highlighter.spans(self.text, indexed)
+        return self._source[0].spans(self._source[1], self.text) if self._source else ()
 
-    @cached_property
+    @property
     def title_spans(self) -> tuple[Span, ...]:
         """The matches in ``title``."""
-        highlighter, indexed = self._context
-        return highlighter.spans(self.title, indexed, title=True)
+        return self._snippet.title_spans
 
     @property
     def page(self) -> int | None:
-        """The page of a PDF, from 1, on which the snippet's first match stands."""
-        if self.metadata.get("type") != "pdf":
-            return None
-        passage, spans = self._passage
-        return self.text.count("\f", 0, (*spans, passage)[0][0]) + 1
+        """The page of a PDF, from 1, on which the snippet's best sentence stands."""
+        return self._snippet.page if self.metadata.get("type") == "pdf" else None
 
     def __getstate__(self) -> dict[str, Any]:
-        _ = self._passage, self.spans, self.title_spans  # a copy cannot take the index along
-        return {name: value for name, value in vars(self).items() if name != "context"}
-
-
-def make_hit(hit: Hit, highlighter: Highlighter, indexed: Callable[[str], bool]) -> Hit:
-    hit.__dict__["context"] = highlighter, indexed
-    return hit
+        """A copy cannot take the index along."""
+        return vars(self) | {"text": self.text, "spans": self.spans, "_copied": self._snippet, "_source": None}
 
 
 class Results(list[Hit]):

@@ -8,9 +8,9 @@ import base64
 import re
 import secrets
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ from cnsearch.errors import CnsearchError, IndexDamagedError, IndexNotFoundError
 from cnsearch.storage.encoding import DECODING_ERRORS, decode_footer, encode_footer
 from cnsearch.storage.folder import LOCK, PARTIAL, Buffer, Folder
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 SEGMENT = "MAIN"
 MODEL = "model"
@@ -43,6 +43,8 @@ class Settings:
     bracketing: bool
     analyzer: int
     tagger: str
+    stemmer: str = ""
+    """Format 1 does not record it."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,8 @@ class Commit:
     """The model, and any dictionary, synonyms and ledger, by role."""
     shards: int = 0
     """With shards, this commit is their manifest: it names the segments of all, and so publishes all or none."""
+    format: int = FORMAT_VERSION
+    """That of its segments too. It stays 1 until they are analysed again."""
 
     def entries(self) -> list[FileEntry]:
         return [*self.segments, *self.files.values()]
@@ -125,15 +129,19 @@ def damaged(folder: Folder, name: str, reason: object) -> IndexDamagedError:
     )
 
 
-@contextmanager
-def decoding(folder: Folder, name: str) -> Iterator[None]:
-    """Report whatever damaged bytes raise as damage."""
-    try:
-        yield
-    except CnsearchError:
-        raise
-    except DECODING_ERRORS as error:
-        raise damaged(folder, name, error) from error
+class decoding:
+    """A block that reports whatever damaged bytes raise as damage. A class, because each search enters several."""
+
+    def __init__(self, folder: Folder, name: str) -> None:
+        self._folder = folder
+        self._name = name
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, DECODING_ERRORS) and not isinstance(error, CnsearchError):
+            raise damaged(self._folder, self._name, error) from error
 
 
 def latest_generation(folder: Folder) -> int:
@@ -153,19 +161,26 @@ def read_commit(folder: Folder, generation: int) -> Commit:
     name = commit_name(generation)
     with decoding(folder, name):
         stored = decode_footer(folder.view(name))
-        if stored["format"] != FORMAT_VERSION:
+        if stored["format"] not in range(1, FORMAT_VERSION + 1):
             raise StorageError(
-                f"The index {folder} has format {stored['format']}, and this cnsearch reads format {FORMAT_VERSION}. "
+                f"The index {folder} has format {stored['format']}, and this cnsearch reads formats up to {FORMAT_VERSION}. "
                 "Upgrade cnsearch."
             )
         segments = tuple(SegmentEntry(**entry) for entry in stored["segments"])
         files = {role: FileEntry(**entry) for role, entry in stored["files"].items()}
-        return Commit(generation, Settings(**stored["settings"]), segments, files, int(stored["shards"]))
+        settings = Settings(**stored["settings"])
+        if MODEL not in files:
+            raise ValueError("it names no model")
+        return Commit(generation, settings, segments, files, int(stored["shards"]), stored["format"])
 
 
 def write_commit(folder: Folder, commit: Commit, whoosh_contents: bytes) -> None:
-    footer = encode_footer({"format": FORMAT_VERSION, **asdict(commit)})
-    folder.publish(commit_name(commit.generation), whoosh_contents + footer)
+    stored = vars(commit) | {
+        "settings": {name: value for name, value in vars(commit.settings).items() if value != ""},
+        "segments": list(map(vars, commit.segments)),
+        "files": {role: vars(entry) for role, entry in commit.files.items()},
+    }
+    folder.publish(commit_name(commit.generation), whoosh_contents + encode_footer(stored))
 
 
 def write_file(folder: Folder, role: str, content: bytes) -> FileEntry:

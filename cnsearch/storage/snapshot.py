@@ -1,7 +1,7 @@
 """A consistent view of one commit. It never changes, so threads share it without locks."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -21,8 +21,9 @@ from cnsearch.storage.commit import (
     verify,
     view_file,
 )
-from cnsearch.storage.encoding import unpack_json
-from cnsearch.storage.folder import Folder
+from cnsearch.storage.encoding import decode_footer, unpack_json
+from cnsearch.storage.folder import Buffer, Folder
+from cnsearch.storage.format2 import FORMAT_VERSION, Format2Segment
 from cnsearch.storage.segment import Segment
 
 
@@ -34,8 +35,6 @@ class LiveSegment:
     segment: Segment
     live: NDArray[np.bool_] | None
     """``None`` if no document is deleted."""
-    cache: dict[object, Any] = field(default_factory=dict)
-    """For arrays that ranking derives from the segment."""
 
     @staticmethod
     def of(entry: SegmentEntry, segment: Segment) -> "LiveSegment":
@@ -46,7 +45,7 @@ class LiveSegment:
 
     @cached_property
     def count(self) -> int:
-        return int(self.mask().sum())
+        return self.segment.count if self.live is None else int(self.live.sum())
 
     @cached_property
     def total_lengths(self) -> list[int]:
@@ -59,7 +58,15 @@ class LiveSegment:
 
 def open_segment(folder: Folder, entry: SegmentEntry) -> Segment:
     with decoding(folder, entry.name):
-        return Segment(view_file(folder, entry))
+        content = view_file(folder, entry)
+        footer = decode_footer(content)
+        if footer["count"] != entry.count or footer["format"] not in (1, FORMAT_VERSION):
+            raise ValueError("it is not the segment that the commit names")
+        if footer["format"] == FORMAT_VERSION:
+            return Format2Segment(content, footer)
+        from cnsearch.storage.format1 import Format1Segment
+
+        return Format1Segment(content, footer)
 
 
 class Snapshot:
@@ -68,12 +75,18 @@ class Snapshot:
         self.commit = commit
         self._names = commit_name(commit.generation), commit_name(commit.generation + 1)
         self._stamp = folder.stamp(self._names[0])
-        opened = {live.entry.name: live.segment for live in previous.segments} if previous else {}
+        opened = {live.entry.name: live for live in previous.segments} if previous else {}
+        self.segments: list[LiveSegment] = []
         with decoding(folder, self._names[0]):
-            self.segments: list[LiveSegment] = [
-                LiveSegment.of(e, opened.get(e.name) or open_segment(folder, e)) for e in commit.segments
-            ]
-        self._files = {role: view_file(folder, entry) for role, entry in commit.files.items()}
+            for entry in commit.segments:
+                live = opened.get(entry.name)
+                if not live or live.entry != entry:
+                    live = LiveSegment.of(entry, live.segment if live else open_segment(folder, entry))
+                self.segments.append(live)
+        viewed = {previous.commit.files[role]: view for role, view in previous._files.items()} if previous else {}
+        self._files: dict[str, Buffer] = {
+            role: viewed.get(entry) or view_file(folder, entry) for role, entry in commit.files.items()
+        }
 
     @staticmethod
     def latest(folder: Folder, previous: "Snapshot | None" = None) -> "Snapshot":

@@ -1,18 +1,23 @@
-"""Writing a segment file in bulk, and merging segments."""
+"""Writing a segment file."""
 
 import json
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.storage.encoding import encode_footer, encode_id, id_hash, pack_json
-from cnsearch.storage.segment import FORMAT_VERSION, Segment
-from cnsearch.storage.table import Table, merge_tables
+from cnsearch.kernels.inversion import invert
+from cnsearch.kernels.layout import TERM, Dictionary, Occurrences
+from cnsearch.storage.encoding import encode_footer, encode_id, id_hash, pack, pack_json
+from cnsearch.storage.format2 import FORMAT_VERSION, LAST_POSITION, position_widths
+
+Slice = tuple[list[bytes], Occurrences]
+"""Keys, in any order and perhaps repeated, and occurrences whose ``TERM`` is a place among them."""
 
 
 @dataclass
@@ -20,7 +25,10 @@ class Stored:
     """What a segment keeps of each document, apart from its terms."""
 
     ids: list[str] = field(default_factory=list)
-    records: list[bytes | memoryview] = field(default_factory=list)
+    titles: list[bytes | memoryview] = field(default_factory=list)
+    blocks: list[bytes | memoryview] = field(default_factory=list)
+    sentences: list[NDArray[np.uint8]] = field(default_factory=list)
+    sizes: list[Sequence[int]] = field(default_factory=list)
     metadata: list[bytes] = field(default_factory=list)
     columns: dict[str, list[tuple[int, Any]]] = field(default_factory=lambda: defaultdict(list))
 
@@ -68,59 +76,49 @@ def _column(entries: list[tuple[int, Any]]) -> bytes:
     return pack_json([values, np.diff([number for number, _ in entries], prepend=0).tolist(), coded])
 
 
-def write_segment(
-    file: BinaryIO, stored: Stored, lengths: NDArray[Any], peaks: NDArray[Any], tables: Iterable[Table]
-) -> int:
-    """Returns the file's CRC-32."""
+def _write_terms(sections: _Sections, slices: Iterable[Slice], fields: int, sizes: NDArray[Any]) -> None:
+    widths = position_widths(sizes[LAST_POSITION])
+    lengths, peaks = np.zeros((2, fields, len(widths)), np.uint32)
+    parts: list[Dictionary] = []
+
+    def postings() -> Iterable[bytes | memoryview]:
+        for keys, found in slices:
+            ranks = dict(zip(dict.fromkeys(sorted(keys)), count()))
+            found[:, TERM] = np.fromiter(map(ranks.__getitem__, keys), np.int32, len(keys))[found[:, TERM]]
+            part, data = invert(list(ranks), found, widths, lengths, peaks)
+            parts.append(part)
+            yield data.data
+        yield bytes(8)
+
+    sections.add("postings", postings())
+    starts = np.cumsum([(0, 0), *(part.blocks[-1] for part in parts)], axis=0, dtype=np.int64)
+    blocks = [part.blocks[:-1] + start for part, start in zip(parts, starts, strict=False)]
+    sections.add_array("blocks", np.concatenate([*blocks, starts[-1:]]), "<u4")
+    sections.add("heads", (part.heads.astype("<u8").tobytes() for part in parts))
+    sections.add("peaks", (part.peaks.astype("<u2").tobytes() for part in parts))
+    sections.add("keys", (part.keys.data for part in parts))
+    for name, matrix in (("lengths", lengths), ("max_frequencies", peaks), ("sizes", sizes)):
+        sections.add(name, [pack(matrix.astype("<u4").tobytes())])
+
+
+def write_segment(file: BinaryIO, stored: Stored, fields: Sequence[str], slices: Iterable[Slice]) -> int:
+    """Each slice's keys must come after those of the one before. Returns the file's CRC-32."""
     sections = _Sections(file)
     sections.add_list("ids", [encode_id(document_id) for document_id in stored.ids], "<u4")
     hashes = np.array([id_hash(document_id) for document_id in stored.ids], np.uint64)
     order = hashes.argsort(kind="stable")
     sections.add_array("id_hashes", hashes[order], "<u8")
     sections.add_array("id_order", order, "<u2")
-    sections.add_array("lengths", lengths, "<u4")
-    sections.add_array("max_frequencies", peaks, "<u4")
     for name, entries in stored.columns.items():
         sections.add(f"column:{name}", [_column(entries)])
-    widths = []
-    for table in tables:
-        if len(table.keys):
-            widths.append(width := table.keys.itemsize)
-            sections.add_array(f"keys:{width}", table.keys, f"S{width}")
-            sections.add_array(f"offsets:{width}", table.offsets, "<u4")
-            sections.add_array(f"documents:{width}", table.documents, "<u2")
-            sections.add_array(f"frequencies:{width}", table.frequencies, "u1")
-            sections.add_array(f"overflow:{width}", table.overflow, "<u4")
+    _write_terms(sections, slices, len(fields), np.array(stored.sizes, np.int64).T)
     distinct: dict[bytes, int] = {}
     codes = [distinct.setdefault(metadata, len(distinct)) for metadata in stored.metadata]
     sections.add_array("metadata_codes", np.array(codes), "<u2")
     sections.add_list("metadata", list(distinct), "<u8")
-    sections.add_list("records", stored.records, "<u8")
-    footer = {"format": FORMAT_VERSION, "count": len(stored.ids), "widths": widths, "sections": sections.places}
+    sections.add_list("titles", stored.titles, "<u4")
+    sections.add_array("sentences", np.concatenate(stored.sentences), "u1")
+    sections.add_list("text", stored.blocks, "<u4")
+    footer = {"format": FORMAT_VERSION, "count": len(stored.ids), "fields": fields, "sections": sections.places}
     sections.write(encode_footer(footer))
     return sections.checksum
-
-
-def merge_segments(file: BinaryIO, sources: Sequence[tuple[Segment, NDArray[np.bool_]]]) -> int:
-    """Write the live documents of segments as one, in order and a table at a time. Returns the file's CRC-32."""
-    stored = Stored()
-    renumbered = []
-    for segment, live in sources:
-        numbers = np.where(live, np.cumsum(live) - 1 + len(stored.ids), -1).astype(np.int32)
-        renumbered.append((segment, numbers))
-        kept, ids = np.flatnonzero(live).tolist(), segment.ids()
-        stored.ids += [ids[number] for number in kept]
-        stored.records += map(segment.record, kept)
-        stored.metadata += (bytes(segment.metadata(number)) for number in kept)
-        for name in segment.column_names:
-            for number, value in zip(numbers.tolist(), segment.column(name).per_document(), strict=True):
-                if number >= 0 and value is not None:
-                    stored.columns[name].append((number, value))
-
-    def tables() -> Iterator[Table]:
-        for width in sorted({width for segment, _ in sources for width in segment.tables}):
-            yield merge_tables([(s.tables[width], numbers) for s, numbers in renumbered if width in s.tables])
-
-    lengths = np.hstack([segment.lengths[:, live] for segment, live in sources])
-    peaks = np.hstack([segment.max_frequencies[:, live] for segment, live in sources])
-    return write_segment(file, stored, lengths, peaks, tables())

@@ -81,7 +81,7 @@ class EnglishTagger:
         self._morphemes[token, tag] = morphemes
         return morphemes
 
-    def tag(self, text: str, *, offsets: bool = False, base: int = 0) -> Stretch:
+    def tag(self, text: str, *, offsets: bool = True, base: int = 0) -> Stretch:
         """``base`` is added to the offsets."""
         tokens = TOKEN.findall(text)
         known = self._morphemes.get

@@ -3,19 +3,18 @@
 import re
 import threading
 from collections.abc import Mapping, Sequence
-from itertools import chain
 
 import mecab_ko
 
 from cnsearch.tagging.language import EDGE, Morpheme, Stretch, language
+from cnsearch.tagging.lines import JOINED, Reading, placed
 from cnsearch.tagging.stemmer import stem
-from cnsearch.text.normalize import Span
 
 MASK = "Ж"
 """Stands in for text that is tagged elsewhere. MeCab takes it for a foreign noun, and so tags the particles after it
 rightly. Normalised text never holds it."""
 
-_CACHED_LINES = 200_000
+_CACHED_LINES = 100_000
 _BREAK = re.compile(r"\t|\n *\n")  # a table cell or a paragraph ends a clause; a wrapped line does not
 _BREAK_MARK = "¶"
 _SENTENCE_END = re.compile(rf"[.?!{_BREAK_MARK}]")
@@ -23,10 +22,9 @@ _FINAL_JAMO = str.maketrans("\u11ab\u11af\u11b7\u11b8\u11bb", "ㄴㄹㅁㅂㅆ")
 
 # A noun suffix is read with the line before it, so that 성장+률 is one noun, as the dictionary's 도서+관 is.
 # So is the auxiliary 지다: MeCab reads 꺼졌다 as the verb 꺼지, and 꺼져요 as 끄 and 지.
-_SUFFIX = re.compile(r"\n(?=[^\t들님적씩쯤째네끼짜]{1,2}\tXSN,|[지져졌진질집][^\t]{0,3}\tVX)")
+_SUFFIX = re.compile(r"[^\t들님적씩쯤째네끼짜]{1,2}\tXSN,|[지져졌진질집][^\t]{0,3}\tVX")
 _CONJUGATED = re.compile(r"([가-힣]+)\tV[VA]\+EC,")
 _BEFORE_JIDA = re.compile("([가-힣]+)[지져졌진질집]")
-_JOINED = "\r"
 
 _local = threading.local()
 
@@ -34,7 +32,7 @@ _local = threading.local()
 def _mecab_lines(text: str) -> list[str]:
     if not hasattr(_local, "mecab"):  # a MeCab tagger must not be shared between threads
         _local.mecab = mecab_ko.Tagger()
-    lines: list[str] = _SUFFIX.sub(_JOINED, _local.mecab.parse(text)).split("\n")
+    lines: list[str] = _local.mecab.parse(text).split("\n")
     return lines[:-2]  # "EOS", ""
 
 
@@ -65,22 +63,27 @@ def noun_morphemes(pieces: Sequence[str], tag: str = "NNG") -> tuple[Morpheme, .
     )
 
 
-class _Lexicon(dict[str, tuple[Morpheme, ...]]):
-    """The morphemes of each line that MeCab has printed, parsed once."""
+class _Lexicon:
+    """The reading of each line that MeCab has printed, parsed once."""
 
     def __init__(self, splits: Mapping[str, Sequence[str]]) -> None:
-        super().__init__()
         self._splits = splits
+        self.known: dict[str, Reading] = {}
 
-    def __missing__(self, line: str) -> tuple[Morpheme, ...]:
-        if len(self) >= _CACHED_LINES:
-            self.clear()
-        self[line] = morphemes = self._parse(line)
-        return morphemes
+    def read(self, line: str) -> Reading:
+        if len(self.known) >= _CACHED_LINES:  # the commonest lines come back at once
+            self.known.clear()
+        morphemes, surfaces = self._parse(line), tuple(map(_surface, line.split(JOINED)))
+        is_spelled = len(morphemes) > 1 and "".join([morpheme.form for morpheme in morphemes]) == "".join(surfaces)
+        self.known[line] = reading = morphemes, surfaces, is_spelled, _SUFFIX.match(line) is not None
+        return reading
+
+    def __getitem__(self, line: str) -> tuple[Morpheme, ...]:
+        return (self.known.get(line) or self.read(line))[0]
 
     def _parse(self, line: str) -> tuple[Morpheme, ...]:
-        if _JOINED in line:
-            before, _, last = line.rpartition(_JOINED)
+        if JOINED in line:
+            before, _, last = line.rpartition(JOINED)
             *others, base = self[before]
             if "\tVX" in last and (verb := _CONJUGATED.match(before)):
                 return *others, base, sejong_morpheme(f"{verb[1]}지", "VV"), *self[last]
@@ -112,37 +115,14 @@ class KoreanTagger:
     def __init__(self, splits: Mapping[str, Sequence[str]]) -> None:
         self._lexicon = _Lexicon(splits)
 
-    def tag(self, text: str, *, offsets: bool = False) -> Stretch:
-        text = _BREAK.sub(lambda match: _BREAK_MARK.ljust(len(match[0])), text)
-        lines = _mecab_lines(text)
-        analyses = list(map(self._lexicon.__getitem__, lines))
-        morphemes = [EDGE, *chain.from_iterable(analyses), EDGE]
-        return Stretch(language("ko"), morphemes, _spans(text, lines, analyses) if offsets else [])
+    def tag(self, text: str) -> Stretch:
+        if "\t" in text or "\n" in text:
+            text = _BREAK.sub(lambda match: _BREAK_MARK.ljust(len(match[0])), text)
+        return Stretch(language("ko"), *placed(_mecab_lines(text), text, self._lexicon.known, self._lexicon.read))
 
 
 def _surface(line: str) -> str:
     return line[: line.index("\t")]
-
-
-def _spans(text: str, lines: list[str], analyses: list[tuple[Morpheme, ...]]) -> list[Span]:
-    spans = [(0, 0)]
-    end = 0
-    for line, morphemes in zip(lines, analyses, strict=True):
-        first, _, rest = line.partition("\t")
-        start = text.index(first, end)
-        end = start + len(first)
-        if _JOINED in rest:
-            for piece in map(_surface, rest.split(_JOINED)[1:]):
-                end = text.index(piece, end) + len(piece)
-        if len(morphemes) == 1:
-            spans.append((start, end))
-        elif "".join([morpheme.form for morpheme in morphemes]) == text[start:end]:
-            for morpheme in morphemes:
-                spans.append((start, start := start + len(morpheme.form)))
-        else:  # fused morphemes share their characters
-            spans += [(start, end)] * len(morphemes)
-    spans.append((len(text), len(text)))
-    return spans
 
 
 def dictionary_version() -> str:

@@ -54,6 +54,7 @@ class Language:
         self.roles: dict[str, str] = {tag: role for role in roles for tag in table.get(role, ())}
         """The tags that pair mining keeps."""
         self.same_in_patterns: dict[str, str] = table.get("same_in_patterns", {})
+        self.followers = frozenset(table.get("followers", ()))
         self.endings = frozenset(table.get("endings", ""))
         self._nouns = frozenset(table["nouns"])
         self._fields = dict.fromkeys(table["words"], "word") | dict.fromkeys(table.get("like_nouns", ()), "noun")
@@ -88,7 +89,7 @@ class Stretch:
     language: Language
     morphemes: list[Morpheme]
     spans: list[Span]
-    """Where each morpheme stands in the tagged text; empty unless offsets were asked for."""
+    """Where each morpheme stands in the tagged text. Learning keeps its corpus without them."""
 
 
 def noun_runs(stretch: Stretch) -> Iterator[tuple[int, int]]:

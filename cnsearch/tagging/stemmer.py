@@ -1,6 +1,8 @@
 """The Snowball English stemmer, one for each thread."""
 
 import threading
+import zlib
+from functools import cache
 
 import Stemmer
 
@@ -15,3 +17,77 @@ def stem(word: str) -> str:
         _local.stemmer = Stemmer.Stemmer("english", 0)
     word = word.lower()
     return str(_local.stemmer.stemWord(_SINGULARS.get(word, word)))
+
+
+@cache
+def stemmer_version() -> str:
+    """A checksum of how the stemmer treats words of each ending. Its releases seldom change a stem, and do not say."""
+    roots = (
+        "gener commun arsen past univers later emerg organ inter add err ski sky dy ly vy hop biolog even out".split()
+    )  # noqa: SIM905
+    endings = [
+        "s",
+        "es",
+        "ies",
+        "ied",
+        "ed",
+        "ing",
+        "ings",
+        "ly",
+        "ingly",
+        "edly",
+        "eed",
+        "eedly",
+        "e",
+        "y",
+        "al",
+        "ally",
+        "ation",
+        "ational",
+        "ization",
+        "izer",
+        "ator",
+        "alism",
+        "aliti",
+        "ful",
+        "fulness",
+        "ous",
+        "ously",
+        "ousness",
+        "ive",
+        "iveness",
+        "ivity",
+        "bility",
+        "ble",
+        "bly",
+        "ogy",
+        "ogist",
+        "lessly",
+        "ical",
+        "icate",
+        "icity",
+        "ative",
+        "ance",
+        "ence",
+        "ency",
+        "er",
+        "ic",
+        "able",
+        "ible",
+        "ant",
+        "ement",
+        "ment",
+        "ent",
+        "ism",
+        "ate",
+        "ity",
+        "ize",
+        "ion",
+        "tion",
+        "sion",
+        "ness",
+        "ll",
+        "'s",
+    ]
+    stems = Stemmer.Stemmer("english", 0).stemWords([root + ending for root in roots for ending in ("", *endings)])
+    return f"snowball {zlib.crc32(' '.join(stems).encode()):08x}"

@@ -40,7 +40,7 @@ class Tagger:
         self._english = EnglishTagger(lexicons.get("en", {}))
         self._dictionary = UserDictionary(dictionary or {})
 
-    def stretches(self, chunk: str, *, offsets: bool = False) -> list[Stretch]:
+    def stretches(self, chunk: str) -> list[Stretch]:
         """Tag a chunk of normalised text. The first stretch is the chunk's own; any others are English inside it."""
         is_korean = bool(_HANGUL.search(chunk))
         entries = self._entries(chunk)
@@ -48,15 +48,13 @@ class Tagger:
             characters = list(chunk)
             for (start, end), _ in entries:
                 characters[start:end] = MASK.rjust(end - start)
-            chunk, offsets = "".join(characters), True
+            chunk = "".join(characters)
         if is_korean:
-            inner = [
-                self._english.tag(match[0], offsets=offsets, base=match.start()) for match in _ENGLISH.finditer(chunk)
-            ]
+            inner = [self._english.tag(match[0], base=match.start()) for match in _ENGLISH.finditer(chunk)]
             outer = _ENGLISH.sub(lambda match: MASK.rjust(len(match[0])), chunk) if inner else chunk
-            stretches = [self._korean.tag(outer, offsets=offsets), *inner]
+            stretches = [self._korean.tag(outer), *inner]
         else:
-            stretches = [self._english.tag(chunk.replace(MASK, " "), offsets=offsets)]
+            stretches = [self._english.tag(chunk.replace(MASK, " "))]
         if entries:
             _insert(stretches[0], entries)
         return stretches

@@ -7,7 +7,7 @@ replaced by its reading. ASCII keeps its case, which the English tagger uses; ``
 import re
 import unicodedata
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from cnsearch.text.hanja import HANJA, read_hanja
 
@@ -70,24 +70,29 @@ class Normalized:
 
     def __init__(self, original: str, offset: int = 0) -> None:
         self.text = normalize(original)
-        self._offset = offset
-        self._origins: list[Span] = []
-        if self.text == original:
-            return
+        self.original = original
+        self.offset = offset
+
+    @cached_property
+    def _origins(self) -> list[Span]:
+        origins: list[Span] = []
+        if self.text == self.original:
+            return origins
         at = 0
-        for match in _UNUSUAL.finditer(original):
-            self._origins += ((i, i + 1) for i in range(at, match.start()))
+        for match in _UNUSUAL.finditer(self.original):
+            origins += ((i, i + 1) for i in range(at, match.start()))
             at = match.start()
             for piece, length in _pieces(match[0]):
-                self._origins += [(at, at + length)] * len(piece)
+                origins += [(at, at + length)] * len(piece)
                 at += length
-        self._origins += ((i, i + 1) for i in range(at, len(original)))
+        origins += ((i, i + 1) for i in range(at, len(self.original)))
+        return origins
 
     def original_span(self, start: int, end: int) -> Span:
         """Where the non-empty ``text[start:end]`` stands in the original."""
         if self._origins:
             start, end = self._origins[start][0], self._origins[end - 1][1]
-        return start + self._offset, end + self._offset
+        return start + self.offset, end + self.offset
 
 
 def chunks(text: str, length: int = CHUNK_LENGTH) -> Iterator[tuple[int, str]]:

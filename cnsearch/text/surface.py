@@ -5,31 +5,35 @@ document: syllable bigrams within a word, lone syllables, whole words of other s
 """
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cache, lru_cache
-from itertools import chain
-
-import numpy as np
-from numpy.typing import NDArray
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
 
 from cnsearch.text.hanja import HANJA
 
+if TYPE_CHECKING:
+    import cython
+
+GRAM = "gram"
+"""The field of these terms."""
 MAX_TERM_LENGTH = 40
 """Longer terms are cut to this many characters, in documents and queries alike."""
 
 SYLLABLE = f"가-힣\u3041-\u3096\u30a1-\u30fa\u30fc{HANJA}"
 LETTER = rf"[^\W_{SYLLABLE}]"
 """A letter or digit of a script that puts spaces between words."""
-SYMBOL = "[\u2600-\u27bf\U0001f300-\U0001faff]"
+SYMBOL = "[\u231a\u231b\u23e9-\u23fa\u2600-\u27bf\u2b00-\u2bff\U0001f000-\U0001faff]"
+
+RawToken = tuple[str, str, int, int, bool, Any]
+"""Field, term, start, end, whether it is a whole word as written, and what it came from.
+
+A plain tuple: indexing makes about one for each character of text.
+"""
 
 _SYLLABLES = re.compile(f"[{SYLLABLE}]+")
-_OTHER = re.compile(rf"[^ \t\n{SYLLABLE}]+")
+_RUN = re.compile(rf"([{SYLLABLE}]+)|(?:{LETTER}|{SYMBOL})[^ \t\n{SYLLABLE}]*")
 _WHOLE = re.compile(rf"[^\W_]+|{SYMBOL}")
 # 10.1, 10:30, cox-1, c++, c#: whole, beside the words inside them
-_CODE = re.compile(
-    r"(?<![a-z0-9])(?:[a-z0-9]++(?:(?:[.:/-](?=[0-9])|(?<=[0-9])-|_)[a-z0-9]++)++|[a-z]++(?:\+\+|#)(?![a-z0-9]))"
-)
+_CODE = re.compile(r"(?<![a-z0-9])(?:[a-z0-9]++(?:(?:[.:/-](?=[0-9])|(?<=[0-9])-|_)[a-z0-9]++)++|[a-z]++(?:\+\+|#))")
 # wi-fi, covid-19, node.js, 010-1234-5678, 1,698,400: people also type these without their marks
 _JOINABLE = re.compile(r"(?<![a-z0-9])[a-z0-9]++(?:(?:-|\.(?=[a-z])|(?<=[0-9]),(?=[0-9]{3}(?![0-9])))[a-z0-9]++)++")
 _MARKS = str.maketrans("", "", "-.,")
@@ -48,54 +52,29 @@ def is_syllables(text: str) -> bool:
     return _SYLLABLES.fullmatch(text) is not None
 
 
-def surface_tokens(text: str) -> Iterator[tuple[str, int, int]]:
-    """Every surface term, with its start and end."""
-    for run in _SYLLABLES.finditer(text):
-        start, end = run.span()
-        if end - start == 1:
-            yield run[0], start, end
-        for at in range(start, end - 1):
-            yield text[at : at + 2], at, at + 2
-    for run in _OTHER.finditer(text):
-        for match in chain(_WHOLE.finditer(run[0]), _CODE.finditer(run[0])):
-            yield match[0], run.start() + match.start(), run.start() + match.end()
-        for match in _JOINABLE.finditer(run[0]):
-            if joined := _joined(match[0]):
-                yield joined, run.start() + match.start(), run.start() + match.end()
-
-
 @lru_cache(maxsize=1 << 15)
-def _run_terms(run: str) -> tuple[str, ...]:
-    return (*_WHOLE.findall(run), *_CODE.findall(run), *filter(None, map(_joined, _JOINABLE.findall(run))))
+def _run_terms(run: str) -> list[tuple[str, int, int, bool]]:
+    """Those of a run of characters that has no spaces or syllables."""
+    terms = [(match[0], match.start(), match.end(), match[0].isalpha()) for match in _WHOLE.finditer(run)]
+    if not run.isalnum():
+        terms += [(match[0], match.start(), match.end(), False) for match in _CODE.finditer(run)]
+        terms += [(joined, m.start(), m.end(), False) for m in _JOINABLE.finditer(run) if (joined := _joined(m[0]))]
+    return terms
 
 
-def word_terms(text: str) -> list[str]:
-    """The surface terms that are not syllables."""
-    return list(chain.from_iterable(map(_run_terms, _OTHER.findall(text))))
-
-
-@dataclass(frozen=True, slots=True)
-class SyllableTerms:
-    """The bigrams and lone syllables of a text. They are half of all terms, so indexing takes them as arrays."""
-
-    text: str
-
-    def __iter__(self) -> Iterator[str]:
-        return (term for term, _, _ in surface_tokens(self.text) if is_syllables(term))
-
-
-@cache
-def _syllable_table() -> NDArray[np.bool_]:
-    table = np.zeros(1 << 16, bool)
-    for run in _SYLLABLES.finditer("".join(map(chr, range(1 << 16)))):
-        table[run.start() : run.end()] = True
-    return table
-
-
-def syllable_codes(text: str) -> tuple[NDArray[np.uint32], NDArray[np.intp]]:
-    """The array twin of ``SyllableTerms``: each term as first << 16 | second (0 if lone), and where it starts."""
-    points = np.frombuffer(f" {text} ".encode("utf-32-le", "surrogatepass"), "<u4")
-    points = points * _syllable_table()[np.minimum(points, 0xFFFF)]
-    before, first, second = points[:-2], points[1:-1], points[2:]
-    starts = np.flatnonzero((first > 0) & ((second > 0) | (before == 0)))
-    return (first[starts] << 16 | second[starts]).astype(np.uint32), starts
+def surface_tokens(text: str) -> list[RawToken]:
+    tokens: list[RawToken] = []
+    start: cython.Py_ssize_t
+    end: cython.Py_ssize_t
+    at: cython.Py_ssize_t
+    for run in _RUN.finditer(text):
+        start, end = run.span()
+        if run.lastindex is None:
+            for term, at, end, is_whole in _run_terms(run[0]):
+                tokens.append((GRAM, term, start + at, start + end, is_whole, None))
+        elif end - start == 1:
+            tokens.append((GRAM, text[start:end], start, end, False, None))
+        else:
+            for at in range(start, end - 1):
+                tokens.append((GRAM, text[at : at + 2], at, at + 2, False, None))
+    return tokens

@@ -8,17 +8,16 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
+from numpy.typing import NDArray
 from whoosh.codec.base import Codec, FieldCursor, PerDocumentReader, TermsReader
 from whoosh.filedb.filestore import Storage
 from whoosh.matching import ListMatcher
 from whoosh.reading import TermInfo, TermNotFound
 
-from cnsearch.analysis.fields import FIELDS
-from cnsearch.storage.encoding import key_term
 from cnsearch.storage.folder import DiskFolder
-from cnsearch.storage.segment import Keys, Segment
+from cnsearch.storage.segment import Segment
 from cnsearch.storage.snapshot import open_segment
-from cnsearch.storage.table import Postings
+from cnsearch.storage.terms import PREFIX, Keys
 
 WhooshTerm = tuple[str, bytes]
 
@@ -51,14 +50,16 @@ class _Terms(TermsReader):
         self._segment = segment
         self._lexicons: dict[str, list[bytes]] = {}
 
-    def _postings(self, fieldname: str, text: bytes) -> Postings | None:
-        term = fieldname, text.decode("utf-8", "replace")
-        return self._segment.postings(Keys([term])).get(term) if fieldname in FIELDS else None
+    def _postings(self, fieldname: str, text: bytes) -> tuple[NDArray[Any], NDArray[Any]] | None:
+        term, fields = text.decode("utf-8", "replace"), self._segment.fields
+        if fieldname not in fields or term.endswith(PREFIX):
+            return None
+        documents, frequencies, _ = self._segment.look_up(Keys([(fieldname, term)], fields)).postings()
+        return (documents, frequencies) if len(documents) else None
 
     def lexicon(self, fieldname: str) -> list[bytes]:
         if fieldname not in self._lexicons:
-            ranges = self._segment.ranges(fieldname) if fieldname in FIELDS else ()
-            terms = (key_term(table.key(row)) for table, start, end in ranges for row in range(start, end))
+            terms = self._segment.terms(fieldname) if fieldname in self._segment.fields else ()
             self._lexicons[fieldname] = sorted(term.encode("utf-8") for term in terms)
         return self._lexicons[fieldname]
 
@@ -66,13 +67,13 @@ class _Terms(TermsReader):
         return self._postings(*term) is not None
 
     def indexed_field_names(self) -> list[str]:
-        return sorted(FIELDS)
+        return sorted(self._segment.fields)
 
     def cursor(self, fieldname: str, fieldobj: Any) -> "_Cursor":
         return _Cursor(self.lexicon(fieldname))
 
     def terms_from(self, fieldname: str, prefix: bytes) -> Iterator[WhooshTerm]:
-        for name in sorted(name for name in FIELDS if name >= fieldname):
+        for name in sorted(name for name in self._segment.fields if name >= fieldname):
             lexicon = self.lexicon(name)
             for at in range(bisect_left(lexicon, prefix) if name == fieldname else 0, len(lexicon)):
                 yield name, lexicon[at]
@@ -90,7 +91,7 @@ class _Terms(TermsReader):
         if (postings := self._postings(fieldname, text)) is None:
             raise KeyError(text)
         documents, frequencies = postings
-        lengths = self._segment.lengths[FIELDS.index(fieldname)][documents]
+        lengths = self._segment.lengths[self._segment.fields.index(fieldname)][documents]
         figures = (
             frequencies.sum(),
             len(documents),
@@ -152,10 +153,10 @@ class _Documents(PerDocumentReader):
 
     @cached_property
     def _lengths(self) -> dict[str, list[int]]:
-        return dict(zip(FIELDS, self._segment.lengths.tolist(), strict=True))
+        return dict(zip(self._segment.fields, self._segment.lengths.tolist(), strict=True))
 
     def doc_field_length(self, docnum: int, fieldname: str, default: int = 0) -> int:
-        return self._lengths[fieldname][docnum] if fieldname in FIELDS else default
+        return self._lengths[fieldname][docnum] if fieldname in self._segment.fields else default
 
     def field_length(self, fieldname: str) -> int:
         return sum(self._lengths.get(fieldname, ()))

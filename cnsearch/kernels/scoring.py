@@ -1,0 +1,79 @@
+"""Scoring documents and sentences. Postings are the three arrays that ``postings.decode`` gives."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cnsearch.kernels.layout import ROUNDING, Occurrences, ranges
+
+_Postings = tuple[NDArray[np.uint16], NDArray[np.uint32], NDArray[np.int64]]
+
+
+def best(
+    postings: _Postings,
+    terms: NDArray[np.float64],
+    lengths: NDArray[np.uint32],
+    allowed: NDArray[np.bool_] | None,
+    everything: bool,
+    depth: int,
+) -> tuple[NDArray[np.int64], NDArray[np.float64], int]:
+    """The default ranking: the ``depth`` hits with the largest Σ q² (1 − (1 − d)²), and all that tie with the last.
+
+    A row of ``terms`` has a term's place in the postings, its field's row in ``lengths``, q², and then the half point
+    of d as a base, a slope, and the length at which it stops rising. A hit is an ``allowed`` document with a term, or
+    with ``everything`` any allowed one. Returns the documents in ascending order, their sums, and the number of hits.
+    """
+    documents, frequencies, bounds = postings
+    sums = np.zeros(lengths.shape[1])
+    for row, field, weight, base, slope, longest in terms.tolist():
+        part = slice(bounds[int(row)], bounds[int(row) + 1])
+        numbers = documents[part].astype(np.intp)
+        half = base + slope * np.minimum(lengths[int(field)][numbers], longest)
+        missing = half / (frequencies[part] + half)
+        sums[numbers] += weight * (1 - missing * missing)
+    found = np.ones(len(sums), bool) if everything else sums > 0
+    hits = np.flatnonzero(found if allowed is None else found & allowed)
+    numbers = hits[:0] if not depth else hits
+    if 0 < depth < len(hits):
+        numbers = hits[sums[hits] >= np.partition(sums[hits], -depth)[-depth] * ROUNDING]
+    return numbers.astype(np.int64), sums[numbers], len(hits)
+
+
+def having_all(postings: _Postings, rows: Sequence[int], count: int) -> NDArray[np.bool_]:
+    """Which of ``count`` documents have all these terms."""
+    documents, _, bounds = postings
+    mask = np.ones(count, bool)
+    for row in rows:
+        having = np.zeros(count, bool)
+        having[documents[bounds[row] : bounds[row + 1]]] = True
+        mask &= having
+    return mask
+
+
+def cover(
+    found: Occurrences,
+    weights: NDArray[np.float64],
+    firsts: NDArray[np.int64],
+    letters: NDArray[np.int64],
+    characters: NDArray[np.int64],
+    size: int,
+) -> NDArray[np.float64]:
+    """For each sentence, the weight of the distinct terms in it and in the next ones that fit in ``size`` characters.
+
+    The sentences of several documents are laid end to end: ``letters`` and ``characters`` say where each starts and
+    where the last ends, and ``firsts`` which is the first of each document and how many there are. Occurrences are in
+    the order that ``postings.occurrences`` gives; those past a document's sentences are left out.
+    """
+    terms, owners, positions, _ = found.astype(np.int64).T
+    places = letters[firsts[owners]] + positions
+    inside = (positions >= 0) & (places < letters[firsts[owners + 1]])
+    terms, owners, units = terms[inside], owners[inside], letters.searchsorted(places[inside], "right") - 1
+    reach: Any = np.clip(characters.searchsorted(characters[units + 1] - size), firsts[owners], units)
+    follows = (terms[1:] == terms[:-1]) & (owners[1:] == owners[:-1])
+    reach[1:][follows] = np.maximum(reach[1:], units[:-1] + 1)[follows]
+    counts = np.maximum(units + 1 - reach, 0)
+    scores = np.zeros(len(letters) - 1)
+    np.add.at(scores, ranges(reach, counts), np.repeat(weights[terms], counts))
+    return scores

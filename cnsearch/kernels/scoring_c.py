@@ -1,0 +1,194 @@
+"""The compiled form of ``scoring``."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.cnsearch.kernels.machine import address, byte_size
+from cython.cimports.libc.stdlib import free, malloc
+from cython.cimports.libc.string import memset
+
+
+@cython.cfunc
+@cython.nogil
+@cython.inline
+@cython.exceptval(check=False)
+def _replace_least(heap: cython.p_double, size: cython.Py_ssize_t, value: cython.double) -> cython.void:
+    at: cython.Py_ssize_t = 0
+    while 2 * at + 1 < size:
+        child: cython.Py_ssize_t = 2 * at + 1
+        if child + 1 < size and heap[child + 1] < heap[child]:
+            child += 1
+        if heap[child] >= value:
+            break
+        heap[at] = heap[child]
+        at = child
+    heap[at] = value
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _add_gains(
+    sums: cython.p_double,
+    first: cython.Py_ssize_t,
+    end: cython.Py_ssize_t,
+    documents: cython.p_ushort,
+    frequencies: cython.p_uint,
+    cursor: cython.p_longlong,
+    term: cython.p_double,
+    lengths: cython.p_uint,
+) -> cython.void:
+    """Add one term's gains in the documents from ``first`` up to ``end``, and move its cursor past them."""
+    weight, base, slope, longest = term[2], term[3], term[4], term[5]
+    at: cython.longlong = cursor[0]
+    while at < cursor[1] and first <= documents[at] < end:
+        length: cython.double = lengths[documents[at]]
+        half: cython.double = base + slope * min(length, longest)
+        missing: cython.double = half / (frequencies[at] + half)
+        sums[documents[at] - first] += weight * (1 - missing * missing)
+        at += 1
+    cursor[0] = at
+
+
+def best(
+    postings: Any, terms: Any, lengths: Any, allowed: Any, everything: cython.bint, depth: Any
+) -> tuple[Any, Any, int]:
+    fields: cython.Py_ssize_t
+    count: cython.Py_ssize_t
+    fields, count = lengths.shape
+    size: cython.Py_ssize_t = byte_size(postings[0]) // 2
+    documents = cython.cast(cython.p_ushort, address(postings[0], 0))
+    frequencies = cython.cast(cython.p_uint, address(postings[1], 4 * size))
+    bounds = cython.cast(cython.p_longlong, address(postings[2], 0))
+    rows: cython.Py_ssize_t = byte_size(postings[2]) // 8 - 1
+    table = cython.cast(cython.p_double, address(terms, 0))
+    term_count: cython.Py_ssize_t = byte_size(terms) // 48
+    all_lengths = cython.cast(cython.p_uint, address(lengths, 4 * fields * count))
+    mask: cython.p_uchar = cython.NULL
+    if allowed is not None:
+        mask = cython.cast(cython.p_uchar, address(allowed, count))
+    wanted: cython.Py_ssize_t = min(depth, count)
+    heap_size: cython.Py_ssize_t = wanted if wanted < count else 0
+
+    # The sums of 2,048 documents at a time stay in the processor's fastest cache.
+    sums = cython.declare(cython.double[2048])  # type: ignore[misc, valid-type]
+    memory = malloc(16 * term_count + 8 * heap_size + 10 * count + 16)
+    if not memory:
+        raise MemoryError
+    cursors = cython.cast(cython.p_longlong, memory)
+    heap = cython.cast(cython.p_double, cursors + 2 * term_count)
+    kept_sums: cython.p_double = heap + heap_size
+    kept = cython.cast(cython.p_ushort, kept_sums + count)
+    kept_count: cython.Py_ssize_t = 0
+    total: cython.Py_ssize_t = 0
+    least: cython.double = -1 if everything else 0
+    floor: cython.double = 0 if wanted else np.inf
+    at: cython.Py_ssize_t
+    try:
+        for at in range(term_count):
+            if not (0 <= table[6 * at] < rows and 0 <= table[6 * at + 1] < fields):
+                raise IndexError("a term is out of place")
+            row = cython.cast(cython.Py_ssize_t, table[6 * at])
+            cursors[2 * at], cursors[2 * at + 1] = max(bounds[row], 0), min(bounds[row + 1], size)
+        with cython.nogil:
+            memset(heap, 0, 8 * heap_size)
+            first: cython.Py_ssize_t = 0
+            while first < count:
+                end: cython.Py_ssize_t = min(first + 2048, count)
+                memset(sums, 0, 8 * (end - first))
+                for at in range(term_count):
+                    own: cython.p_uint = all_lengths + count * cython.cast(cython.Py_ssize_t, table[6 * at + 1])
+                    _add_gains(sums, first, end, documents, frequencies, cursors + 2 * at, table + 6 * at, own)
+                for at in range(end - first):
+                    is_hit: cython.int = sums[at] > least
+                    if mask:
+                        is_hit &= mask[first + at]
+                    total += is_hit
+                    if is_hit & (sums[at] >= floor):
+                        kept[kept_count], kept_sums[kept_count] = first + at, sums[at]
+                        kept_count += 1
+                        if heap_size and sums[at] > heap[0]:
+                            _replace_least(heap, heap_size, sums[at])
+                            floor = heap[0] * (1 - 1e-9)
+                first = end
+        size = 0
+        for at in range(kept_count):
+            size += kept_sums[at] >= floor
+        numbers, values = np.empty(size, np.int64), np.empty(size, np.float64)
+        out_numbers = cython.cast(cython.p_longlong, address(numbers, 0))
+        out_values = cython.cast(cython.p_double, address(values, 0))
+        size = 0
+        for at in range(kept_count):
+            if kept_sums[at] >= floor:
+                out_numbers[size], out_values[size] = kept[at], kept_sums[at]
+                size += 1
+        return numbers, values, total
+    finally:
+        free(memory)
+
+
+def having_all(postings: Any, rows: Sequence[int], count: cython.Py_ssize_t) -> Any:
+    size: cython.Py_ssize_t = byte_size(postings[0]) // 2
+    documents = cython.cast(cython.p_ushort, address(postings[0], 0))
+    bounds = cython.cast(cython.p_longlong, address(postings[2], 0))
+    mask = np.zeros(count, np.bool_)
+    marks = cython.cast(cython.p_uchar, address(mask, 0))
+    wanted: cython.uchar = 0  # the mark of the documents that have all the terms so far
+    row: cython.Py_ssize_t
+    at: cython.Py_ssize_t
+    for row in rows:
+        if not 0 <= row < byte_size(postings[2]) // 8 - 1:
+            raise IndexError("a term is out of place")
+        if wanted == 255:
+            for at in range(count):
+                marks[at] = marks[at] == 255
+            wanted = 1
+        for at in range(max(bounds[row], 0), min(bounds[row + 1], size)):
+            if documents[at] >= count:
+                raise IndexError("a document is out of place")
+            marks[documents[at]] += marks[documents[at]] == wanted
+        wanted += 1
+    for at in range(count):
+        marks[at] = marks[at] == wanted
+    return mask
+
+
+def cover(found: Any, weights: Any, firsts: Any, letters: Any, characters: Any, size: cython.longlong) -> Any:
+    rows = cython.cast(cython.p_int, address(found, 0))
+    count: cython.Py_ssize_t = byte_size(found) // 16
+    weight = cython.cast(cython.p_double, address(weights, 0))
+    terms: cython.Py_ssize_t = byte_size(weights) // 8
+    first = cython.cast(cython.p_longlong, address(firsts, 8))
+    owners: cython.Py_ssize_t = byte_size(firsts) // 8 - 1
+    units: cython.Py_ssize_t = byte_size(letters) // 8 - 1
+    letter = cython.cast(cython.p_longlong, address(letters, 8))
+    character = cython.cast(cython.p_longlong, address(characters, 8 * units + 8))
+    scores = np.zeros(units, np.float64)
+    score = cython.cast(cython.p_double, address(scores, 0))
+    done: cython.longlong = -1  # the last sentence that has this term's weight
+    at: cython.Py_ssize_t
+    for at in range(count):
+        row: cython.p_int = rows + 4 * at
+        if not (0 <= row[0] < terms and 0 <= row[1] < owners and 0 <= first[row[1]] <= first[row[1] + 1] <= units):
+            raise IndexError("an occurrence is out of place")
+        unit: cython.longlong = first[row[1]]
+        high: cython.longlong = first[row[1] + 1]
+        if not at or row[0] != rows[4 * at - 4] or row[1] != rows[4 * at - 3]:
+            done = unit - 1
+        place: cython.longlong = letter[unit] + row[2]
+        if row[2] < 0 or place >= letter[high]:
+            continue
+        while high - unit > 1:
+            middle: cython.longlong = (unit + high) // 2
+            if letter[middle] <= place:
+                unit = middle
+            else:
+                high = middle
+        start: cython.longlong = unit
+        while start > done and (start == unit or character[unit + 1] - character[start] <= size):
+            score[start] += weight[row[0]]
+            start -= 1
+        done = unit
+    return scores

@@ -1,0 +1,59 @@
+"""What a quoted text asks of the surface terms and their positions."""
+
+import re
+from collections.abc import Container
+from dataclasses import replace
+from itertools import pairwise
+
+from cnsearch.query.nodes import SUFFIX, Phrase, Slot
+from cnsearch.storage.terms import PREFIX
+from cnsearch.text.letters import letter_count
+from cnsearch.text.surface import LETTER, SYLLABLE, SYMBOL, is_syllables
+
+_PIECE = re.compile(rf"([{SYLLABLE}]+)|([a-z]+)(\+\+|#)|({LETTER}+)|{SYMBOL}")
+_GAP = r"[\W_]*?"
+
+
+def _lone_syllable(runs: list[str], at: int, position: int) -> Slot:
+    """It may stand alone or be joined to its neighbour. At an end of the phrase, that neighbour may be any syllable."""
+    syllable, is_last = runs[at], at + 1 == len(runs)
+    terms = [(syllable + PREFIX if is_last else syllable, position)]
+    if not is_last and is_syllables(runs[at + 1][0]):
+        terms.append((syllable + runs[at + 1][0], position))
+    if not at or is_syllables(runs[at - 1][-1]):
+        terms.append(((runs[at - 1][-1] if at else SUFFIX) + syllable, position - 1))
+    return tuple(terms)
+
+
+def phrase(text: str, cuts: Container[int] = (), *, title_only: bool = False) -> Phrase | None:
+    """``cuts`` are the offsets inside words at which a document may have a space."""
+    lowered = text.lower()
+    runs: list[str] = []
+    patterns = []
+    for piece in _PIECE.finditer(lowered):
+        if piece[1]:
+            inside = [at for at in range(piece.start() + 1, piece.end()) if at in cuts]
+            parts = [lowered[start:end] for start, end in pairwise([piece.start(), *inside, piece.end()])]
+            patterns.append(_GAP.join(parts))
+            runs += parts
+        else:  # c++ ends a word, even in c++11
+            before, after = f"(?<!{LETTER})" * bool(piece.lastindex), f"(?!{LETTER})" * bool(piece[4])
+            patterns.append(before + re.escape(piece[0]) + after)
+            runs.append(piece[0])
+    slots: list[Slot] = []
+    position = 0
+    for at, run in enumerate(runs):
+        if not is_syllables(run):
+            slots.append(((run, position),))
+        elif len(run) == 1:
+            slots.append(_lone_syllable(runs, at, position))
+        else:
+            slots += [((run[start : start + 2], position + start),) for start in range(len(run) - 1)]
+        position += letter_count(run)
+    return Phrase(_GAP.join(patterns), tuple(slots), position, title_only) if runs else None
+
+
+def verbatim(text: str) -> Phrase | None:
+    pattern = r"\s+".join(map(re.escape, text.lower().split()))
+    loose = phrase(text)
+    return loose and replace(loose, pattern=rf"(?<!\S){pattern}(?!\S)", is_verbatim=True)

@@ -1,0 +1,39 @@
+"""The sentences of several documents, laid end to end so that one call can weigh them all."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cnsearch.kernels.layout import Occurrences
+from cnsearch.kernels.scoring import cover
+from cnsearch.storage.segment import Segment
+
+Place = tuple[Segment, int]
+"""A document: its segment, and its number there."""
+
+_NO_SENTENCE = np.zeros((1, 3), np.uint8)
+
+
+class Layout:
+    """Each document has a sentence, if only an empty one."""
+
+    def __init__(self, places: Sequence[Place]) -> None:
+        tables = [_NO_SENTENCE]
+        firsts = [0]
+        for segment, number in places:
+            table = segment.sentences(number)
+            tables.append(table if len(table) else _NO_SENTENCE)
+            firsts.append(firsts[-1] + len(tables[-1]))
+        columns = np.concatenate(tables).T
+        self.firsts = np.array(firsts, np.int64)
+        """The first sentence of each document, and then the number of all."""
+        self.characters: NDArray[np.int64] = columns[0].cumsum(dtype=np.int64)
+        """Where each sentence starts, and where the last ends."""
+        self.letters: NDArray[np.int64] = columns[1].cumsum(dtype=np.int64)
+        self.kinds: NDArray[np.uint8] = columns[2, 1:]
+        """What ends each."""
+
+    def cover(self, found: Occurrences, weights: NDArray[np.float64], size: int) -> NDArray[np.float64]:
+        """For each sentence, the weight of the distinct terms in it and in the next ones that fit in ``size``."""
+        return cover(found, weights, self.firsts, self.letters, self.characters, size)

@@ -1,0 +1,53 @@
+"""The part of Cython's pure Python mode that cnsearch uses, as mypy should see it."""
+
+import builtins
+from collections.abc import Callable
+from typing import Any, Generic, Self, TypeAlias, TypeVar, overload
+
+_Item = TypeVar("_Item")
+_Defined = TypeVar("_Defined")
+
+class Pointer(Generic[_Item]):
+    @overload
+    def __getitem__(self, at: builtins.int) -> _Item: ...
+    @overload
+    def __getitem__(self, at: slice) -> bytes: ...
+    def __setitem__(self, at: builtins.int, value: _Item) -> None: ...
+    def __add__(self, items: builtins.int) -> Self: ...
+    @overload
+    def __sub__(self, other: builtins.int) -> Self: ...
+    @overload
+    def __sub__(self, other: Self) -> builtins.int: ...
+
+int: TypeAlias = builtins.int
+uint: TypeAlias = builtins.int
+uchar: TypeAlias = builtins.int
+longlong: TypeAlias = builtins.int
+ulonglong: TypeAlias = builtins.int
+Py_ssize_t: TypeAlias = builtins.int
+bint: TypeAlias = bool
+double: TypeAlias = float
+void: TypeAlias = None
+p_uchar: TypeAlias = Pointer[builtins.int]
+p_ushort: TypeAlias = Pointer[builtins.int]
+p_int: TypeAlias = Pointer[builtins.int]
+p_uint: TypeAlias = Pointer[builtins.int]
+p_longlong: TypeAlias = Pointer[builtins.int]
+p_ulonglong: TypeAlias = Pointer[builtins.int]
+p_double: TypeAlias = Pointer[float]
+NULL: Pointer[Any]
+
+class _NoGil:
+    def __call__(self, function: _Defined) -> _Defined: ...
+    def __enter__(self) -> None: ...
+    def __exit__(self, *exception: object) -> None: ...
+
+nogil: _NoGil
+
+def cast(kind: type[_Item], value: object) -> _Item: ...
+def declare(kind: object) -> Pointer[Any]: ...
+def cclass(defined: _Defined) -> _Defined: ...
+def cfunc(defined: _Defined) -> _Defined: ...
+def final(defined: _Defined) -> _Defined: ...
+def inline(defined: _Defined) -> _Defined: ...
+def exceptval(value: builtins.int = ..., *, check: bool = ...) -> Callable[[_Defined], _Defined]: ...
