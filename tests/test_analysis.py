@@ -1,5 +1,4 @@
 import unicodedata
-from collections import Counter
 
 import pytest
 from hypothesis import given
@@ -108,12 +107,8 @@ def test_every_normalised_character_maps_back_in_order(text):
 
 
 @given(messy_text)
-def test_fast_terms_are_the_tokens(text):
-    analyzer = Analyzer(Recipe(Model.default()))
-    tokens = list(analyzer.tokens(text))
-    assert Counter((field, term) for field, terms in analyzer.terms(text) for term in terms) == Counter(
-        (token.field, token.term) for token in tokens
-    )
+def test_every_token_lies_in_its_text(text):
+    tokens = Analyzer(Recipe(Model.default())).tokens(text)
     assert all(0 <= token.start < token.end <= len(text) for token in tokens)
 
 

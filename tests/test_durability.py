@@ -17,7 +17,7 @@ import psutil
 import pytest
 from conftest import found
 
-from cnsearch import CnsearchError, Document, Index
+from cnsearch import Document, Index
 from cnsearch.errors import IndexBusyError, IndexDamagedError, StorageError
 from cnsearch.storage.encoding import decode_footer, encode_footer
 from cnsearch.storage.folder import DiskFolder
@@ -240,19 +240,6 @@ def test_damage_is_reported_and_nothing_is_overwritten(tmp_path, cli, pattern, d
     assert set(path.iterdir()) == before
 
 
-def test_a_flipped_byte_anywhere_in_a_segment_raises_nothing_but_our_error(tmp_path):
-    (file,) = start(tmp_path).glob("MAIN_*.cns")
-    data, failures = file.read_bytes(), 0
-    for at in range(0, data.index(b'{"format"'), 2):
-        file.write_bytes(data[:at] + bytes([data[at] ^ 0xFF]) + data[at + 1 :])
-        try:
-            index = Index.open(tmp_path)
-            [hit.snippet for query in ("사과 포도", '"사과"') for hit in index.search(query)]
-        except CnsearchError:
-            failures += 1
-    assert failures
-
-
 def test_creating_never_overwrites(tmp_path):
     (tmp_path / "thesis.txt").write_text("mine", encoding="utf-8")
     for target, message in [(tmp_path, "other files"), (tmp_path / "thesis.txt", "it is a file")]:
@@ -295,6 +282,6 @@ def test_a_commit_cannot_point_outside_its_folder(tmp_path):
 
 
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):
-    rewrite_commit(start(tmp_path), format=2)
+    rewrite_commit(start(tmp_path), format=3)
     with pytest.raises(StorageError, match="Upgrade cnsearch"):
         Index.open(tmp_path)

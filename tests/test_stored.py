@@ -1,11 +1,19 @@
 """What a release stored opens, whole, in this version. These fixtures must never be made again."""
 
+import errno
+import os
 import shutil
+import subprocess
+import sys
+from itertools import count
 
 import pytest
 from conftest import ROOT, found, ids
+from whoosh import index as whoosh_index
+from whoosh.query import Term
 
 from cnsearch import Document, Index, Model, analyze
+from cnsearch.errors import StorageError
 
 FORMAT_1 = ROOT / "tests/fixtures/format-1"
 
@@ -38,6 +46,87 @@ def test_it_can_be_rebuilt_and_changed(stored):
     assert_whole(stored)
     stored.add(Document("a", "수박"))
     assert (found(stored, "수박"), found(stored, "정보검색")) == ({"a"}, {"d"})
+
+
+def files(folder):
+    return {
+        path: (path.stat().st_mtime_ns, path.is_file() and path.read_bytes()) for path in [folder, *folder.rglob("*")]
+    }
+
+
+def answers(index):
+    queries = "정보검색", '"정보를 검색"', '"정보 지도"~1', "retriev*", "+날씨 -가방", "title:안내", "정보검섹"
+    pages = [index.search(query, sort=sort) for query in queries for sort in (None, "-year")]
+    hits = [[(h.id, h.snippet, h.snippet_spans, h.spans, h.title_spans) for h in page] for page in pages]
+    with index.whoosh_searcher() as searcher:
+        stock = {hit["id"] for hit in searcher.search(Term("compound", "정보검색"))}
+    return hits, [page.suggestion for page in pages], index.complete("ㅈㅂㄱ"), stock
+
+
+def test_searching_changes_nothing_and_answers_as_format_2_does(stored, tmp_path):
+    before, old = files(tmp_path), answers(stored)
+    assert (stored.info().format_version, files(tmp_path)) == (1, before)
+    assert stored.info().terms["noun"] > 5
+    stored.rebuild()
+    assert (stored.info().format_version, answers(stored)) == (2, old)
+
+
+def test_stock_whoosh_opens_format_1():
+    with whoosh_index.open_dir(FORMAT_1 / "index", readonly=True).searcher() as searcher:
+        assert {hit["id"] for hit in searcher.search(Term("noun", "정보"))} == {"a", "d"}
+
+
+@pytest.mark.parametrize("write", ["add", "sync", "merge"])
+def test_a_write_upgrades_it(stored, tmp_path, write):
+    (tmp_path / "new.txt").write_text("수박", encoding="utf-8")
+    assert stored.warning
+    assert stored.delete("n9") == 1
+    assert (stored.info().format_version, len(stored)) == (1, 14)
+    if write == "sync":
+        stored.sync(tmp_path / "new.txt")
+        assert stored.delete(found(stored, "수박")) == 1
+    elif write == "merge":
+        stored.merge()
+    else:
+        stored.add(Document("n9", "번호 9"))
+    assert (stored.info().format_version, stored.warning) == (2, None)
+    stored.add(Document("n9", "번호 9"))
+    assert_whole(stored)
+    assert stored.delete_sources("/docs") == 1  # the ledger came along
+
+
+DYING = """
+import os, sys
+from cnsearch import Document, Index
+steps, fsync = iter(range(999)), os.fsync
+os.fsync = lambda file: os._exit(9) if next(steps) == int(sys.argv[2]) else fsync(file)
+Index.open(sys.argv[1]).add(Document("n9", "번호 9"))
+"""
+
+
+@pytest.mark.parametrize(("kind", "fault"), [("index", "kill"), ("index", "full disk"), ("sharded", "full disk")])
+def test_an_upgrade_that_breaks_off_leaves_the_old_index(tmp_path, monkeypatch, kind, fault):
+    formats, real = [], os.fsync
+    for step in count():
+        path, steps = shutil.copytree(FORMAT_1 / kind, tmp_path / str(step)), count()
+
+        def fsync(file, steps=steps, step=step):
+            if next(steps) >= step:
+                raise OSError(errno.ENOSPC, "No space left on device")
+            real(file)
+
+        if fault == "kill":
+            assert subprocess.run([sys.executable, "-c", DYING, path, str(step)], check=False).returncode == 9
+        else:
+            with monkeypatch.context() as patch, pytest.raises(StorageError, match="No space"):
+                patch.setattr(os, "fsync", fsync)
+                Index.open(path).add(Document("n9", "번호 9"))
+        with Index.open(path) as index:
+            assert_whole(index)
+            formats.append(index.info().format_version)
+        if formats[-1] == 2:
+            break
+    assert len(formats) > 4
 
 
 def test_a_model_of_format_1_loads():

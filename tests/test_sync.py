@@ -4,11 +4,13 @@ import os
 import shutil
 
 import pytest
+import Stemmer
 from conftest import found, write_jsonl
 
-from cnsearch import CnsearchError, Document, Index, ReadOptions
+from cnsearch import Document, Index, ReadOptions
 from cnsearch.errors import SourceError
-from cnsearch.indexing import recipe, sync
+from cnsearch.indexing import sync
+from cnsearch.tagging.stemmer import stemmer_version
 
 
 @pytest.fixture
@@ -185,14 +187,23 @@ def test_an_interrupted_long_run_goes_on_from_its_last_checkpoint(drive, monkeyp
     assert (report.unchanged, report.added, len(index)) == (2, 1, 3)
 
 
-def test_another_analyzer_version_warns_until_a_rebuild(drive, index, monkeypatch):
-    monkeypatch.setattr(recipe, "VERSION", 99)
-    assert "cnsearch rebuild" in index.warning
-    assert len(found(index, "사과")) == 1
-    with pytest.raises(CnsearchError, match="cnsearch rebuild"):
-        index.add([Document("x", "참외")])
-    index.rebuild()
-    assert (index.warning, index.info().analyzer_version, index.sync(drive).unchanged) == (None, 99, 3)
+@pytest.mark.parametrize("changed", ["analyzer", "tagger", "stemmer"])
+def test_other_software_warns_until_the_next_write(drive, index, monkeypatch, changed):
+    info = index.info()
+    software = {"analyzer": info.analyzer_version, "tagger": info.tagger, "stemmer": info.stemmer}
+    monkeypatch.setattr("cnsearch.indexing.recipe._software", lambda: tuple((software | {changed: 99}).values()))
+    assert f"another {changed}" in index.warning
+    assert (index.sync(drive).unchanged, index.warning, len(index)) == (3, None, info.documents)
+
+
+def test_a_stemmer_that_changes_one_ending_gets_another_name(monkeypatch):
+    class Changed(Stemmer.Stemmer):
+        def stemWords(self, words):
+            return [stem.removesuffix("ist") for stem in super().stemWords(words)]
+
+    before = stemmer_version()
+    monkeypatch.setattr(Stemmer, "Stemmer", Changed)
+    assert stemmer_version.__wrapped__() != before
 
 
 def test_many_small_commits_leave_few_segments():

@@ -14,7 +14,7 @@ from cnsearch.text.normalize import Normalized, Span, chunks
 from cnsearch.text.surface import RawToken, surface_tokens
 
 VERSION = 2
-"""Raised whenever the same text and model would give other terms. An older index is analysed again at its next write."""
+"""Raised when the same text and model give other tokens. An index is then analysed again at its next write."""
 
 Compounds = Literal["indexed", "sure", "all"]
 """Which candidates become tokens: those that pass the filter, those that a query asks for, or all of them. Only the

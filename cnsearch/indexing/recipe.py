@@ -56,6 +56,7 @@ def outdated(snapshot: Snapshot) -> str | None:
     )
     name, was, now = next(each for each in built if each[1] != each[2])
     return (
-        f"The index {snapshot.folder} was built with another {name} ({was}; this one is {now}), so searches may be slower "
-        f"or miss some words. Adding documents updates it, and so does `cnsearch rebuild --index {snapshot.folder}`."
+        f"The index {snapshot.folder} was built with another {name} ({was}; this one is {now}), so searches may be "
+        "slower or miss some words. Adding documents updates it, "
+        f"and so does `cnsearch rebuild --index {snapshot.folder}`."
     )

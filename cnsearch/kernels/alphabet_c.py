@@ -43,7 +43,9 @@ def encode_keys(fields: Sequence[int], terms: Sequence[str], ranks: Any, longest
     keys = []
     for field, term in zip(fields, terms, strict=True):
         out[0] = field
-        size: cython.Py_ssize_t = 1 + _put(term, min(len(term), longest), table, out + 1)
+        size: cython.Py_ssize_t = 1 + _put(
+            term if type(term) is str else str.__str__(term), min(len(term), longest), table, out + 1
+        )
         keys.append(cython.cast(bytes, out[:size]))
     return keys
 

@@ -87,7 +87,7 @@ class Matcher:
         return parts
 
     def occurrences(self, places: Sequence[Place], *, everywhere: bool = False) -> Occurrences:
-        """``OWNER`` is a place in ``places``. Without ``everywhere``, a segment of format 1 gives only the likely best."""
+        """``OWNER`` is a place in ``places``. Format 1 gives only the likely best, unless asked for ``everywhere``."""
         groups: dict[Segment, list[tuple[int, int]]] = {}
         for owner, (segment, number) in enumerate(places):
             groups.setdefault(segment, []).append((number, owner))

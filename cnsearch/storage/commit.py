@@ -163,8 +163,8 @@ def read_commit(folder: Folder, generation: int) -> Commit:
         stored = decode_footer(folder.view(name))
         if stored["format"] not in range(1, FORMAT_VERSION + 1):
             raise StorageError(
-                f"The index {folder} has format {stored['format']}, and this cnsearch reads formats up to {FORMAT_VERSION}. "
-                "Upgrade cnsearch."
+                f"The index {folder} has format {stored['format']}, and this cnsearch reads formats up to "
+                f"{FORMAT_VERSION}. Upgrade cnsearch."
             )
         segments = tuple(SegmentEntry(**entry) for entry in stored["segments"])
         files = {role: FileEntry(**entry) for role, entry in stored["files"].items()}

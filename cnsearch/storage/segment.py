@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnsearch.document import Document
+from cnsearch.errors import ArgumentError
 from cnsearch.storage.encoding import decode_json, id_hash, unpack_json
 from cnsearch.storage.folder import Buffer
 from cnsearch.storage.terms import Keys, Lookup, Pattern
@@ -109,7 +110,12 @@ class Segment(ABC):
         return {} if len(stored) == len("{}") else dict(decode_json(stored))
 
     def document(self, number: int) -> Document:
-        return Document(self.id(number), self.text(number), title=self.title(number), metadata=self.metadata(number))
+        try:
+            return Document(
+                self.id(number), self.text(number), title=self.title(number), metadata=self.metadata(number)
+            )
+        except ArgumentError as error:  # it was sound when it was stored
+            raise ValueError(error) from None
 
     @cached_property
     def column_names(self) -> list[str]:

@@ -22,72 +22,12 @@ def stem(word: str) -> str:
 @cache
 def stemmer_version() -> str:
     """A checksum of how the stemmer treats words of each ending. Its releases seldom change a stem, and do not say."""
-    roots = (
-        "gener commun arsen past univers later emerg organ inter add err ski sky dy ly vy hop biolog even out".split()
-    )  # noqa: SIM905
-    endings = [
-        "s",
-        "es",
-        "ies",
-        "ied",
-        "ed",
-        "ing",
-        "ings",
-        "ly",
-        "ingly",
-        "edly",
-        "eed",
-        "eedly",
-        "e",
-        "y",
-        "al",
-        "ally",
-        "ation",
-        "ational",
-        "ization",
-        "izer",
-        "ator",
-        "alism",
-        "aliti",
-        "ful",
-        "fulness",
-        "ous",
-        "ously",
-        "ousness",
-        "ive",
-        "iveness",
-        "ivity",
-        "bility",
-        "ble",
-        "bly",
-        "ogy",
-        "ogist",
-        "lessly",
-        "ical",
-        "icate",
-        "icity",
-        "ative",
-        "ance",
-        "ence",
-        "ency",
-        "er",
-        "ic",
-        "able",
-        "ible",
-        "ant",
-        "ement",
-        "ment",
-        "ent",
-        "ism",
-        "ate",
-        "ity",
-        "ize",
-        "ion",
-        "tion",
-        "sion",
-        "ness",
-        "ll",
-        "'s",
-    ]
-    stems = Stemmer.Stemmer("english", 0).stemWords([root + ending for root in roots for ending in ("", *endings)])
+    roots = "gener commun arsen past univers later emerg organ inter add err ski sky dy ly vy hop biolog even out"
+    endings = (
+        "s es ies ied ed ing ings ly ingly edly eed eedly e y al ally ation ational ization izer ator alism aliti ful "
+        "fulness ous ously ousness ive iveness ivity bility ble bly ogy ogist lessly ical icate icity ative ance ence "
+        "ency er ic able ible ant ement ment ent ism ist ate ity ize ion tion sion ness ll 's"
+    )
+    words = [root + ending for root in roots.split() for ending in ("", *endings.split())]
+    stems = Stemmer.Stemmer("english", 0).stemWords(words)
     return f"snowball {zlib.crc32(' '.join(stems).encode()):08x}"
