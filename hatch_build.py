@@ -37,7 +37,10 @@ def compile_kernels(target: Path, scratch: Path) -> None:
     command.ensure_finalized()
     command.run()
     shutil.rmtree(target / "built", ignore_errors=True)
-    shutil.copytree(scratch / "lib" / "cnsearch", target / "built")
+    for extension in extensions:
+        binary = Path(command.get_ext_fullpath(extension.name))
+        (target / "built" / binary.parent.name).mkdir(parents=True, exist_ok=True)
+        shutil.copy(binary, target / "built" / binary.parent.name)
     (target / COMPILED["STAMP"]).write_text(COMPILED["checksum"](), encoding="ascii")
 
 

@@ -17,18 +17,15 @@ VARIABLE = "CNSEARCH_KERNELS"
 PACKAGE = Path(__file__).parent
 STAMP = f"built/sources{EXTENSION_SUFFIXES[0]}.crc"
 
-_KERNELS = "alphabet", "dictionary", "inversion", "letters", "postings", "scoring"
-_AS_WRITTEN = (
-    "analysis/filters",
+_PAIRED = (
+    *(f"kernels/{name}" for name in ("alphabet", "counts", "dictionary", "inversion", "letters", "postings", "scoring")),
     "analysis/stream",
-    "bracketing/runs",
-    "model/matching",
-    "model/statistics",
+    "storage/collector",
     "tagging/lines",
-    "text/surface",
 )
-SOURCES = {f"kernels/{name}": f"kernels/{name}_c.py" for name in _KERNELS} | {m: f"{m}.py" for m in _AS_WRITTEN}
-"""Each compiled module and its source. A kernel has a source of its own; the others are compiled as they are."""
+_AS_WRITTEN = "analysis/filters", "model/statistics"
+SOURCES = {module: f"{module}_c.py" for module in _PAIRED} | {module: f"{module}.py" for module in _AS_WRITTEN}
+"""Each compiled module and its source. A kernel ``NAME_c.py`` stands beside its reference ``NAME.py``."""
 
 
 def checksum() -> str:

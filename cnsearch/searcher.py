@@ -30,8 +30,6 @@ from cnsearch.storage.segment import METADATA_COLUMN
 from cnsearch.storage.snapshot import LiveSegment, Snapshot
 from cnsearch.text.normalize import normalize
 
-_KEYWORDS = 6
-_MANY_HITS = 10
 _PAGE_HITS = 20
 """The snippets of this many hits are worked out together."""
 _LIKENESS_TERMS = 30
@@ -115,8 +113,11 @@ class Searcher:
             key: dict(sorted(found.items(), key=lambda item: (-item[1], item[0])))
             for key, found in ranked.counts.items()
         }
-        is_sentence = ranked.total >= _MANY_HITS and len(text.split()) > _KEYWORDS  # which one odd word hardly harms
-        return Results(hits, ranked.total, counts, None if is_sentence else partial(self._suggest, query))
+        return Results(hits, partial(self._total, ranked), counts, partial(self._suggest, query))
+
+    def _total(self, ranked: Ranked) -> int:
+        with self.reading():
+            return ranked.total()
 
     def _hits(self, node: Node, request: Request, offset: int) -> tuple[list[Hit], Ranked]:
         hits = []
@@ -184,13 +185,13 @@ class Searcher:
         chosen = sorted(telling, key=lambda term: (-telling[term], term))[:_LIKENESS_TERMS]
         node = Words(dict.fromkeys(chosen, 1), None, {term: counts[term] ** 0.5 for term in chosen})
         hits, ranked = self._hits(node, Request(Ranking(), limit + 1), 0)
-        return Results([hit for hit in hits if hit.id != document_id][:limit], max(ranked.total - 1, 0))
+        return Results([hit for hit in hits if hit.id != document_id][:limit], max(self._total(ranked) - 1, 0))
 
-    def _suggest(self, query: Query) -> str | None:
+    def _suggest(self, query: Query, total: int) -> str | None:
         from cnsearch.assist.spelling import suggest
 
         with self.reading():
-            return suggest(self.segments, query.text, query.vocabulary)
+            return suggest(self.segments, query.text, query.vocabulary, total)
 
     def related(self, text: str, limit: int) -> Sequence[str]:
         from cnsearch.assist.completion import related

@@ -3,6 +3,7 @@
 import importlib
 import importlib.util
 import os
+import pickle
 import subprocess
 import sys
 from collections import Counter
@@ -16,9 +17,16 @@ from hypothesis import strategies as st
 
 import cnsearch
 from cnsearch import compiled
+from cnsearch.analysis import stream
+from cnsearch.analysis.analyzer import Analyzer, Recipe
+from cnsearch.analysis.filters import FILTERS
+from cnsearch.kernels.counts import counts
 from cnsearch.kernels.layout import WHOLE_BIT
-from cnsearch.storage import alphabet
+from cnsearch.storage import alphabet, collector
+from cnsearch.tagging import korean
+from cnsearch.tagging.lines import Lines
 from cnsearch.text.letters import WIDTHS
+from cnsearch.text.normalize import normalize
 
 needs_compiled = pytest.mark.skipif(compiled.kernels() != "compiled", reason="the kernels are not compiled")
 texts = st.text("가나다의힣뷁ab1 .\n😀漢\u1100\u1161\u0301㈜\ud800\uffff", max_size=60) | st.text(max_size=30)
@@ -26,8 +34,8 @@ seeds = st.integers(0, 2**32)
 
 
 @cache
-def reference(name):
-    spec = importlib.util.spec_from_file_location(name, compiled.PACKAGE / "kernels" / f"{name}.py")
+def reference(name, package="kernels"):
+    spec = importlib.util.spec_from_file_location(name, compiled.PACKAGE / package / f"{name}.py")
     spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
     return module
 
@@ -60,7 +68,7 @@ def segment(seed):
     size = int(random.choice([0, 5, 400, 6000])) * bool(keys)
     owners = np.sort(random.integers(count, size=size))
     terms = (random.random(size) ** 3 * len(keys)).astype(int)
-    letters = np.where(terms % 2, 2, random.integers(0, 100, size)) | (random.random(size) < 0.3) * WHOLE_BIT
+    letters = np.choose(terms % 3, [random.integers(1, 100, size), 2, 0]) | (random.random(size) < 0.3) * WHOLE_BIT
     found = np.column_stack((terms, owners, random.integers(1 << widths[owners].astype(int)), letters)).astype(np.int32)
     results = []
     for module in (reference("inversion"), importlib.import_module("cnsearch.kernels.inversion")):
@@ -68,14 +76,15 @@ def segment(seed):
         results.append((*module.invert(keys, found, widths, lengths, peaks), lengths, peaks))
     assert plain(results[0]) == plain(results[1])
     dictionary, data, lengths, _ = results[0]
+    found[terms % 3 == 2, 2] = 0  # terms without letters keep no positions
     return random, keys, found, widths, dictionary, np.append(data, np.zeros(8, np.uint8)), lengths
 
 
 @given(texts)
 def test_the_alphabet_round_trips(text):
-    code = both("alphabet.encode", text, alphabet._RANKS)
+    code = both("alphabet.encode", text, alphabet.RANKS)
     assert both("alphabet.decode", code, alphabet._CHARACTERS) == text
-    keys = both("alphabet.encode_keys", [3, 0], [text, ""], alphabet._RANKS, 5)
+    keys = both("alphabet.encode_keys", [3, 0], [text, ""], alphabet.RANKS, 5)
     assert [(key[0], alphabet.key_term(key)) for key in keys] == [(3, text[:5]), (0, "")]
 
 
@@ -88,16 +97,62 @@ def test_letters(text, cuts):
     both("letters.offsets", text, list(zip(cuts[::2], cuts[1::2], strict=False)), WIDTHS)
 
 
-@given(texts, seeds)
-def test_collecting_tokens(text, seed):
-    random = np.random.default_rng(seed)
-    spans = np.sort(random.integers(len(text) + 1, size=(20, 2))).tolist()
-    tokens = [("ab"[end % 2], text[start:end], start, end, start % 3 == 0, None) for start, end in spans]
-    results = []
-    for module in (reference("inversion"), importlib.import_module("cnsearch.kernels.inversion")):
-        vocabularies = {"a": {"가": 0}, "b": {}}
-        results.append((plain(module.collect(tokens, text, WIDTHS, vocabularies, 1, 9, 5, 30)), vocabularies))
+@given(st.lists(st.binary(max_size=2).map(b"01234567".__add__) | st.binary(max_size=9), max_size=200))
+def test_ranking_keys(keys):
+    distinct, ranks = both("inversion.ranked", keys)
+    assert (distinct, [distinct[rank] for rank in ranks]) == (sorted(set(keys)), keys)
+
+
+@given(st.lists(st.tuples(st.floats(0.5, 99), texts)), texts)
+def test_counts(groups, other):
+    expected, table = reference("counts").counts(groups), counts(groups)
+    assert dict(table) == dict(pickle.loads(pickle.dumps(table))) == expected
+    assert (len(table), other in table, table.get(other, 7)) == (len(expected), other in expected, expected.get(other, 7))
+
+
+@cache
+def sample_words():
+    return sorted({word for document in cnsearch.read(SAMPLES) for word in document.text.split()})
+
+
+@st.composite
+def prose(draw):
+    """Real words in any order, with runs of nouns, marks and other scripts between them."""
+    random = np.random.default_rng(draw(seeds))
+    words = sample_words()
+    odd = ["정보", "검색", "시스템", "제외", "암", "세포", "률", "적", "꺼져요", "c++", "wi-fi", "1,698", "A7", "ア", draw(texts)]
+    pools = [(words, odd)[pick] for pick in random.integers(2, size=60)]
+    return normalize("".join(pool[random.integers(len(pool))] + random.choice([" ", " ", ""]) for pool in pools))
+
+
+@given(prose())
+def test_reading_mecabs_lines(text):
+    read = korean._Lexicon({}).read
+    expected = reference("lines", "tagging").Lines(read).placed(korean._mecab(text), text)
+    lines = Lines(read)
+    assert [lines.placed(korean._mecab(text), text) for _ in range(5)] == [expected] * 5
+
+
+@settings(max_examples=200)
+@given(prose(), st.sampled_from(["indexed", "indexed", "sure", "all"]), st.sampled_from("HHHGAE"), st.booleans())
+def test_the_stream_and_what_is_collected_of_it(text, which, name, bracketing):
+    analyzer, results = default_analyzer(), []
+    for streaming, collecting in ((reference("stream", "analysis"), reference("collector", "storage")), (stream, collector)):
+        tokens, gathered = streaming.Tokens(text.lower()), collecting.Collector()
+        for stretch in analyzer.tagger.stretches(text):
+            chooser = streaming.Chooser(analyzer.evidence[stretch.language.code], FILTERS[name], bracketing)
+            tokens.add_stretch(stretch, chooser, which)
+        tokens.extend([("word", "가" * size, 0, 1, True, None) for size in (40, 41)])
+        gathered.add(tokens, text, [0, 1, 2, 3], 0, 5, 90)
+        gathered.add(tokens, text, [4, 4, 4, 5], 1, 0, 999)
+        keys, found = gathered.collected()
+        results.append((list(tokens), [(keys[term], *rest) for term, *rest in found.tolist()]))
     assert results[0] == results[1]
+
+
+@cache
+def default_analyzer():
+    return Analyzer(Recipe(cnsearch.Model.default()))
 
 
 @given(seeds)
@@ -142,10 +197,12 @@ def test_ranges_and_patterns_of_the_dictionary(seed, text, at_end, limit):
     assert sorted(best) == sorted(sorted(fitting, key=lambda row: (-row[0], row[1]))[:limit])
 
 
-@given(seeds, st.booleans(), st.sampled_from([0, 1, 10, 10**20]))
+@settings(max_examples=150)
+@given(seeds, st.booleans(), st.sampled_from([0, 1, 10, 100, 10**20]))
 def test_scoring(seed, everything, depth):
     random, keys, _, widths, dictionary, data, lengths = segment(seed)
-    postings = both("postings.decode", data, both("dictionary.find", dictionary, keys), len(widths))
+    entries = both("dictionary.find", dictionary, keys)
+    postings = both("postings.decode", data, entries, len(widths))
     rows = random.integers(max(len(keys), 1), size=6 * bool(keys))
     terms = np.column_stack((rows, rows % 2, random.random((len(rows), 3)) + 0.1, rows + 2.5))
     allowed = None if seed % 2 else random.random(len(widths)) < 0.5
@@ -154,7 +211,10 @@ def test_scoring(seed, everything, depth):
     assert (len(every), sorted(sums)[::-1][:depth]) == (total, sorted(all_sums)[::-1][:depth])
     assert set(numbers) <= set(every)
     for chosen in (rows[:2].tolist(), rows[:1].tolist() * 300, []):
-        both("scoring.having_all", postings, chosen, len(widths))
+        both("postings.having", data, entries[chosen], len(widths), everything)
+    terms[:, 2] = np.sort(terms[:, 2] ** 4)[::-1]  # so that the last terms are skipped
+    for floor in (0.0, 0.3):
+        both("postings.top", data, entries, terms, lengths, allowed, depth, floor)
 
 
 @settings(max_examples=200)
@@ -194,7 +254,8 @@ index.add(samples[::2]), index.add(samples[1::2]), index.delete(samples[0].id)
 print(index.info().kernels, [zlib.crc32(live.segment.content) for live in index._current().segments])
 for d in samples[::3]:
     a, b = d.text.split()[2:4]
-    print([index.search(q).to_json() for q in (d.title, f'"{a} {b}"', f"+{a} {b}", f'"{b} {a}"~3')], index.complete(a[:1]))
+    print([index.search(q).to_json() for q in (d.title, f'"{a} {b}"', f"+{a} {b}", f'"{b} {a}"~3')])
+    print(index.complete(a[:1]))
 """
     outputs = [
         subprocess.check_output([sys.executable, "-c", script, SAMPLES], env=os.environ | {compiled.VARIABLE: kind})

@@ -83,8 +83,8 @@ def test_a_phrase_does_not_run_from_the_text_into_the_title():
 
 
 def test_answers_tag_no_document(monkeypatch):
-    index, tagged, stretches = index_of("국회는 정보를 검색하는 방법을 심의했다. " * 30), [], Tagger.stretches
-    monkeypatch.setattr(Tagger, "stretches", lambda self, text: tagged.append(text) or stretches(self, text))
+    index, tagged, tag = index_of("국회는 정보를 검색하는 방법을 심의했다. " * 30), [], Tagger.tag
+    monkeypatch.setattr(Tagger, "tag", lambda self, texts: tagged.extend(texts) or tag(self, texts))
     for query in ("정보검색", '"검색하는 방법"', "+정보 +방법", '"정보 심의"~4'):
         results = index.search(query)
         assert results.to_json()["hits"][0]["snippet_spans"] and results[0].spans

@@ -2,23 +2,17 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from cnsearch.analysis.filters import ALPHA, FILTERS, Evidence, filter_name, passing, sure
-from cnsearch.analysis.stream import stretch_tokens
-from cnsearch.bracketing.runs import consistent
+from cnsearch.analysis.filters import ALPHA, FILTERS, Evidence, filter_name
+from cnsearch.analysis.stream import Chooser, Compounds, Tokens
 from cnsearch.model.model import Model, grammar_of, tagger_of
 from cnsearch.model.rules import Candidate, Rule
 from cnsearch.tagging.language import Morpheme, Stretch, language
 from cnsearch.text.normalize import Normalized, Span, chunks
-from cnsearch.text.surface import RawToken, surface_tokens
 
 VERSION = 2
 """Raised when the same text and model give other tokens. An index is then analysed again at its next write."""
-
-Compounds = Literal["indexed", "sure", "all"]
-"""Which candidates become tokens: those that pass the filter, those that a query asks for, or all of them. Only the
-first choice loads the model's counts."""
 
 
 class Token(NamedTuple):
@@ -37,7 +31,7 @@ class Chunk(NamedTuple):
 
     normalized: Normalized
     stretches: list[Stretch]
-    tokens: list[RawToken]
+    tokens: Tokens
 
 
 @dataclass(frozen=True)
@@ -63,28 +57,29 @@ class Analyzer:
             code: Evidence(grammar, recipe.alpha * language(code).alpha_share, recipe.frequent)
             for code, grammar in grammars.items()
         }
+        self._choosers = {
+            code: Chooser(evidence, FILTERS[self.filter], recipe.bracketing) for code, evidence in self.evidence.items()
+        }
         self.tagger = tagger_of(recipe.model, recipe.dictionary)
 
     def candidates(self, stretch: Stretch) -> list[Candidate]:
         """Every compound that the rules allow."""
         return self.evidence[stretch.language.code].grammar.matcher.candidates(stretch)
 
-    def _compounds(self, stretch: Stretch, which: Compounds) -> tuple[list[Candidate], Collection[str]]:
-        """The chosen candidates, and the compounds that the model has seen."""
-        evidence, candidates = self.evidence[stretch.language.code], self.candidates(stretch)
-        if which != "indexed" or not candidates:
-            return sure(evidence, candidates) if which == "sure" else candidates, ()
-        kept, statistics = passing(FILTERS[self.filter], evidence, candidates), evidence.grammar.statistics
-        return consistent(kept, stretch.morphemes, statistics) if self.recipe.bracketing else kept, statistics.compounds
+    def analysed(self, pieces: Sequence[tuple[int, str]], compounds: Compounds = "indexed") -> list[Chunk]:
+        """Pieces are what ``chunks`` gives, of one text or of several."""
+        plain = [Normalized(piece, offset) for offset, piece in pieces]
+        found = []
+        for normalized, stretches in zip(plain, self.tagger.tag([each.text for each in plain]), strict=True):
+            tokens = Tokens(normalized.text.lower())
+            for stretch in stretches:
+                tokens.add_stretch(stretch, self._choosers[stretch.language.code], compounds)
+            found.append(Chunk(normalized, stretches, tokens))
+        return found
 
     def stream(self, text: str, compounds: Compounds = "indexed") -> Iterator[Chunk]:
-        for offset, piece in chunks(text):
-            normalized = Normalized(piece, offset)
-            lowered, stretches = normalized.text.lower(), self.tagger.stretches(normalized.text)
-            tokens = surface_tokens(lowered)
-            for stretch in stretches:
-                tokens += stretch_tokens(lowered, stretch, *self._compounds(stretch, compounds))
-            yield Chunk(normalized, stretches, tokens)
+        for piece in chunks(text):
+            yield from self.analysed([piece], compounds)
 
     def tokens(self, text: str, compounds: Compounds = "indexed") -> Iterator[Token]:
         """The stream, with offsets in ``text`` itself."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from cnsearch.errors import ArgumentError
 from cnsearch.model.grammar import Grammar
-from cnsearch.model.rules import Candidate, Rule
+from cnsearch.model.rules import Rule
 
 ALPHA = 400.0
 """The weight of a rule's precision in filter H. ``docs/paper.md`` has the sweep that chose it."""
@@ -73,12 +73,14 @@ def h_score(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> 
     return max(evidence.grammar.statistics.mutual_information(term, nouns), 0.0) + evidence.alpha * rule.precision
 
 
+def is_trusted(evidence: Evidence, rule: Rule) -> bool:
+    """Whether the rule is so precise that filter H passes its compounds, seen or not."""
+    return evidence.alpha * rule.precision > evidence.grammar.seed_mi[len(rule.positions)]
+
+
 def filter_h(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
-    """T above the seeds' mean MI. A precise rule carries a compound alone, which also saves looking it up."""
-    threshold = evidence.grammar.seed_mi[len(nouns)]
-    return evidence.alpha * rule.precision > threshold or (
-        term in evidence.grammar.statistics.compounds and h_score(evidence, term, nouns, rule) > threshold
-    )
+    """T above the seeds' mean MI."""
+    return h_score(evidence, term, nouns, rule) > evidence.grammar.seed_mi[len(nouns)]
 
 
 FILTERS: dict[str, Filter] = {
@@ -93,18 +95,10 @@ FILTERS: dict[str, Filter] = {
 }
 
 
-def passing(keeps: Filter, evidence: Evidence, candidates: list[Candidate]) -> list[Candidate]:
-    return [found for found in candidates if keeps(evidence, found[0], found[1], found[2])]
-
-
-def sure(evidence: Evidence, candidates: list[Candidate]) -> list[Candidate]:
-    """Those that a query asks for. No filter applies: the index holds only the compounds that passed it."""
-    return [
-        (term, nouns, rule, start)
-        for term, nouns, rule, start in candidates
-        if len(rule.tags) == len(nouns)
-        or rule.precision * evidence.alpha > _UNSURE_RULE * evidence.grammar.seed_mi[len(nouns)]
-    ]
+def is_sure(evidence: Evidence, rule: Rule) -> bool:
+    """Whether a query asks for the rule's compounds. No filter applies: the index holds only those that passed it."""
+    size = len(rule.positions)
+    return len(rule.tags) == size or rule.precision * evidence.alpha > _UNSURE_RULE * evidence.grammar.seed_mi[size]
 
 
 def filter_name(name: str) -> str:

@@ -22,6 +22,8 @@ _WORD = re.compile(
     r"|(?<![^\W_])([A-Za-z]{2,30}|[가-힣ㄱ-ㅣ]{2,20})(?![^\W_]|[:*])"
 )
 _MAX_WORDS = 8
+_KEYWORDS = 6
+_MANY_HITS = 10
 _MAX_PARTICLE = 2
 _SHORTEST_KEYS = 4
 
@@ -82,9 +84,11 @@ def _correction(segments: Sequence[LiveSegment], word: str) -> str | None:
     return None
 
 
-def suggest(segments: Sequence[LiveSegment], query: str, vocabulary: Vocabulary) -> str | None:
+def suggest(segments: Sequence[LiveSegment], query: str, vocabulary: Vocabulary, total: int) -> str | None:
     """``query`` with each likely slip that occurs nowhere replaced by a word that does; ``None`` if nothing changes."""
     plain, budget = normalize(query), _MAX_WORDS
+    if total >= _MANY_HITS and len(plain.split()) > _KEYWORDS:  # one odd word hardly harms a sentence
+        return None
 
     def corrected(match: re.Match[str]) -> str:
         nonlocal budget

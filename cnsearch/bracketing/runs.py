@@ -5,14 +5,14 @@ from itertools import combinations, pairwise
 from math import log1p
 
 from cnsearch.bracketing.trees import Tree, best_tree, heads
-from cnsearch.model.rules import Candidate
+from cnsearch.model.rules import Candidate, Rule
 from cnsearch.model.statistics import Statistics
 from cnsearch.tagging.language import NOUN, Morpheme
 
 MAX_NOUNS = 8
 """A longer run is a list, not a compound."""
 
-_LEFT_BIAS = 0.5
+LEFT_BIAS = 0.5
 _LEFT: Tree = (0, 1), 2
 _RIGHT: Tree = 0, (1, 2)
 
@@ -21,10 +21,10 @@ def bracket_run(nouns: Sequence[str], statistics: Statistics) -> Tree:
     """Cohesion, with a node scored by how often its nouns were seen as a compound."""
     join, seen = statistics.joiner.join, statistics.compounds.get
     if len(nouns) == 3:  # most runs; the same choice, without the table
-        is_left = log1p(seen(join(nouns[:2]), 0)) + _LEFT_BIAS >= log1p(seen(join(nouns[1:]), 0))
+        is_left = log1p(seen(join(nouns[:2]), 0)) + LEFT_BIAS >= log1p(seen(join(nouns[1:]), 0))
         return _LEFT if is_left else _RIGHT
     scores = {
-        (start, end): log1p(seen(join(nouns[start:end]), 0)) + _LEFT_BIAS * (not start)
+        (start, end): log1p(seen(join(nouns[start:end]), 0)) + LEFT_BIAS * (not start)
         for start, end in combinations(range(len(nouns) + 1), 2)
         if end - start > 1
     }
@@ -33,11 +33,16 @@ def bracket_run(nouns: Sequence[str], statistics: Statistics) -> Tree:
 
 def run_around(morphemes: Sequence[Morpheme], at: int) -> tuple[int, int]:
     start = end = at
-    while morphemes[start - 1].is_noun and at - start <= MAX_NOUNS:
+    while morphemes[start - 1].is_noun:
         start -= 1
-    while morphemes[end].is_noun and end - at <= MAX_NOUNS:
+    while morphemes[end].is_noun:
         end += 1
     return start, end
+
+
+def may_skip(rule: Rule) -> bool:
+    """Whether the rule leaves out a noun of a run."""
+    return len(rule.tags) > len(rule.positions) and rule.tags.count(NOUN) == len(rule.tags)
 
 
 def consistent(candidates: list[Candidate], morphemes: Sequence[Morpheme], statistics: Statistics) -> list[Candidate]:
@@ -49,13 +54,13 @@ def consistent(candidates: list[Candidate], morphemes: Sequence[Morpheme], stati
     start = end = 0
     modifies: dict[int, int] = {}
     for candidate in candidates:
-        tags, positions, at = candidate[2].tags, candidate[2].positions, candidate[3]
-        if len(tags) > len(positions) and tags.count(NOUN) == len(tags):
+        *_, rule, at = candidate
+        if may_skip(rule):
             if not start <= at < end:
                 start, end = run_around(morphemes, at)
                 nouns = [morpheme.form for morpheme in morphemes[start:end]]
                 modifies = heads(bracket_run(nouns, statistics)) if len(nouns) <= MAX_NOUNS else {}
-            places = [at - start + position for position in positions]
+            places = [at - start + position for position in rule.positions]
             if not all(b == a + 1 or modifies.get(a) == b for a, b in pairwise(places)):
                 continue
         kept.append(candidate)

@@ -52,7 +52,8 @@ def _count(task: tuple[Sequence[Shard], Node]) -> Collection:
 def _rank(task: tuple[Sequence[Shard], Node, Request, Collection]) -> Ranked:
     shards, node, request, collection = task
     with decoding(DiskFolder(shards[0].path), "a segment"):
-        return _retrieval(shards, node).rank(request, Weighting(request.ranking, collection))
+        ranked = _retrieval(shards, node).rank(request, Weighting(request.ranking, collection))
+        return ranked._replace(totals=[ranked.total()])
 
 
 class ClusterSearcher(Searcher):

@@ -39,7 +39,7 @@ def _start(make: Callable[[], Any]) -> None:
     global _shared
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
     threading.Thread(target=follow_parent, daemon=True).start()
-    gc.set_threshold(100_000)  # analysis makes millions of tuples and no cycles
+    gc.set_threshold(500_000)  # analysis makes millions of tuples and no cycles
     _shared = make()
 
 

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import cython
-from cython.cimports.cnsearch.kernels.machine import address, text_of
-from cython.cimports.libc.stdlib import free, malloc
+from cython.cimports.cnsearch.kernels.machine import address, narrow_text_of, put_character
 
 
 @cython.cfunc
@@ -13,18 +12,7 @@ def _put(text: str, count: cython.Py_ssize_t, ranks: cython.p_ushort, out: cytho
     size: cython.Py_ssize_t = 0
     at: cython.Py_ssize_t
     for at in range(count):
-        point: cython.uint = ord(text[at])
-        rank: cython.uint = ranks[min(point, 0xFFFF)]
-        if rank < 240:
-            out[size] = rank
-            size += 1
-        elif rank < 3840:
-            out[size], out[size + 1] = 239 + rank // 240, rank % 240
-            size += 2
-        else:
-            out[size], out[size + 1] = 255, point // 57600
-            out[size + 2], out[size + 3] = point // 240 % 240, point % 240
-            size += 4
+        size += put_character(out + size, ord(text[at]), ranks)
     return size
 
 
@@ -50,33 +38,38 @@ def encode_keys(fields: Sequence[int], terms: Sequence[str], ranks: Any, longest
     return keys
 
 
+@cython.cfunc
+def _decode_plain(cells: cython.p_uchar, size: cython.Py_ssize_t, table: cython.p_uint) -> str:
+    """For code without escapes. A second byte is never a first of two, so no step waits for the one before it."""
+    room = bytearray(2 * size + 2)
+    points = cython.cast(cython.p_ushort, address(room, 0))
+    count: cython.Py_ssize_t = 0
+    base: cython.uint = 0
+    faults: cython.uint = 0
+    at: cython.Py_ssize_t
+    for at in range(size):
+        cell: cython.uint = cells[at]
+        is_first: cython.uint = cell >= 240
+        faults |= base & -is_first
+        points[count] = table[base + cell & is_first - 1]
+        count += 1 - is_first
+        base = (cell - 239) * 240 & -is_first
+    if faults or base:
+        raise ValueError("text is malformed")
+    return narrow_text_of(points, count)
+
+
 def decode(code: bytes, characters: Any) -> str:
     table = cython.cast(cython.p_uint, address(characters, 4 * 3840))
     cells = cython.cast(cython.p_uchar, address(code, 0))
-    size: cython.Py_ssize_t = len(code)
-    points = cython.cast(cython.p_uint, malloc(4 * size + 4))
-    if not points:
-        raise MemoryError
-    at: cython.Py_ssize_t = 0
-    count: cython.Py_ssize_t = 0
-    try:
-        while at < size:
-            first: cython.uint = cells[at]
-            second: cython.uint = cells[at + 1]  # bytes end with a zero that their size leaves out
-            if first != 255:
-                pair: cython.uint = first >= 240  # no branch: the two kinds alternate at random
-                if pair & ((second >= 240) | (at + 1 == size)):
-                    raise ValueError("text is malformed")
-                points[count] = table[first + pair * ((first - 239) * 240 + second - first)]
-                at += 1 + pair
-            else:
-                if at + 3 >= size or max(second, cells[at + 2], cells[at + 3]) >= 240:
-                    raise ValueError("text is malformed")
-                points[count] = (second * 240 + cells[at + 2]) * 240 + cells[at + 3]
-                if points[count] > 0x10FFFF:
-                    raise ValueError("text is malformed")
-                at += 4
-            count += 1
-        return text_of(points, count)
-    finally:
-        free(points)
+    pieces: list[str] = []
+    start: cython.Py_ssize_t = 0
+    while (at := code.find(255, start)) >= 0:
+        end: cython.Py_ssize_t = at
+        if end + 3 >= len(code) or max(cells[end + 1], cells[end + 2], cells[end + 3]) >= 240:
+            raise ValueError("text is malformed")
+        pieces.append(_decode_plain(cells + start, end - start, table))
+        pieces.append(chr((cells[end + 1] * 240 + cells[end + 2]) * 240 + cells[end + 3]))
+        start = end + 4
+    pieces.append(_decode_plain(cells + start, len(code) - start, table))
+    return "".join(pieces)

@@ -1,6 +1,7 @@
-"""From tokens to occurrences, and from occurrences to the bytes that ``dictionary`` and ``postings`` read."""
+"""From occurrences to the bytes that ``dictionary`` and ``postings`` read."""
 
-from collections.abc import Mapping, Sequence
+import itertools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,33 +19,10 @@ from cnsearch.kernels.layout import (
 )
 
 
-def collect(
-    tokens: Sequence[Sequence[Any]],
-    text: str,
-    widths: NDArray[np.uint8],
-    vocabularies: Mapping[str, dict[str, int]],
-    known: int,
-    owner: int,
-    first: int,
-    last: int,
-) -> tuple[Occurrences, int]:
-    """The occurrences of a text's tokens, whose letters lie from the position ``first`` up to ``last``.
-
-    A token is (field, term, start, end, is whole, ...). A term that its field's vocabulary lacks gets the number
-    ``known``, which then rises; its last value is returned too. ``widths`` is that of ``letters``.
-    """
-    rows = []
-    for field, term, start, end, is_whole, _ in tokens:
-        number = vocabularies[field].setdefault(term, known)
-        known += number == known
-        rows.append((number, start, end, is_whole))
-    found = np.array(rows, np.int32).reshape(-1, 4)
-    each = widths.take(np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4"), mode="clip") & 127
-    before = np.minimum(first + np.concatenate(([0], np.cumsum(each, dtype=np.int64))), last)
-    starts, ends = before[found[:, 1]], before[found[:, 2]]
-    found[:, 3] = ends - starts | found[:, 3] * WHOLE_BIT
-    found[:, 1], found[:, 2] = owner, starts
-    return found, known
+def ranked(keys: Sequence[bytes]) -> tuple[list[bytes], NDArray[np.int32]]:
+    """The distinct keys in ascending order, and the place of each given key among them."""
+    ranks = dict(zip(dict.fromkeys(sorted(keys)), itertools.count()))
+    return list(ranks), np.fromiter(map(ranks.__getitem__, keys), np.int32, len(keys))
 
 
 def _varint(value: int) -> bytes:
@@ -124,7 +102,8 @@ def invert(
 
     sizes = np.bincount(holders)
     low, repeated = bit_lengths(count // sizes) - 1, totals > sizes
-    steps = widths[owners] + spreads[terms]
+    is_placed = (shortest + spreads > 0)[terms]
+    steps, positions = (widths[owners] + spreads[terms]) * is_placed, positions * is_placed
     to_high = sizes * low
     to_frequencies = to_high + sizes + ((count - 1) >> low)
     to_positions = to_frequencies + totals * repeated

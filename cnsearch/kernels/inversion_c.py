@@ -1,54 +1,64 @@
 """The compiled form of ``inversion``."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import cython
 import numpy as np
 from cython.cimports.cnsearch.kernels.machine import address, bit_length, byte_size, put_bits
-from cython.cimports.libc.string import memcpy
+from cython.cimports.libc.string import memcmp, memcpy
 
 from cnsearch.kernels.layout import Dictionary
 
 
-def collect(
-    tokens: list[tuple[Any, ...]],
-    text: str,
-    widths: Any,
-    vocabularies: Mapping[str, dict[str, int]],
-    known: cython.int,
-    owner: cython.int,
-    first: cython.int,
-    last: cython.int,
-) -> tuple[Any, int]:
-    table = cython.cast(cython.p_uchar, address(widths, 1))
-    highest: cython.Py_ssize_t = byte_size(widths) - 1
-    size: cython.Py_ssize_t = len(text)
-    room, found = bytearray(4 * size + 4), np.empty((len(tokens), 4), np.int32)
-    before = cython.cast(cython.p_int, address(room, 0))
-    row = cython.cast(cython.p_int, address(found, 0))
+@cython.cfunc
+@cython.exceptval(check=False)
+def _word(key: bytes) -> cython.ulonglong:
+    """Its first eight bytes, as a big-endian number."""
+    cells = cython.cast(cython.p_uchar, key)
+    word: cython.ulonglong = 0
     at: cython.Py_ssize_t
-    before[0] = min(first, last)
-    for at in range(size):
-        point: cython.Py_ssize_t = ord(text[at])
-        before[at + 1] = min(before[at] + (table[min(point, highest)] & 127), last)
-    start: cython.Py_ssize_t
-    end: cython.Py_ssize_t
-    current, vocabulary = None, {"": 0}
-    for token in tokens:
-        field, term, start, end, is_whole, _ = token
-        if not 0 <= start <= end <= size:
-            raise IndexError("a token lies outside its text")
-        if field is not current:
-            current, vocabulary = field, vocabularies[field]
-        number = vocabulary.get(term)
-        if number is None:
-            vocabulary[term] = number = known
-            known += 1
-        row[0], row[1], row[2] = number, owner, before[start]
-        row[3] = before[end] - before[start] | (1 << 30 if is_whole else 0)
-        row += 4
-    return found, known
+    for at in range(8):
+        word = word << 8 | (cells[at] if at < len(key) else 0)
+    return word
+
+
+def ranked(keys: list[bytes]) -> tuple[list[bytes], Any]:
+    count: cython.Py_ssize_t = len(keys)
+    arrays = np.empty(count, np.uint64), np.empty(count, np.int32)
+    words = cython.cast(cython.p_ulonglong, address(arrays[0], 0))
+    ranks = cython.cast(cython.p_int, address(arrays[1], 0))
+    at: cython.Py_ssize_t
+    for at in range(count):
+        words[at] = _word(keys[at])
+    sorting = arrays[0].argsort().astype(np.int64, copy=False)
+    order = cython.cast(cython.p_longlong, address(sorting, 0))
+    distinct: list[bytes] = []
+    start: cython.Py_ssize_t = 0
+    while start < count:
+        end: cython.Py_ssize_t = start + 1
+        while end < count and words[order[end]] == words[order[start]]:
+            end += 1
+        if end - start > 64:
+            sorting[start:end] = sorted(sorting[start:end].tolist(), key=keys.__getitem__)
+        for at in range(start + 1, end):
+            place: cython.Py_ssize_t = at
+            while place > start and _compare(keys[order[place - 1]], keys[order[place]]) > 0:
+                order[place - 1], order[place] = order[place], order[place - 1]
+                place -= 1
+        for at in range(start, end):
+            if at == start or _compare(keys[order[at - 1]], keys[order[at]]):
+                distinct.append(keys[order[at]])
+            ranks[order[at]] = len(distinct) - 1
+        start = end
+    return distinct, arrays[1]
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _compare(one: bytes, other: bytes) -> cython.Py_ssize_t:
+    size: cython.Py_ssize_t = min(len(one), len(other))
+    return memcmp(cython.cast(cython.p_uchar, one), cython.cast(cython.p_uchar, other), size) or len(one) - len(other)
 
 
 @cython.cfunc
@@ -123,8 +133,9 @@ def _postings(
     for at in range(total):
         document: cython.int = rows[3 * at]
         longer: cython.ulonglong = min((rows[3 * at + 2] & 0x3FFFFFFF) - shortest, 127)
-        put_bits(out, bit, cython.cast(cython.ulonglong, rows[3 * at + 1]) << spread | longer)
-        bit += widths[document] + spread
+        if longest:
+            put_bits(out, bit, cython.cast(cython.ulonglong, rows[3 * at + 1]) << spread | longer)
+            bit += widths[document] + spread
         frequency += 1
         if at + 1 == total or rows[3 * at + 3] != document:
             put_bits(out, done * low, document & (1 << low) - 1)
@@ -200,7 +211,6 @@ def invert(keys: Sequence[bytes], found: Any, widths: Any, lengths: Any, peaks: 
     written: cython.Py_ssize_t = 0
     before: bytes = b""
     term: cython.Py_ssize_t
-    at: cython.Py_ssize_t
     for term in range(terms):
         start: cython.longlong = ends[term - 1] if term else 0
         if start == ends[term]:
@@ -213,8 +223,7 @@ def invert(keys: Sequence[bytes], found: Any, widths: Any, lengths: Any, peaks: 
         if not written % 32:
             before = b""
             block_starts[2 * block], block_starts[2 * block + 1] = out - first_cell, size
-            for at in range(8):
-                head[block] = head[block] << 8 | (key_cells[at] if at < len(key) else 0)
+            head[block] = _word(key)
         row: cython.Py_ssize_t = key_cells[0] * count
         _postings(
             postings + size,

@@ -2,6 +2,7 @@
 
 A term's bits are, in order: the low bits of each document number; the high bits, in unary (Elias-Fano coding); each
 frequency in unary, unless all are 1; and each occurrence's position, in as many bits as its document needs.
+A term whose occurrences all have no letters has no positions either.
 """
 
 from typing import Any
@@ -13,6 +14,7 @@ from cnsearch.kernels.layout import (
     DOCUMENTS,
     LENGTH,
     OCCURRENCES,
+    ROUNDING,
     SIZE,
     SPREAD,
     START,
@@ -21,6 +23,7 @@ from cnsearch.kernels.layout import (
     bit_lengths,
     ranges,
 )
+from cnsearch.kernels.scoring import best
 
 _Numbers = NDArray[np.int64]
 
@@ -73,6 +76,33 @@ def decode(
     return documents.astype(np.uint16), frequencies.astype(np.uint32), bounds
 
 
+def having(data: NDArray[np.uint8], entries: Entries, count: int, every: bool) -> NDArray[np.bool_]:
+    """Which of ``count`` documents have any of the terms, or ``every`` one."""
+    found: NDArray[np.bool_] = np.bincount(_decoded(data, entries, count)[0], minlength=count) >= (
+        len(entries) if every else 1
+    )
+    return found
+
+
+def top(
+    data: NDArray[np.uint8],
+    entries: Entries,
+    terms: NDArray[np.float64],
+    lengths: NDArray[np.uint32],
+    allowed: NDArray[np.bool_] | None,
+    depth: int,
+    floor: float,
+) -> tuple[_Numbers, NDArray[np.float64]]:
+    """The documents and sums of ``scoring.best``, without those whose sum is below ``floor``.
+
+    The compiled form skips the postings that cannot change them (MaxScore: Turtle and Flood 1995). It skips the most if
+    rare terms come first.
+    """
+    numbers, sums, _ = best(decode(data, entries, lengths.shape[1]), terms, lengths, allowed, False, depth)
+    kept = sums >= floor * ROUNDING
+    return numbers[kept], sums[kept]
+
+
 def occurrences(
     data: NDArray[np.uint8], entries: Entries, widths: NDArray[np.uint8], wanted: NDArray[Any]
 ) -> Occurrences:
@@ -84,7 +114,7 @@ def occurrences(
     documents, frequencies, starts = _decoded(data, entries, len(widths))
     sizes = entries[:, DOCUMENTS]
     terms = np.repeat(np.arange(len(entries)), sizes)
-    steps = widths[documents] + entries[terms, SPREAD]
+    steps = (widths[documents] + entries[terms, SPREAD]) * (entries[terms, LENGTH] + entries[terms, SPREAD] > 0)
     before = np.concatenate(([0], np.cumsum(steps * frequencies)))
     bits = before[:-1] + np.repeat(starts - before[np.cumsum(sizes) - sizes], sizes)
     if (bits + steps * frequencies > 8 * (entries[:, START] + entries[:, SIZE])[terms]).any():

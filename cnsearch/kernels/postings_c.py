@@ -4,7 +4,16 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.cnsearch.kernels.machine import address, bit_length, bits_at, byte_size, lowest_bit
+from cython.cimports.cnsearch.kernels.machine import (
+    address,
+    bit_length,
+    bits_at,
+    byte_size,
+    gain,
+    lowest_bit,
+    ones,
+    replace_least,
+)
 from cython.cimports.libc.stdlib import free, malloc, realloc
 from cython.cimports.libc.string import memcpy
 
@@ -216,6 +225,7 @@ class _Reader:
             return 1
         up: cython.int = 32 if confirmed else 0
         spread: cython.int = entry[5]
+        is_placed: cython.bint = entry[4] + spread > 0
         bit: cython.longlong = -1
         owner: cython.Py_ssize_t = 0
         passed: cython.Py_ssize_t = 0
@@ -234,10 +244,10 @@ class _Reader:
                 if not _frequencies(self.data, entry, self.count, frequencies):
                     return 1
                 bit = _positions_start(entry, self.count)
-            while passed < at:
+            while is_placed and passed < at:
                 bit += cython.cast(cython.longlong, frequencies[passed]) * (widths[documents[passed]] + spread)
                 passed += 1
-            step: cython.longlong = widths[document] + spread
+            step: cython.longlong = widths[document] + spread if is_placed else 0
             repeats: cython.longlong = frequencies[at]
             if step > 40 or bit + repeats * step > 8 * (entry[2] + entry[3]):
                 return 1
@@ -292,3 +302,244 @@ def confirm(data: Any, entries: Any, widths: Any, places: Any, shift: cython.lon
     confirmed = np.zeros(byte_size(places) // 8, np.bool_)
     reader.visit_all(places, cython.cast(cython.p_uchar, address(confirmed, 0)), shift)
     return confirmed
+
+
+def having(data: Any, entries: Any, count: cython.Py_ssize_t, every: cython.bint) -> Any:
+    cells = cython.cast(cython.p_uchar, address(data, 0))
+    rows = cython.cast(cython.p_longlong, address(entries, 0))
+    terms: cython.Py_ssize_t = byte_size(entries) // 56
+    room = np.empty(min(_checked(rows, terms, count, byte_size(data)), count) + 1, np.uint16)
+    documents = cython.cast(cython.p_ushort, address(room, 0))
+    mask = np.zeros(count, np.bool_)
+    marks = cython.cast(cython.p_uchar, address(mask, 0))
+    wanted: cython.uchar = 0  # the mark of the documents that have all the terms so far
+    term: cython.Py_ssize_t
+    at: cython.Py_ssize_t
+    for term in range(terms):
+        size: cython.Py_ssize_t = rows[7 * term]
+        if size and not _documents(cells, rows + 7 * term, count, documents):
+            raise ValueError("postings are malformed")
+        if not every:
+            for at in range(size):
+                marks[documents[at]] = 1
+            continue
+        if wanted == 255:
+            for at in range(count):
+                marks[at] = marks[at] == 255
+            wanted = 1
+        for at in range(size):
+            marks[documents[at]] += marks[documents[at]] == wanted
+        wanted += 1
+    if every:
+        for at in range(count):
+            marks[at] = marks[at] == wanted
+    return mask
+
+
+@cython.final
+@cython.cclass
+class _Contest:
+    """The documents that may still be among the best, and their sums so far. Between uses, all sums are 0."""
+
+    arrays: Any
+    sums: cython.p_double
+    heap: cython.p_double
+    members: cython.p_ushort
+    documents: cython.p_ushort
+    frequencies: cython.p_uint
+    bits: cython.p_ulonglong
+    size: cython.Py_ssize_t
+    floor: cython.double
+
+    def __init__(self) -> None:
+        self.arrays = [np.zeros(65537, kind) for kind in ("f8", "f8", "u2", "u2", "u4")] + [np.zeros(1024, "u8")]
+        self.sums = cython.cast(cython.p_double, address(self.arrays[0], 0))
+        self.heap = cython.cast(cython.p_double, address(self.arrays[1], 0))
+        self.members = cython.cast(cython.p_ushort, address(self.arrays[2], 0))
+        self.documents = cython.cast(cython.p_ushort, address(self.arrays[3], 0))
+        self.frequencies = cython.cast(cython.p_uint, address(self.arrays[4], 0))
+        self.bits = cython.cast(cython.p_ulonglong, address(self.arrays[5], 0))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def raise_floor(self, depth: cython.Py_ssize_t) -> cython.void:
+        """Sums only grow, so the ``depth``-th largest so far is a floor for the best."""
+        at: cython.Py_ssize_t
+        if self.size >= depth:
+            for at in range(depth):
+                self.heap[at] = self.floor
+            for at in range(self.size):
+                if self.sums[self.members[at]] > self.heap[0]:
+                    replace_least(self.heap, depth, self.sums[self.members[at]])
+            self.floor = self.heap[0]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def keep(self, least: cython.double) -> cython.void:
+        kept: cython.Py_ssize_t = 0
+        at: cython.Py_ssize_t
+        for at in range(self.size):
+            document: cython.Py_ssize_t = self.members[at]
+            stays: cython.int = self.sums[document] >= least
+            self.members[kept] = document
+            self.sums[document] = self.sums[document] if stays else 0
+            kept += stays
+        self.size = kept
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def put_in_order(self) -> cython.void:
+        at: cython.Py_ssize_t
+        for at in range(self.size):
+            self.bits[self.members[at] >> 6] |= cython.cast(cython.ulonglong, 1) << (self.members[at] & 63)
+        self.size = 0
+        for at in range(1024):
+            while self.bits[at]:
+                self.members[self.size] = 64 * at + lowest_bit(self.bits[at])
+                self.bits[at] &= self.bits[at] - 1
+                self.size += 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def admit(
+        self, size: cython.Py_ssize_t, term: cython.p_double, lengths: cython.p_uint, mask: cython.p_uchar
+    ) -> cython.void:
+        """Add the gains of all the decoded postings."""
+        at: cython.Py_ssize_t
+        for at in range(size):
+            document: cython.Py_ssize_t = self.documents[at]
+            if not mask or mask[document]:
+                before: cython.double = self.sums[document]
+                self.sums[document] = before + gain(term, self.frequencies[at], lengths[document])
+                self.members[self.size] = document
+                self.size += (before == 0) & (self.sums[document] != 0) & (self.size < 65536)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def add(
+        self,
+        data: cython.p_uchar,
+        entry: cython.p_longlong,
+        count: cython.longlong,
+        term: cython.p_double,
+        lengths: cython.p_uint,
+    ) -> cython.bint:
+        """Add a term's gains to the ascending members alone, passing over whole words of the bits of other postings."""
+        size: cython.longlong = entry[0]
+        low: cython.int = bit_length(count // size) - 1
+        high_start: cython.longlong = 8 * entry[2] + size * low
+        high_size: cython.longlong = size + ((count - 1) >> low)
+        passed: cython.longlong = 0
+        done: cython.longlong = 0
+        word: cython.ulonglong = bits_at(data, high_start) << 8 >> 8
+        marks_passed: cython.longlong = 0
+        marks_done: cython.longlong = 0
+        last_mark: cython.longlong = -1
+        marks: cython.ulonglong = bits_at(data, high_start + high_size) << 8 >> 8
+        at: cython.Py_ssize_t
+        for at in range(self.size):
+            wanted: cython.longlong = self.members[at]
+            document: cython.longlong = -1
+            while done < size:
+                if not word or passed + 56 - done - ones(word) < wanted >> low:
+                    done, passed = done + ones(word), passed + 56
+                    if passed >= high_size:
+                        return done >= size
+                    word = bits_at(data, high_start + passed) << 8 >> 8
+                    continue
+                while word and passed + lowest_bit(word) - done < wanted >> low:
+                    done, word = done + 1, word & word - 1
+                if word and done < size:
+                    document = (passed + lowest_bit(word) - done) << low
+                    document |= bits_at(data, 8 * entry[2] + done * low) & (1 << low) - 1
+                    if document >= wanted:
+                        break
+                    done, word = done + 1, word & word - 1
+            if document != wanted or done >= size:
+                continue
+            frequency: cython.longlong = 1
+            while entry[1] > size and marks_done <= done:
+                if not marks or marks_done + ones(marks) < done:
+                    marks_done, marks_passed = marks_done + ones(marks), marks_passed + 56
+                    if marks_passed >= entry[1]:
+                        return False
+                    marks = bits_at(data, high_start + high_size + marks_passed) << 8 >> 8
+                    continue
+                while marks and marks_done <= done:
+                    mark: cython.longlong = marks_passed + lowest_bit(marks)
+                    frequency, last_mark, marks_done, marks = mark - last_mark, mark, marks_done + 1, marks & marks - 1
+            self.sums[wanted] += gain(term, frequency, lengths[wanted])
+        return True
+
+
+_contests: list[Any] = []
+"""Those that no thread is using."""
+
+
+def top(
+    data: Any, entries: Any, terms: Any, lengths: Any, allowed: Any, depth: Any, floor: cython.double
+) -> tuple[Any, Any]:
+    fields: cython.Py_ssize_t
+    count: cython.Py_ssize_t
+    fields, count = lengths.shape
+    cells = cython.cast(cython.p_uchar, address(data, 0))
+    rows = cython.cast(cython.p_longlong, address(entries, 0))
+    _checked(rows, byte_size(entries) // 56, count, byte_size(data))
+    table = cython.cast(cython.p_double, address(terms, 0))
+    all_lengths = cython.cast(cython.p_uint, address(lengths, 4 * fields * count))
+    mask: cython.p_uchar = cython.NULL
+    if allowed is not None:
+        mask = cython.cast(cython.p_uchar, address(allowed, count))
+    wanted: cython.Py_ssize_t = min(depth, count)
+    term_count: cython.Py_ssize_t = byte_size(terms) // 48 if wanted else 0
+    room = bytearray(8 * term_count + 8)
+    rest = cython.cast(cython.p_double, address(room, 0))  # the most that each term and those after it can add
+    at: cython.Py_ssize_t
+    for at in range(term_count - 1, -1, -1):
+        if not (0 <= table[6 * at] < byte_size(entries) // 56 and 0 <= table[6 * at + 1] < fields and count <= 65536):
+            raise IndexError("a term is out of place")
+        rest[at] = rest[at + 1] + (table[6 * at + 2] if rows[7 * cython.cast(cython.Py_ssize_t, table[6 * at])] else 0)
+
+    contest: _Contest = _contests.pop() if _contests else _Contest()
+    contest.size, contest.floor = 0, floor
+    is_open: cython.bint = True
+    is_sound: cython.bint = True
+    with cython.nogil:
+        for at in range(term_count):
+            entry: cython.p_longlong = rows + 7 * cython.cast(cython.Py_ssize_t, table[6 * at])
+            own: cython.p_uint = all_lengths + count * cython.cast(cython.Py_ssize_t, table[6 * at + 1])
+            if not entry[0] or not is_sound:
+                continue
+            if not is_open or (4 * entry[0] > contest.size and rest[at] < rest[0] - rest[at]):
+                contest.raise_floor(wanted)
+            least: cython.double = contest.floor * (1 - 2e-9) - rest[at]
+            if least > 0 or not is_open:  # no document that is not in the contest can still be among the best
+                contest.keep(least)
+                if is_open:
+                    contest.put_in_order()
+                is_open, is_sound = False, contest.add(cells, entry, count, table + 6 * at, own)
+            elif _documents(cells, entry, count, contest.documents):
+                is_sound = _frequencies(cells, entry, count, contest.frequencies)
+                contest.admit(entry[0] * is_sound, table + 6 * at, own, mask)
+            else:
+                is_sound = False
+        if wanted:
+            contest.raise_floor(wanted)
+        contest.keep(contest.floor * (1 - 1e-9))
+        if is_open:
+            contest.put_in_order()
+    if not is_sound:
+        raise ValueError("postings are malformed")
+    numbers, sums = np.empty(contest.size, np.int64), np.empty(contest.size, np.float64)
+    out_numbers = cython.cast(cython.p_longlong, address(numbers, 0))
+    out_sums = cython.cast(cython.p_double, address(sums, 0))
+    for at in range(contest.size):
+        out_numbers[at], out_sums[at] = contest.members[at], contest.sums[contest.members[at]]
+        contest.sums[contest.members[at]] = 0
+    _contests.append(contest)
+    return numbers, sums

@@ -1,6 +1,5 @@
 """Scoring documents and sentences. Postings are the three arrays that ``postings.decode`` gives."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -39,17 +38,6 @@ def best(
     if 0 < depth < len(hits):
         numbers = hits[sums[hits] >= np.partition(sums[hits], -depth)[-depth] * ROUNDING]
     return numbers.astype(np.int64), sums[numbers], len(hits)
-
-
-def having_all(postings: _Postings, rows: Sequence[int], count: int) -> NDArray[np.bool_]:
-    """Which of ``count`` documents have all these terms."""
-    documents, _, bounds = postings
-    mask = np.ones(count, bool)
-    for row in rows:
-        having = np.zeros(count, bool)
-        having[documents[bounds[row] : bounds[row + 1]]] = True
-        mask &= having
-    return mask
 
 
 def cover(

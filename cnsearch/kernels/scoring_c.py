@@ -1,30 +1,12 @@
 """The compiled form of ``scoring``."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.cnsearch.kernels.machine import address, byte_size
+from cython.cimports.cnsearch.kernels.machine import address, byte_size, gain, replace_least
 from cython.cimports.libc.stdlib import free, malloc
 from cython.cimports.libc.string import memset
-
-
-@cython.cfunc
-@cython.nogil
-@cython.inline
-@cython.exceptval(check=False)
-def _replace_least(heap: cython.p_double, size: cython.Py_ssize_t, value: cython.double) -> cython.void:
-    at: cython.Py_ssize_t = 0
-    while 2 * at + 1 < size:
-        child: cython.Py_ssize_t = 2 * at + 1
-        if child + 1 < size and heap[child + 1] < heap[child]:
-            child += 1
-        if heap[child] >= value:
-            break
-        heap[at] = heap[child]
-        at = child
-    heap[at] = value
 
 
 @cython.cfunc
@@ -41,13 +23,9 @@ def _add_gains(
     lengths: cython.p_uint,
 ) -> cython.void:
     """Add one term's gains in the documents from ``first`` up to ``end``, and move its cursor past them."""
-    weight, base, slope, longest = term[2], term[3], term[4], term[5]
     at: cython.longlong = cursor[0]
     while at < cursor[1] and first <= documents[at] < end:
-        length: cython.double = lengths[documents[at]]
-        half: cython.double = base + slope * min(length, longest)
-        missing: cython.double = half / (frequencies[at] + half)
-        sums[documents[at] - first] += weight * (1 - missing * missing)
+        sums[documents[at] - first] += gain(term, frequencies[at], lengths[documents[at]])
         at += 1
     cursor[0] = at
 
@@ -110,7 +88,7 @@ def best(
                         kept[kept_count], kept_sums[kept_count] = first + at, sums[at]
                         kept_count += 1
                         if heap_size and sums[at] > heap[0]:
-                            _replace_least(heap, heap_size, sums[at])
+                            replace_least(heap, heap_size, sums[at])
                             floor = heap[0] * (1 - 1e-9)
                 first = end
         size = 0
@@ -127,32 +105,6 @@ def best(
         return numbers, values, total
     finally:
         free(memory)
-
-
-def having_all(postings: Any, rows: Sequence[int], count: cython.Py_ssize_t) -> Any:
-    size: cython.Py_ssize_t = byte_size(postings[0]) // 2
-    documents = cython.cast(cython.p_ushort, address(postings[0], 0))
-    bounds = cython.cast(cython.p_longlong, address(postings[2], 0))
-    mask = np.zeros(count, np.bool_)
-    marks = cython.cast(cython.p_uchar, address(mask, 0))
-    wanted: cython.uchar = 0  # the mark of the documents that have all the terms so far
-    row: cython.Py_ssize_t
-    at: cython.Py_ssize_t
-    for row in rows:
-        if not 0 <= row < byte_size(postings[2]) // 8 - 1:
-            raise IndexError("a term is out of place")
-        if wanted == 255:
-            for at in range(count):
-                marks[at] = marks[at] == 255
-            wanted = 1
-        for at in range(max(bounds[row], 0), min(bounds[row + 1], size)):
-            if documents[at] >= count:
-                raise IndexError("a document is out of place")
-            marks[documents[at]] += marks[documents[at]] == wanted
-        wanted += 1
-    for at in range(count):
-        marks[at] = marks[at] == wanted
-    return mask
 
 
 def cover(found: Any, weights: Any, firsts: Any, letters: Any, characters: Any, size: cython.longlong) -> Any:

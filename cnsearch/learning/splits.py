@@ -29,7 +29,7 @@ def learn_splits(complete: Counter[Nouns], seeds: set[Nouns]) -> dict[str, Nouns
     for nouns in [*attested, *sorted(seeds)]:
         word = "".join(nouns)
         if word not in splits and all(map(is_syllable, word)):
-            morphemes = tagger.tag(word).morphemes[1:-1]
+            morphemes = tagger.tag([word])[0].morphemes[1:-1]
             if (word,) in complete or (len(morphemes) == 1 and morphemes[0].is_noun):
                 splits[word] = nouns
     return dict(sorted(splits.items()))
@@ -44,7 +44,7 @@ def learn_misread(complete: Counter[Nouns]) -> dict[str, Nouns]:
             break
         word = "".join(nouns)
         if len(nouns) == 2 and usable_seed(nouns) and all(map(is_syllable, word)) and word not in misread:
-            morphemes = tagger.tag(word).morphemes[1:-1]
+            morphemes = tagger.tag([word])[0].morphemes[1:-1]
             if not all(morpheme.is_noun for morpheme in morphemes) and not _is_noun_and_particle(
                 morphemes, complete, count
             ):

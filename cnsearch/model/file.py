@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from cnsearch.errors import ModelError
+from cnsearch.kernels.counts import counts
 from cnsearch.model.grammar import Grammar
 from cnsearch.model.rules import Rule
 from cnsearch.model.statistics import Statistics
@@ -91,11 +92,7 @@ class ModelFile:
     def _statistics(self, code: str) -> Statistics:
         with self._reading():
             stored = self._member(f"{code}/statistics.json")
-            tables: list[dict[str, float]] = [{} for _ in _TABLES]
-            for table, name in zip(tables, _TABLES, strict=True):
-                for count, terms in stored[name]:
-                    table.update(dict.fromkeys(str.split(terms, "\n"), float(count)))
-            nouns, compounds, heads, modifiers = tables
+            nouns, compounds, heads, modifiers = (counts(stored[name]) for name in _TABLES)
             return Statistics(int(stored["total"]), nouns, compounds, heads, modifiers, language(code).joiner)
 
 

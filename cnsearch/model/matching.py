@@ -1,13 +1,10 @@
 """Matching compound rules against tagged text (Kwak et al. 2000, section 5.1)."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cnsearch.model.rules import ANY, Candidate, Rule
-from cnsearch.tagging.language import Morpheme, Stretch
-
-if TYPE_CHECKING:
-    import cython
+from cnsearch.tagging.language import Stretch
 
 _Rules = dict[tuple[int, ...], dict[tuple[str, str], Rule]]
 _Node = tuple[dict[str, Any], _Rules, dict[tuple[str, str], list[Rule]]]
@@ -15,35 +12,28 @@ _Node = tuple[dict[str, Any], _Rules, dict[tuple[str, str], list[Rule]]]
 choice among those that was made for each context."""
 
 
-def _choose(rules: _Rules, front: str, rear: str) -> list[Rule]:
+def closest(rules: _Rules, front: str, rear: str) -> list[Rule]:
     """For each way to join, the rule with the closest context. Exact contexts are sparse, so back off."""
     back_off = ((front, rear), (ANY, rear), (front, ANY), (ANY, ANY))
-    closest = [[by_context[key] for key in back_off if key in by_context] for by_context in rules.values()]
-    return [found[0] for found in closest if found]
+    known = [[by_context[key] for key in back_off if key in by_context] for by_context in rules.values()]
+    return [found[0] for found in known if found]
 
 
 class RuleMatcher:
     """Finds the compound candidates that a set of rules allows."""
 
     def __init__(self, rules: Iterable[Rule]) -> None:
-        self._root: _Node = {}, {}, {}
+        self.root: _Node = {}, {}, {}
         for rule in rules:
-            node = self._root
+            node = self.root
             for tag in rule.tags[1:]:  # the first is always a noun
                 node = node[0].setdefault(tag, ({}, {}, {}))
             node[1].setdefault(rule.positions, {})[rule.front, rule.rear] = rule
 
     def candidates(self, stretch: Stretch) -> list[Candidate]:
-        morphemes: list[Morpheme] = stretch.morphemes
-        joiner: str = stretch.language.joiner
-        first_steps: dict[str, Any] = self._root[0]
-        steps: dict[str, Any]
-        chosen: dict[tuple[str, str], list[Rule]]
+        morphemes, joiner, first_steps = stretch.morphemes, stretch.language.joiner, self.root[0]
         found: list[Candidate] = []
-        start: cython.Py_ssize_t
-        end: cython.Py_ssize_t
-        for start in range(len(morphemes)):
-            first = morphemes[start]
+        for start, first in enumerate(morphemes):
             if not first.is_noun:
                 continue
             end = start + 1
@@ -59,7 +49,7 @@ class RuleMatcher:
                     context = morphemes[start - 1].context, morphemes[end].context
                     rules = chosen.get(context)
                     if rules is None:
-                        rules = chosen[context] = _choose(ending, context[0], context[1])
+                        rules = chosen[context] = closest(ending, context[0], context[1])
                     for rule in rules:
                         at = rule.positions
                         nouns: tuple[str, ...] = morphemes[start + at[0]].form, morphemes[start + at[1]].form

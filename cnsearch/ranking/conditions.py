@@ -1,28 +1,32 @@
 """Where a query node holds, as one Boolean array for a segment."""
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.kernels.scoring import having_all
 from cnsearch.query.nodes import Either, Group, Has, Near, Node, Not, Otherwise, Phrase, Required, Where, Words
 from cnsearch.ranking.columns import metadata_column
 from cnsearch.ranking.phrases import matches
 from cnsearch.storage.segment import Segment
-from cnsearch.storage.terms import Postings, Term, part_of
+from cnsearch.storage.terms import Lookup, Postings, Term, part_of
 
 Mask = NDArray[np.bool_]
 
 
 class Conditions:
-    """``rows`` says where each term is in the ``postings``."""
+    """``rows`` says where each term is in the ``lookup``."""
 
-    def __init__(self, segment: Segment, postings: Postings, rows: Mapping[Term, int]) -> None:
+    def __init__(self, segment: Segment, lookup: Lookup, rows: Mapping[Term, int]) -> None:
         self._segment = segment
-        self.postings = postings
+        self.lookup = lookup
         self.rows = rows
         self._known: dict[int, Mask] = {}
+
+    @cached_property
+    def postings(self) -> Postings:
+        return self.lookup.postings()
 
     def postings_of(self, term: Term) -> tuple[NDArray[np.uint16], NDArray[np.uint32]]:
         return part_of(self.postings, self.rows[term])
@@ -44,7 +48,7 @@ class Conditions:
     def _evaluate(self, node: Node | None) -> Mask:
         match node:
             case Has(terms):
-                return having_all(self.postings, [self.rows[term] for term in terms], self._segment.count)
+                return self.lookup.having([self.rows[term] for term in terms], every=True)
             case Words(_, condition) | Required(condition):
                 return self.holds(condition)
             case Group("or", children) | Either(children):

@@ -11,7 +11,6 @@ from cnsearch.analysis.fields import GRAM, TITLE_GRAM
 from cnsearch.document import heading
 from cnsearch.kernels.layout import ENTRY, OCCURRENCES, OWNER, POSITION, Entries
 from cnsearch.kernels.postings import confirm, occurrences
-from cnsearch.kernels.scoring import having_all
 from cnsearch.query.nodes import SUFFIX, Near, Phrase
 from cnsearch.storage.alphabet import after, term_keys
 from cnsearch.storage.format2 import Format2Segment
@@ -111,7 +110,7 @@ def phrase_places(segment: Segment, phrase: Phrase, numbers: Numbers | None = No
         places = _places_by_positions(segment, phrase, field, numbers)
         return places_by_reading(segment, phrase, np.unique(places >> 32)) if phrase.is_verbatim else places
     clues = [(field, slot[0][0].rstrip("+#")) for slot in phrase.slots if len(slot) == 1 and _is_plain(slot[0][0])]
-    mask = having_all(segment.look_up(Keys(clues, segment.fields)).postings(), range(len(clues)), segment.count)
+    mask = segment.look_up(Keys(clues, segment.fields)).having(range(len(clues)), every=True)
     return places_by_reading(segment, phrase, mask.nonzero()[0] if numbers is None else numbers[mask[numbers]])
 
 

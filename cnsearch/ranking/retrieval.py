@@ -1,7 +1,7 @@
 """One query against a set of segments, in two steps: count its terms, then rank with everyone's counts."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from cnsearch.ranking.weighting import Collection, Weighting
 from cnsearch.ranking.weights import Ranking
 from cnsearch.storage.segment import Segment
 from cnsearch.storage.snapshot import LiveSegment
-from cnsearch.storage.terms import Keys, Lookup, Postings, counted
+from cnsearch.storage.terms import Keys, Lookup, counted
 
 _MANY_TIES = 200
 
@@ -42,9 +42,13 @@ class Entry(NamedTuple):
 
 
 class Ranked(NamedTuple):
-    total: int
+    totals: list[int | Callable[[], int]]
+    """The number of hits in each segment, or a way to count them: that reads postings which ranking skips."""
     entries: list[Entry]
     counts: dict[str, Counter[str]]
+
+    def total(self) -> int:
+        return sum([total if isinstance(total, int) else total() for total in self.totals])
 
 
 def combine_collections(parts: Sequence[Collection]) -> Collection:
@@ -57,9 +61,9 @@ def combine_collections(parts: Sequence[Collection]) -> Collection:
 
 def combine_ranked(parts: Iterable[Ranked], request: Request) -> Ranked:
     """Ties break by id, so the order does not depend on how documents fall into segments."""
-    total, entries, counts = 0, [], {key: Counter[str]() for key in request.count_by}
+    totals, entries, counts = [], [], {key: Counter[str]() for key in request.count_by}
     for part in parts:
-        total += part.total
+        totals += part.totals
         entries += part.entries
         for key, more in part.counts.items():
             counts[key].update(more)
@@ -68,7 +72,7 @@ def combine_ranked(parts: Iterable[Ranked], request: Request) -> Ranked:
         valued = [entry for entry in entries if entry.sort_key]
         valued.sort(key=lambda entry: entry.sort_key or (), reverse=request.sort.startswith("-"))
         entries = valued + [entry for entry in entries if not entry.sort_key]
-    return Ranked(total, entries[: request.depth], counts)
+    return Ranked(totals, entries[: request.depth], counts)
 
 
 class Retrieval:
@@ -79,7 +83,6 @@ class Retrieval:
         self.rows = dict(zip(self.terms, range(len(self.terms)), strict=True))
         self._keys = Keys(self.terms, segments[0].segment.fields if segments else FIELDS)
         self._lookups: dict[Segment, Lookup] = {}
-        self._decoded: dict[Segment, Postings] = {}
 
     def lookup(self, segment: Segment) -> Lookup:
         if segment not in self._lookups:
@@ -95,8 +98,7 @@ class Retrieval:
             if live.live is None:
                 counts = counts + lookup.counts()
             else:
-                self._decoded[live.segment] = postings = lookup.postings()
-                counts = counts + counted(postings, live.live)
+                counts = counts + counted(lookup.postings(), live.live)
         containing, occurrences = {}, {}
         for term, (documents, total) in zip(self.terms, counts.tolist(), strict=True):
             if documents:
@@ -108,19 +110,25 @@ class Retrieval:
     def scorers(self, weighting: Weighting) -> Iterator[tuple[LiveSegment, Scorer]]:
         """One at a time, so that only one segment's postings are held."""
         for live in self.segments:
-            postings = self._decoded.pop(live.segment, None) or self.lookup(live.segment).postings()
-            yield live, Scorer(live.segment, Conditions(live.segment, postings, self.rows), weighting)
+            yield live, Scorer(live.segment, Conditions(live.segment, self.lookup(live.segment), self.rows), weighting)
 
     def rank(self, request: Request, weighting: Weighting) -> Ranked:
-        return combine_ranked([self._rank(live, scorer, request) for live, scorer in self.scorers(weighting)], request)
+        parts: list[Ranked] = []
+        scores: list[float] = []
+        for live, scorer in self.scorers(weighting):
+            floor = scores[request.depth - 1] if 0 < request.depth <= len(scores) else 0.0
+            parts.append(self._rank(live, scorer, request, floor))
+            scores = sorted(scores[: request.depth] + [entry[0] for entry in parts[-1].entries], reverse=True)
+        return combine_ranked(parts, request)
 
-    def _rank(self, live: LiveSegment, scorer: Scorer, request: Request) -> Ranked:
+    def _rank(self, live: LiveSegment, scorer: Scorer, request: Request, floor: float) -> Ranked:
+        """No score below ``floor`` can be among the first, because of other segments' hits."""
         segment, allowed = live.segment, live.live
         if request.where:
             passing = scorer.conditions.holds(request.where)
             allowed = passing if allowed is None else passing & allowed
-        depth = segment.count if request.sort or request.count_by else request.depth
-        numbers, scores, total = scorer.hits(self.query, allowed, depth)
+        depth, floor = (segment.count, 0) if request.sort or request.count_by else (request.depth, floor)
+        numbers, scores, total = scorer.hits(self.query, allowed, depth, floor)
         counts = {key: any_column(segment, key).count(numbers) for key in request.count_by}
         if len(numbers) > request.depth:
             kept = _first(segment, numbers, scores, request)
@@ -135,7 +143,7 @@ class Retrieval:
                 entry._replace(sort_key=sort_key(column.values[code])) if code < len(column.values) else entry
                 for entry, code in zip(entries, column.codes[numbers].tolist(), strict=True)
             ]
-        return Ranked(total, entries, counts)
+        return Ranked([total], entries, counts)
 
 
 def _orders(segment: Segment, numbers: Numbers, scores: Values, sort: str | None) -> Iterator[NDArray[Any]]:

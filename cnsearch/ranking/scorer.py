@@ -1,11 +1,13 @@
 """The p-norm value of a query in the documents of a segment."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cnsearch.kernels.layout import ROUNDING
 from cnsearch.kernels.scoring import best
 from cnsearch.query.nodes import Either, Group, Node, Not, Otherwise, Required, Words
 from cnsearch.ranking.conditions import Conditions, Mask
@@ -14,10 +16,22 @@ from cnsearch.ranking.pnorm import MAX_SUMMED_P, from_gain, gain, pnorm
 from cnsearch.ranking.weighting import Weighting
 from cnsearch.ranking.weights import atn, half_point, saturating
 from cnsearch.storage.segment import Segment
-from cnsearch.storage.terms import Term
+from cnsearch.storage.terms import Lookup, Term
 
 Values = NDArray[np.float64]
 Numbers = NDArray[np.int64]
+
+
+class Hits(NamedTuple):
+    numbers: Numbers
+    values: Values
+    total: int | Callable[[], int]
+    """The number of all hits, or a way to count them."""
+
+
+def _count(lookup: Lookup, table: Values, allowed: Mask | None) -> int:
+    found = lookup.having(table[:, 0].astype(int).tolist(), every=False)
+    return int(np.count_nonzero(found if allowed is None else found & allowed))
 
 
 class Scorer:
@@ -29,23 +43,30 @@ class Scorer:
         self._ranking = ranking = weighting.ranking
         self._has_kernel = ranking.weights == "saturating" and ranking.operator == "and" and ranking.p == 2
 
-    def hits(self, node: Node, allowed: Mask | None, depth: int) -> tuple[Numbers, Values, int]:
-        """Allowed hits, among them the ``depth`` best with all that tie; their values; and the number of all hits."""
+    def hits(self, node: Node, allowed: Mask | None, depth: int, floor: float = 0) -> Hits:
+        """Allowed hits, among them the ``depth`` best with all that tie. Those with a value below ``floor`` may lack."""
         if isinstance(node, Otherwise) and not self.conditions.holds(node.second).any():
             node = node.first
         if self._has_kernel and (flat := flattened(node)):
-            return self._flat_hits(flat, allowed, depth)
+            return self._flat_hits(flat, allowed, depth, floor)
         values, found = self.evaluate(node)
         numbers = np.flatnonzero(found if allowed is None else found & allowed)
-        return numbers, values[numbers], len(numbers)
+        return Hits(numbers, values[numbers], len(numbers))
 
-    def _flat_hits(self, flat: Flat, allowed: Mask | None, depth: int) -> tuple[Numbers, Values, int]:
-        conditions = self.conditions
+    def _flat_hits(self, flat: Flat, allowed: Mask | None, depth: int, floor: float) -> Hits:
+        conditions, lengths = self.conditions, self._segment.lengths
         for condition in flat.conditions:
             allowed = conditions.holds(condition) if allowed is None else allowed & conditions.holds(condition)
-        table, total = self.weighting.table(flat.words, conditions.rows)
-        numbers, sums, hits = best(conditions.postings, table, self._segment.lengths, allowed, flat.everything, depth)
-        return numbers, 1 - np.sqrt(1 - np.minimum(sums / (total or 1), 1.0)), hits
+        table, weight = self.weighting.table(flat.words, conditions.rows)
+        total: int | Callable[[], int] = partial(_count, conditions.lookup, table, allowed)
+        if flat.everything:
+            total = self._count if allowed is None else int(np.count_nonzero(allowed))
+        if is_pruned := depth < self._count:
+            least = weight * floor * (2 - floor) * ROUNDING
+            numbers, sums = conditions.lookup.top(table, lengths, allowed, depth if total else 0, least)
+        if not is_pruned or (isinstance(total, int) and not floor and len(numbers) < min(depth, total)):
+            numbers, sums, total = best(conditions.postings, table, lengths, allowed, flat.everything, depth)
+        return Hits(numbers, 1 - np.sqrt(1 - np.minimum(sums / (weight or 1), 1.0)), total)
 
     def document_weights(self, term: Term) -> Values:
         """d for each of the term's postings."""
@@ -103,7 +124,7 @@ class Scorer:
         """Each document's value, and whether it is a hit. Only at the top does a miss's value not matter."""
         value: Any = 0.0
         if self._has_kernel and (is_top or isinstance(node, Words)) and (flat := flattened(node)):
-            numbers, values, _ = self._flat_hits(flat, None, self._count)
+            numbers, values, _ = self._flat_hits(flat, None, self._count, 0)
             value, found = np.zeros(self._count), np.zeros(self._count, bool)
             value[numbers], found[numbers] = values, True
             return value, found

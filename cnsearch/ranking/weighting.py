@@ -48,18 +48,18 @@ class Weighting:
         return self._terms[id(words)]
 
     def table(self, parts: Sequence[Words], rows: Mapping[Term, int]) -> tuple[NDArray[np.float64], float]:
-        """The terms as ``kernels.scoring.best`` takes them, and Σ q²."""
+        """The terms as ``kernels.scoring.best`` takes them, the fewest postings for their weight first; and Σ q²."""
         if (key := tuple(map(id, parts))) not in self._tables:
             fields = self.collection.total_lengths if self.collection.documents else ()
             lines = {name: (at, *half_line(name, self.collection.mean_length(name))) for at, name in enumerate(fields)}
-            cells: list[float] = []
-            total = 0.0
+            cells = []
+            total, containing = 0.0, self.collection.containing
             for words in parts:
                 for term, weight in self.terms(words).items():
                     field, base, slope, longest = lines[term[0]]
-                    cells += rows[term], field, weight * weight, base, slope, longest
+                    cells.append((containing[term] / weight**2, rows[term], field, weight**2, base, slope, longest))
                     total += weight * weight
-            self._tables[key] = np.array(cells, np.float64).reshape(-1, 6), total
+            self._tables[key] = np.array([row[1:] for row in sorted(cells)], np.float64).reshape(-1, 6), total
         return self._tables[key]
 
     def node(self, node: Node | None) -> float:

@@ -109,21 +109,25 @@ class Results(list[Hit]):
     def __init__(
         self,
         hits: Iterable[Hit] = (),
-        total: int = 0,
+        total: int | Callable[[], int] = 0,
         counts: Mapping[str, Mapping[str, int]] | None = None,
-        suggest: Callable[[], str | None] | None = None,
+        suggest: Callable[[int], str | None] | None = None,
     ) -> None:
         super().__init__(hits)
-        self.total = total
-        """How many documents match, on all pages."""
+        self._total = total
         self.counts = dict(counts or {})
         """For each key of ``count_by``, its values with their number of matches, commonest first."""
         self._suggest = suggest
 
     @cached_property
+    def total(self) -> int:
+        """How many documents match, on all pages."""
+        return self._total() if callable(self._total) else self._total
+
+    @cached_property
     def suggestion(self) -> str | None:
         """The query with its spelling or keyboard layout put right, if it has words that the index lacks."""
-        return self._suggest() if self._suggest else None
+        return self._suggest(self.total) if self._suggest else None
 
     def to_json(self) -> dict[str, Any]:
         """Plain data, as ``cnsearch search --json`` prints it."""

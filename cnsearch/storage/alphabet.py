@@ -13,12 +13,12 @@ from cnsearch.text.surface import MAX_TERM_LENGTH
 
 _CHARACTERS = np.frombuffer(bytes.fromhex((DATA / "alphabet.txt").read_text(encoding="ascii")), ">u2").astype(np.uint32)
 _POINTS = _CHARACTERS.tolist()
-_RANKS = np.full(1 << 16, 0xFFFF, np.uint16)
-_RANKS[_CHARACTERS] = np.arange(ALPHABET_SIZE)
+RANKS = np.full(1 << 16, 0xFFFF, np.uint16)
+RANKS[_CHARACTERS] = np.arange(ALPHABET_SIZE)
 
 
 def encode_text(text: str) -> bytes:
-    return alphabet.encode(text, _RANKS)
+    return alphabet.encode(text, RANKS)
 
 
 def decode_text(code: bytes) -> str:
@@ -27,7 +27,7 @@ def decode_text(code: bytes) -> str:
 
 def term_keys(fields: Sequence[int], terms: Sequence[str]) -> list[bytes]:
     """A key is the number of a term's field, and then its code."""
-    return alphabet.encode_keys(fields, terms, _RANKS, MAX_TERM_LENGTH)
+    return alphabet.encode_keys(fields, terms, RANKS, MAX_TERM_LENGTH)
 
 
 def key_term(key: bytes) -> str:

@@ -1,22 +1,25 @@
 """Making a segment from a batch of documents."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import BinaryIO
 
-import numpy as np
-
 from cnsearch.analysis.analyzer import Analyzer
-from cnsearch.analysis.fields import FIELDS, TITLE_FIELD
+from cnsearch.analysis.fields import FIELDS, TEXT_FIELDS, TITLE_FIELD
 from cnsearch.document import Document, heading
-from cnsearch.kernels.inversion import collect
-from cnsearch.kernels.layout import Occurrences
-from cnsearch.storage.alphabet import encode_text, term_keys
+from cnsearch.storage.alphabet import encode_text
+from cnsearch.storage.collector import Collector
 from cnsearch.storage.encoding import encode_json
 from cnsearch.storage.format2 import BLOCK_CHARACTERS, compression
 from cnsearch.storage.segment import METADATA_COLUMN, SOURCE_COLUMN
 from cnsearch.storage.writer import Stored, write_segment
-from cnsearch.text.letters import WIDTHS, letter_count
+from cnsearch.text.letters import letter_count
+from cnsearch.text.normalize import chunks
 from cnsearch.text.sentences import sentence_table
+
+_GROUP_CHARACTERS, _PIECE_COST = 30_000, 20
+"""Analysing this much text step by step is faster than analysing each short document by itself."""
+_IN_TEXT = [FIELDS.index(field) for field in TEXT_FIELDS]
+_IN_TITLE = [FIELDS.index(TITLE_FIELD[field]) for field in TEXT_FIELDS]
 
 
 class SegmentBuilder:
@@ -24,29 +27,33 @@ class SegmentBuilder:
 
     def __init__(self, analyzer: Analyzer) -> None:
         self._analyzer = analyzer
-        self._vocabularies: dict[str, dict[str, int]] = {name: {} for name in FIELDS}
-        self._in_title = {name: self._vocabularies[field] for name, field in TITLE_FIELD.items()}
-        self._known = 0
-        self._occurrences: list[Occurrences] = [np.empty((0, 4), np.int32)]
+        self._collector = Collector()
         self._stored = Stored()
+        self._waiting: list[tuple[str, Sequence[Sequence[int]], int, int, int]] = []
+        self._waiting_characters = 0
 
-    def _index(self, text: str, position: int, *targets: Mapping[str, dict[str, int]]) -> int:
-        """Add a text's tokens to each set of vocabularies. Returns the position after its last letter."""
-        number = len(self._stored.ids)
-        for normalized, _, tokens in self._analyzer.stream(text):
-            last = position + letter_count(normalized.original)
-            for target in targets:
-                found, self._known = collect(
-                    tokens, normalized.text, WIDTHS, target, self._known, number, position, last
-                )
-                self._occurrences.append(found)
+    def _index(self, text: str, position: int, *targets: Sequence[int]) -> int:
+        """Add a text's tokens to each set of fields. Returns the position after its last letter."""
+        for _, piece in chunks(text):
+            last = position + letter_count(piece)
+            self._waiting.append((piece, targets, len(self._stored.ids), position, last))
+            self._waiting_characters += len(piece) + _PIECE_COST
+            if self._waiting_characters > _GROUP_CHARACTERS:
+                self._analyse()
             position = last
         return position
 
+    def _analyse(self) -> None:
+        analysed = self._analyzer.analysed([(0, piece[0]) for piece in self._waiting])
+        for (normalized, _, tokens), (_, targets, *place) in zip(analysed, self._waiting, strict=True):
+            for fields in targets:
+                self._collector.add(tokens, normalized.text, fields, *place)
+        self._waiting, self._waiting_characters = [], 0
+
     def add(self, document: Document, source: str | None) -> None:
         stored, number, text = self._stored, len(self._stored.ids), document.text
-        end = self._index(text, 0, self._vocabularies)
-        end = self._index(heading(document.title, document.metadata), end + 1, self._vocabularies, self._in_title)
+        end = self._index(text, 0, _IN_TEXT)
+        end = self._index(heading(document.title, document.metadata), end + 1, _IN_TEXT, _IN_TITLE)
         stored.ids.append(document.id)
         stored.titles.append(document.title.encode("utf-8", "surrogatepass"))
         for start in range(0, len(text), BLOCK_CHARACTERS):
@@ -61,13 +68,5 @@ class SegmentBuilder:
 
     def write(self, file: BinaryIO) -> int:
         """Returns the file's CRC-32. The builder is spent."""
-        keys = [b""] * self._known
-        for field, vocabulary in enumerate(self._vocabularies.values()):
-            for number, key in zip(
-                vocabulary.values(), term_keys([field] * len(vocabulary), list(vocabulary)), strict=True
-            ):
-                keys[number] = key
-            vocabulary.clear()
-        found = np.concatenate(self._occurrences)
-        self._occurrences.clear()
-        return write_segment(file, self._stored, FIELDS, [(keys, found)])
+        self._analyse()
+        return write_segment(file, self._stored, FIELDS, [self._collector.collected()])

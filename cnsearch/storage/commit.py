@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from cnsearch.errors import CnsearchError, IndexDamagedError, IndexNotFoundError, StorageError
 from cnsearch.storage.encoding import DECODING_ERRORS, decode_footer, encode_footer
-from cnsearch.storage.folder import LOCK, PARTIAL, Buffer, Folder
+from cnsearch.storage.folder import LOCK, PARTIAL, Buffer, Folder, release
 
 FORMAT_VERSION = 2
 
@@ -200,6 +200,7 @@ def view_file(folder: Folder, entry: FileEntry) -> Buffer:
 def verify(folder: Folder, entry: FileEntry, content: Buffer) -> None:
     if zlib.crc32(content) != entry.checksum:
         raise damaged(folder, entry.name, "it fails its checksum")
+    release(content)
 
 
 def remove_unused(folder: Folder, commit: Commit) -> None:

@@ -42,6 +42,12 @@ class Folder(Protocol):
         """Be the only writer."""
 
 
+def release(content: Buffer) -> None:
+    """Give back the pages of a map that have been read, where the system allows. They come back when they are needed."""
+    if isinstance(content, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
+        content.madvise(mmap.MADV_DONTNEED)
+
+
 def _busy(folder: Folder, timeout: float) -> IndexBusyError:
     return IndexBusyError(f"The index {folder} is busy: another writer has held it for {timeout:g} s. Try again later.")
 

@@ -15,7 +15,7 @@ from cnsearch.analysis.fields import FIELDS
 from cnsearch.storage.encoding import TextCompression, bounded
 from cnsearch.storage.folder import Buffer
 from cnsearch.storage.segment import Segment
-from cnsearch.storage.terms import PREFIX, Keys, Lookup, Pattern, Postings, counted, joined, united
+from cnsearch.storage.terms import PREFIX, Keys, Lookup, Pattern, Postings, joined, united
 from cnsearch.text.sentences import sentence_table
 from cnsearch.text.surface import MAX_TERM_LENGTH
 
@@ -63,6 +63,8 @@ class _Lookup(Lookup):
     def __init__(self, segment: "Format1Segment", keys: Keys) -> None:
         self._segment = segment
         self._keys = keys
+        self._postings: Postings | None = None
+        self.count = segment.count
 
     def _one(self, field: str, text: str) -> tuple[NDArray[Any], NDArray[Any]]:
         if text.endswith(PREFIX):
@@ -71,13 +73,12 @@ class _Lookup(Lookup):
         return table.postings(*table.rows_from(key)) if table else joined([])[:2]
 
     def postings(self) -> Postings:
-        postings = joined([self._one(*term) for term in self._keys.terms])
-        if (postings[0] >= self._segment.count).any():
-            raise ValueError("postings are malformed")
-        return postings
-
-    def counts(self) -> NDArray[np.int64]:
-        return counted(self.postings())
+        if self._postings is None:
+            postings = joined([self._one(*term) for term in self._keys.terms])
+            if (postings[0] >= self.count).any():
+                raise ValueError("postings are malformed")
+            self._postings = postings
+        return self._postings
 
 
 class Format1Segment(Segment):

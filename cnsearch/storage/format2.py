@@ -1,20 +1,21 @@
 """Reading a segment of format 2, which knows where each term stands and where each sentence ends."""
 
-from collections.abc import Mapping
-from functools import cached_property, lru_cache
+from collections.abc import Mapping, Sequence
+from functools import cached_property, lru_cache, reduce
 from itertools import takewhile
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cnsearch.analysis.fields import FIELDS, GRAM
 from cnsearch.kernels import dictionary, postings
-from cnsearch.kernels.layout import DOCUMENTS, ENTRY, OCCURRENCES, TERM, Dictionary, Entries, Occurrences, bit_lengths
+from cnsearch.kernels.layout import DOCUMENTS, ENTRY, LENGTH, OCCURRENCES, TERM, Dictionary, Entries, Occurrences, bit_lengths
 from cnsearch.storage.alphabet import after, decode_text, key_term, rank_code, rank_ranges, term_keys
 from cnsearch.storage.encoding import TextCompression, bounded, unpack
 from cnsearch.storage.folder import Buffer
 from cnsearch.storage.segment import TITLE_COLUMN, Column, Segment
-from cnsearch.storage.terms import Keys, Lookup, Pattern, Postings, counted, joined, part_of, united
+from cnsearch.storage.terms import Keys, Lookup, Pattern, Postings, joined, part_of, united
 from cnsearch.text.hangul import Range
 
 FORMAT_VERSION = 2
@@ -22,6 +23,8 @@ FORMAT_VERSION = 2
 BLOCK_CHARACTERS = 1 << 14
 """Text is compressed in blocks, so that a snippet of a long document unpacks little of it."""
 compression = TextCompression("text-2.zdict")
+
+_GRAM_KEY = bytes([FIELDS.index(GRAM)])
 
 CHARACTERS, SENTENCES, LAST_POSITION = range(3)
 """The rows of a segment's ``sizes``: each text's characters and sentences, and its document's highest position."""
@@ -35,15 +38,34 @@ class Located(Lookup):
     """A lookup that also knows where the terms stand. It holds no decoded postings, so it is cheap to keep."""
 
     def __init__(self, segment: "Format2Segment", keys: Keys) -> None:
-        self._segment = segment
+        self._segment, self._keys, self.count = segment, keys, segment.count
         self._entries = dictionary.find(segment.dictionary, keys.encoded)
-        self._expanded: dict[int, Entries] = {}
+        self._expanded: dict[int, tuple[list[bytes], Entries]] = {}
         for row in keys.prefixes:
             self._entries[row] = 0
-            self._expanded[row] = dictionary.between(segment.dictionary, keys.encoded[row], after(keys.encoded[row]))[1]
+            self._expanded[row] = dictionary.between(segment.dictionary, keys.encoded[row], after(keys.encoded[row]))
 
     def counts(self) -> NDArray[np.int64]:
-        return counted(self.postings()) if self._expanded else self._entries[:, DOCUMENTS : OCCURRENCES + 1]
+        return super().counts() if self._expanded else self._entries[:, DOCUMENTS : OCCURRENCES + 1]
+
+    def having(self, rows: Sequence[int], *, every: bool) -> NDArray[np.bool_]:
+        if self._expanded.keys().isdisjoint(rows):
+            return postings.having(self._segment.data, self._entries.take(rows, axis=0), self.count, every)
+        each = (self._expanded[row][1] if row in self._expanded else self._entries[row] for row in rows)
+        masks = (postings.having(self._segment.data, entries.reshape(-1, ENTRY), self.count, False) for entries in each)
+        return reduce(np.logical_and if every else np.logical_or, masks)
+
+    def top(
+        self,
+        terms: NDArray[np.float64],
+        lengths: NDArray[np.uint32],
+        allowed: NDArray[np.bool_] | None,
+        depth: int,
+        floor: float,
+    ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        if self._expanded:
+            return super().top(terms, lengths, allowed, depth, floor)
+        return postings.top(self._segment.data, self._entries, terms, lengths, allowed, depth, floor)
 
     def postings(self) -> Postings:
         data, count = self._segment.data, self._segment.count
@@ -51,16 +73,25 @@ class Located(Lookup):
         if not self._expanded:
             return found
         parts = [part_of(found, row) for row in range(len(self._entries))]
-        for row, entries in self._expanded.items():
+        for row, (_, entries) in self._expanded.items():
             parts[row] = united(*postings.decode(data, entries, count)[:2])
         return joined(parts)
 
+    def _bigram_entries(self, keys: list[bytes]) -> Entries:
+        return self._segment.entries([_GRAM_KEY + key[1:] for key in keys])
+
     def occurrences(self, numbers: NDArray[np.int64], chosen: NDArray[np.bool_]) -> Occurrences:
         """Those of the ``chosen`` terms in the ascending documents ``numbers``, by term, document and position."""
-        data, widths = self._segment.data, self._segment.widths
-        found = postings.occurrences(data, self._entries * chosen[:, None], widths, numbers)
-        for row, entries in self._expanded.items():
-            more = postings.occurrences(data, entries * chosen[row], widths, numbers)
+        segment, keys = self._segment, self._keys
+        entries = self._entries * chosen[:, None]
+        if rows := [row for row in keys.nouns_as_bigrams if chosen[row]]:
+            entries[rows] = self._bigram_entries([keys.encoded[row] for row in rows]) * (entries[rows, :1] > 0)
+        found = postings.occurrences(segment.data, entries, segment.widths, numbers)
+        for row, (expansions, entries) in self._expanded.items():
+            if len(unplaced := np.flatnonzero(entries[:, LENGTH] == 0)):
+                entries = entries.copy()
+                entries[unplaced] = self._bigram_entries([expansions[at] for at in unplaced.tolist()])
+            more = postings.occurrences(segment.data, entries * chosen[row], segment.widths, numbers)
             more[:, TERM] = row
             found = np.concatenate((found, more[np.lexsort(more.T[::-1])]))
         return found

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from cnsearch.kernels.layout import LETTERS, OWNER, TERM, WHOLE, WHOLE_BIT
 from cnsearch.kernels.postings import occurrences
+from cnsearch.storage.folder import release
 from cnsearch.storage.format2 import Format2Segment
 from cnsearch.storage.writer import Slice, Stored, write_segment
 
@@ -37,6 +38,7 @@ def _slices(sources: Sequence[tuple[Format2Segment, NDArray[np.int64]]]) -> Iter
             parts.append(found)
             keys += own
             before += len(kept)
+            release(segment.content)
         yield keys, np.concatenate(parts)
 
 

@@ -1,12 +1,16 @@
 """Terms on their way into a segment's dictionary, and what comes back."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cnsearch.analysis.fields import NOUN
+from cnsearch.kernels.scoring import best
 from cnsearch.storage.alphabet import term_keys
 from cnsearch.text.hangul import Range
 
@@ -16,8 +20,15 @@ Term = tuple[str, str]
 PREFIX = "\0"
 """Ends the text of a term that stands for all terms that start with it. Normalised text never holds one."""
 
+_TWO_SYLLABLES = re.compile("[가-힣]{2}")
+
 Postings = tuple[NDArray[np.uint16], NDArray[np.uint32], NDArray[np.int64]]
 """The ascending document numbers of several terms, end to end; the frequency in each; and where each term's start."""
+
+
+def stands_as_bigram(field: str, text: str) -> bool:
+    """Whether a term has no positions of its own. Most nouns are also a bigram, whose positions serve for both."""
+    return field == NOUN and _TWO_SYLLABLES.fullmatch(text) is not None
 
 
 class Keys:
@@ -32,16 +43,40 @@ class Keys:
         self.fields = [fields.index(field) for field, _ in terms]
         self.encoded = term_keys(self.fields, texts)
 
+    @cached_property
+    def nouns_as_bigrams(self) -> list[int]:
+        return [row for row, term in enumerate(self.terms) if stands_as_bigram(*term)]
+
 
 class Lookup(ABC):
-    """What a segment has of some terms, deleted documents included."""
+    """What a segment of ``count`` documents has of some terms, deleted documents included. A row is a term's place."""
 
-    @abstractmethod
-    def counts(self) -> NDArray[np.int64]:
-        """For each term, its number of documents and of occurrences."""
+    count: int
 
     @abstractmethod
     def postings(self) -> Postings: ...
+
+    def counts(self) -> NDArray[np.int64]:
+        """For each term, its number of documents and of occurrences."""
+        return counted(self.postings())
+
+    def having(self, rows: Sequence[int], *, every: bool) -> NDArray[np.bool_]:
+        """Which documents have any of these terms, or ``every`` one."""
+        postings = self.postings()
+        documents = joined([part_of(postings, row) for row in rows])[0]
+        found: NDArray[np.bool_] = np.bincount(documents, minlength=self.count) >= (len(rows) if every else 1)
+        return found
+
+    def top(
+        self,
+        terms: NDArray[np.float64],
+        lengths: NDArray[np.uint32],
+        allowed: NDArray[np.bool_] | None,
+        depth: int,
+        floor: float,
+    ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """As ``kernels.postings.top``, but it may give documents below the ``floor`` too."""
+        return best(self.postings(), terms, lengths, allowed, False, depth)[:2]
 
 
 class Pattern(NamedTuple):

@@ -5,13 +5,12 @@ import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import count
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.kernels.inversion import invert
+from cnsearch.kernels.inversion import invert, ranked
 from cnsearch.kernels.layout import TERM, Dictionary, Occurrences
 from cnsearch.storage.encoding import encode_footer, encode_id, id_hash, pack, pack_json
 from cnsearch.storage.format2 import FORMAT_VERSION, LAST_POSITION, position_widths
@@ -83,9 +82,9 @@ def _write_terms(sections: _Sections, slices: Iterable[Slice], fields: int, size
 
     def postings() -> Iterable[bytes | memoryview]:
         for keys, found in slices:
-            ranks = dict(zip(dict.fromkeys(sorted(keys)), count()))
-            found[:, TERM] = np.fromiter(map(ranks.__getitem__, keys), np.int32, len(keys))[found[:, TERM]]
-            part, data = invert(list(ranks), found, widths, lengths, peaks)
+            distinct, ranks = ranked(keys)
+            found[:, TERM] = ranks[found[:, TERM]]
+            part, data = invert(distinct, found, widths, lengths, peaks)
             parts.append(part)
             yield data.data
         yield bytes(8)

@@ -7,14 +7,13 @@ from collections.abc import Mapping, Sequence
 import mecab_ko
 
 from cnsearch.tagging.language import EDGE, Morpheme, Stretch, language
-from cnsearch.tagging.lines import JOINED, Reading, placed
+from cnsearch.tagging.lines import Lines, Reading
 from cnsearch.tagging.stemmer import stem
 
 MASK = "Ж"
 """Stands in for text that is tagged elsewhere. MeCab takes it for a foreign noun, and so tags the particles after it
 rightly. Normalised text never holds it."""
 
-_CACHED_LINES = 100_000
 _BREAK = re.compile(r"\t|\n *\n")  # a table cell or a paragraph ends a clause; a wrapped line does not
 _BREAK_MARK = "¶"
 _SENTENCE_END = re.compile(rf"[.?!{_BREAK_MARK}]")
@@ -26,19 +25,23 @@ _SUFFIX = re.compile(r"[^\t들님적씩쯤째네끼짜]{1,2}\tXSN,|[지져졌진
 _CONJUGATED = re.compile(r"([가-힣]+)\tV[VA]\+EC,")
 _BEFORE_JIDA = re.compile("([가-힣]+)[지져졌진질집]")
 
+is_hangul = re.compile("[가-힣]+").fullmatch
+
 _local = threading.local()
 
 
-def _mecab_lines(text: str) -> list[str]:
+def _mecab(text: str) -> str:
     if not hasattr(_local, "mecab"):  # a MeCab tagger must not be shared between threads
         _local.mecab = mecab_ko.Tagger()
-    lines: list[str] = _local.mecab.parse(text).split("\n")
-    return lines[:-2]  # "EOS", ""
+    printed: str = _local.mecab.parse(text)
+    return printed
 
 
 def sejong_morpheme(form: str, tag: str, parts: tuple[str, ...] = ()) -> Morpheme:
     """The morpheme for a form with a Sejong tag, from MeCab or from a tagged corpus."""
-    if not any(character.isalnum() for character in form):
+    if is_hangul(form):  # most forms
+        return language("ko").morpheme(form, tag, parts)
+    if not any(map(str.isalnum, form)):
         tag = "SF" if _SENTENCE_END.search(form) else "SY" if not tag.startswith("S") or tag in ("SL", "SH") else tag
     elif form.isascii() and form.isalpha():
         form, tag = stem(form), "SL"
@@ -57,45 +60,47 @@ def _noun_units(pieces: Sequence[str]) -> list[list[str]]:
 
 
 def noun_morphemes(pieces: Sequence[str], tag: str = "NNG") -> tuple[Morpheme, ...]:
-    return tuple(
-        sejong_morpheme("".join(unit), tag, tuple(piece for piece in unit if len(unit) > 1 and len(piece) > 1))
-        for unit in _noun_units(pieces)
-    )
+    morphemes = []
+    for unit in _noun_units(pieces):
+        parts = [piece for piece in unit if len(piece) > 1] if len(unit) > 1 else ()
+        morphemes.append(sejong_morpheme("".join(unit), tag, tuple(parts)))
+    return tuple(morphemes)
+
+
+def _with_suffix(before: tuple[Morpheme, ...], lines: str, suffix: tuple[Morpheme, ...]) -> tuple[Morpheme, ...]:
+    """The morphemes of lines whose last is a suffix, from those of the others and its own."""
+    last = lines.rpartition("\n")[2]
+    *others, base = before
+    if "\tVX" in last and (verb := _CONJUGATED.match(lines)):
+        return *before, sejong_morpheme(f"{verb[1]}지", "VV"), *suffix
+    if not base.is_noun or base.tag == "SL" or "\tVX" in last:
+        return *before, *suffix
+    parts = base.parts + ((base.form,) if len(base.form) > 1 else ())
+    return *others, sejong_morpheme(base.form + _surface(last), base.tag, parts)
 
 
 class _Lexicon:
-    """The reading of each line that MeCab has printed, parsed once."""
+    """Reads the lines that MeCab prints."""
 
     def __init__(self, splits: Mapping[str, Sequence[str]]) -> None:
         self._splits = splits
-        self.known: dict[str, Reading] = {}
 
-    def read(self, line: str) -> Reading:
-        if len(self.known) >= _CACHED_LINES:  # the commonest lines come back at once
-            self.known.clear()
-        morphemes, surfaces = self._parse(line), tuple(map(_surface, line.split(JOINED)))
-        is_spelled = len(morphemes) > 1 and "".join([morpheme.form for morpheme in morphemes]) == "".join(surfaces)
-        self.known[line] = reading = morphemes, surfaces, is_spelled, _SUFFIX.match(line) is not None
-        return reading
-
-    def __getitem__(self, line: str) -> tuple[Morpheme, ...]:
-        return (self.known.get(line) or self.read(line))[0]
+    def read(self, lines: str, before: tuple[Morpheme, ...]) -> Reading:
+        morphemes = self._parse(lines.rpartition("\n")[2])
+        if before:
+            morphemes = _with_suffix(before, lines, morphemes)
+        is_spelled = len(morphemes) > 1 and (
+            "".join([morpheme.form for morpheme in morphemes]) == "".join(map(_surface, lines.split("\n")))
+        )
+        return morphemes, is_spelled, _SUFFIX.match(lines) is not None
 
     def _parse(self, line: str) -> tuple[Morpheme, ...]:
-        if JOINED in line:
-            before, _, last = line.rpartition(JOINED)
-            *others, base = self[before]
-            if "\tVX" in last and (verb := _CONJUGATED.match(before)):
-                return *others, base, sejong_morpheme(f"{verb[1]}지", "VV"), *self[last]
-            if not base.is_noun or base.tag == "SL" or "\tVX" in last:
-                return *others, base, *self[last]
-            parts = base.parts + ((base.form,) if len(base.form) > 1 else ())
-            return *others, sejong_morpheme(base.form + _surface(last), base.tag, parts)
         surface, _, features = line.partition("\t")
         if MASK in surface:
             return (EDGE,)
-        columns = features.split(",")
-        tag, expression = columns[0], columns[-1]
+        tag, expression = features[: features.find(",")], features[features.rfind(",") + 1 :]
+        if expression == "*" and "+" not in tag and surface not in self._splits:  # most lines
+            return (sejong_morpheme(surface, tag),)
         pieces = [piece.split("/")[:2] for piece in expression.split("+") if piece.count("/") == 2]
         if language("ko").is_noun(tag):
             forms = [form for form, _ in pieces] if "".join(form for form, _ in pieces) == surface else [surface]
@@ -113,12 +118,16 @@ class KoreanTagger:
     """Tags normalised text of bounded length. ``splits`` cuts nouns that MeCab's dictionary leaves whole."""
 
     def __init__(self, splits: Mapping[str, Sequence[str]]) -> None:
-        self._lexicon = _Lexicon(splits)
+        self._lines = Lines(_Lexicon(splits).read)
 
-    def tag(self, text: str) -> Stretch:
-        if "\t" in text or "\n" in text:
-            text = _BREAK.sub(lambda match: _BREAK_MARK.ljust(len(match[0])), text)
-        return Stretch(language("ko"), *placed(_mecab_lines(text), text, self._lexicon.known, self._lexicon.read))
+    def tag(self, texts: Sequence[str]) -> list[Stretch]:
+        marked = [_BREAK.sub(_marked, text) if "\t" in text or "\n" in text else text for text in texts]
+        printed = zip(list(map(_mecab, marked)), marked, strict=True)
+        return [Stretch(language("ko"), *self._lines.placed(lines, text)) for lines, text in printed]
+
+
+def _marked(found: re.Match[str]) -> str:
+    return _BREAK_MARK.ljust(len(found[0]))
 
 
 def _surface(line: str) -> str:

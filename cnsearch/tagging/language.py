@@ -4,6 +4,8 @@ import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from sys import intern
+from typing import NamedTuple
 
 from cnsearch.text.normalize import Span
 from cnsearch.text.resources import DATA
@@ -15,9 +17,8 @@ BOUNDARY = "#"
 """The tag that rules use for the start or end of a clause."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Morpheme:
-    """A tagged unit of text. Taggers share one object among all its occurrences."""
+class Morpheme(NamedTuple):
+    """A tagged unit of text. Taggers share one object among its occurrences. Kernels rely on the order of its items."""
 
     form: str
     """The term: lower case, and stemmed in a language that stems."""
@@ -67,14 +68,14 @@ class Language:
         return tag in self._nouns
 
     def morpheme(self, form: str, tag: str, parts: tuple[str, ...] = ()) -> Morpheme:
-        item = f"{form}/{tag}"
+        item, tag = f"{form}/{tag}", intern(tag)
         negative = item in self._negatives
         if tag in self._nouns:
-            return Morpheme(form, tag, NOUN, NOUN, is_noun=True, field="noun", is_negative=negative, parts=parts)
+            return Morpheme(form, tag, NOUN, NOUN, True, "noun", negative, parts)
         if tag in self._clause_ends:
             return Morpheme(form, tag, BOUNDARY, BOUNDARY)
-        symbol = tag if tag in self._open else f"{tag}<{self._variants.get(item, form)}>"
-        return Morpheme(form, tag, tag, symbol, field=self._fields.get(tag, ""), is_negative=negative, parts=parts)
+        symbol = tag if tag in self._open else intern(f"{tag}<{self._variants.get(item, form)}>")
+        return Morpheme(form, tag, tag, symbol, False, self._fields.get(tag, ""), negative, parts)
 
 
 @cache

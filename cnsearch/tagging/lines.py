@@ -1,57 +1,46 @@
-"""From the lines that MeCab prints to morphemes and their spans."""
+"""From the lines that MeCab prints to morphemes and their spans. ``lines_c`` is the compiled form."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from cnsearch.tagging.language import EDGE, Morpheme
 from cnsearch.text.normalize import Span
 
-if TYPE_CHECKING:
-    import cython
+Reading = tuple[tuple[Morpheme, ...], bool, bool]
+"""A line's morphemes; whether they spell its text one after another, rather than share its characters; and whether it
+is read with the line before it."""
 
-JOINED = "\r"
-"""Stands between lines that are read as one."""
-
-Reading = tuple[tuple[Morpheme, ...], tuple[str, ...], bool, bool]
-"""A line's morphemes; its surfaces, one for each line that it joins; whether the morphemes spell them one after
-another, rather than share their characters; and whether it is read with the line before it."""
+_CACHED_LINES = 100_000
 
 
-def placed(
-    lines: list[str], text: str, known: dict[str, Reading], read: Callable[[str], Reading]
-) -> tuple[list[Morpheme], list[Span]]:
-    """``read`` is asked about each line that is not ``known``."""
-    readings: list[Reading] = []
-    reading: Reading
-    before = ""
-    for line in lines:
-        reading = known.get(line) or read(line)
-        if reading[3] and readings:
-            before = f"{before}{JOINED}{line}"
-            readings[-1] = known.get(before) or read(before)
-        else:
-            before = line
-            readings.append(reading)
-    morphemes, spans = [EDGE], [(0, 0)]
-    end: cython.Py_ssize_t = 0
-    start: cython.Py_ssize_t
-    at: cython.Py_ssize_t
-    surface: str
-    for reading in readings:
-        start = -1
-        for surface in reading[1]:
-            at = text.find(surface, end)
-            if at < 0:
-                raise ValueError(f"MeCab gave {surface!r}, which is not in its text")
-            start, end = at if start < 0 else start, at + len(surface)
-        for morpheme in reading[0]:
-            morphemes.append(morpheme)
-            if reading[2]:
-                at = start + len(morpheme.form)
-                spans.append((start, at))
-                start = at
-            else:
-                spans.append((start, end))
-    morphemes.append(EDGE)
-    spans.append((len(text), len(text)))
-    return morphemes, spans
+class Lines:
+    """``read`` is given a line. For lines that are read as one, it is given all, and the morphemes of all but the last."""
+
+    def __init__(self, read: Callable[[str, tuple[Morpheme, ...]], Reading]) -> None:
+        self._read = read
+        self._known: dict[str, Reading] = {}
+
+    def _reading(self, lines: str, before: tuple[Morpheme, ...]) -> Reading:
+        if not (reading := self._known.get(lines)):
+            if len(self._known) >= _CACHED_LINES:  # the commonest lines come back at once
+                self._known.clear()
+            reading = self._known[lines] = self._read(lines, before)
+        return reading
+
+    def placed(self, printed: str, text: str) -> tuple[list[Morpheme], list[Span]]:
+        units: list[tuple[str, Reading, int, int]] = []
+        end = 0
+        for line in printed.split("\n")[:-2]:  # the last two are "EOS" and ""
+            surface = line.partition("\t")[0]
+            start = text.index(surface, end)
+            end, reading = start + len(surface), self._reading(line, ())
+            if reading[2] and units:
+                before, reading, start, _ = units.pop()
+                line = f"{before}\n{line}"
+                reading = self._reading(line, reading[0])
+            units.append((line, reading, start, end))
+        morphemes, spans = [EDGE], [(0, 0)]
+        for _, (found, is_spelled, _), start, end in units:
+            morphemes += found
+            for morpheme in found:
+                spans.append((start, start := start + len(morpheme.form)) if is_spelled else (start, end))
+        return [*morphemes, EDGE], [*spans, (len(text), len(text))]

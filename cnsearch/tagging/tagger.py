@@ -42,22 +42,27 @@ class Tagger:
 
     def stretches(self, chunk: str) -> list[Stretch]:
         """Tag a chunk of normalised text. The first stretch is the chunk's own; any others are English inside it."""
-        is_korean = bool(_HANGUL.search(chunk))
-        entries = self._entries(chunk)
-        if entries:
-            characters = list(chunk)
-            for (start, end), _ in entries:
-                characters[start:end] = MASK.rjust(end - start)
-            chunk = "".join(characters)
-        if is_korean:
-            inner = [self._english.tag(match[0], base=match.start()) for match in _ENGLISH.finditer(chunk)]
-            outer = _ENGLISH.sub(lambda match: MASK.rjust(len(match[0])), chunk) if inner else chunk
-            stretches = [self._korean.tag(outer), *inner]
-        else:
-            stretches = [self._english.tag(chunk.replace(MASK, " "))]
-        if entries:
-            _insert(stretches[0], entries)
-        return stretches
+        return self.tag([chunk])[0]
+
+    def tag(self, chunks: Sequence[str]) -> list[list[Stretch]]:
+        """The stretches of each chunk. Doing one step for all of them at a time keeps the processor's caches warm."""
+        entries = list(map(self._entries, chunks))
+        tagged: list[list[Stretch]] = []
+        korean: dict[int, str] = {}
+        for at, chunk in enumerate(chunks):
+            masked = _masked(chunk, [span for span, _ in entries[at]])
+            if _HANGUL.search(chunk):
+                inner = list(_ENGLISH.finditer(masked))
+                tagged.append([self._english.tag(match[0], base=match.start()) for match in inner])
+                korean[at] = _masked(masked, [match.span() for match in inner])
+            else:
+                tagged.append([self._english.tag(masked.replace(MASK, " "))])
+        for at, stretch in zip(korean, self._korean.tag(list(korean.values())), strict=True):
+            tagged[at].insert(0, stretch)
+        for stretches, own in zip(tagged, entries, strict=True):
+            if own:
+                _insert(stretches[0], own)
+        return tagged
 
     def _entries(self, chunk: str) -> _Entries:
         entries = list(self._dictionary.find(chunk)) if self._dictionary else []
@@ -68,6 +73,14 @@ class Tagger:
                 if not any(a < end and start < b for (a, b), _ in entries):
                     entries.append(((start, end), list(placed_nouns(self._misread[bare], start))))
         return entries
+
+
+def _masked(text: str, spans: list[Span]) -> str:
+    pieces, done = [], 0
+    for start, end in sorted(spans):
+        pieces += text[done:start], MASK.rjust(end - start)
+        done = end
+    return "".join(pieces) + text[done:]
 
 
 def _insert(stretch: Stretch, entries: _Entries) -> None:

@@ -17,7 +17,10 @@ LONGEST = 255
 _SURELY_SHORT = 14
 """No character is searched as more than 18 letters."""
 
-_END = re.compile(r"""[.?!…]["'”’)\]]?[^\S\f]+\f?|[。？！]["”’」』]?[^\S\f]*\f?|\n[^\S\f]*\f?|\f""")
+# One class of characters comes first, because that is searched for several times as fast as a choice of them.
+_END = re.compile(
+    r"""[.?!…。？！\n\f](?:(?<=[.?!…])["'”’)\]]?[^\S\f]+\f?|(?<=[。？！])["”’」』]?[^\S\f]*\f?|(?<=\n)[^\S\f]*\f?|(?<=\f))"""
+)
 # 1. and 가. number an item, 2024. 3. 5. is a date, and J. Smith and e.g. are abbreviated.
 _NO_END = re.compile(
     r"(?:(?:^|[\s(.])(?:[0-9]{1,2}|[A-Za-z가나다라마바사]|Mrs?|Ms|Dr|Prof|Fig|No|vs|al)|[0-9]{4}(?=\. ?[0-9]))\."
@@ -41,8 +44,9 @@ def _is_wrapped(text: str, start: int, end: int) -> bool:
 
 
 def _is_abbreviation(text: str, at: int) -> bool:
-    found = _NO_END.finditer(text, max(at - 5, 0), at + 3)
-    return text[at - 2 : at] != "니다" and any(match.end() == at + 1 for match in found)
+    if at > 1 and text[at - 1] >= "가" and text[at - 2] >= "가":  # most sentences
+        return False
+    return any(match.end() == at + 1 for match in _NO_END.finditer(text, max(at - 5, 0), at + 3))
 
 
 def _ends(text: str) -> Iterator[tuple[int, int]]:

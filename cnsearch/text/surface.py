@@ -6,12 +6,9 @@ document: syllable bigrams within a word, lone syllables, whole words of other s
 
 import re
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cnsearch.text.hanja import HANJA
-
-if TYPE_CHECKING:
-    import cython
 
 GRAM = "gram"
 """The field of these terms."""
@@ -53,7 +50,7 @@ def is_syllables(text: str) -> bool:
 
 
 @lru_cache(maxsize=1 << 15)
-def _run_terms(run: str) -> list[tuple[str, int, int, bool]]:
+def run_terms(run: str) -> list[tuple[str, int, int, bool]]:
     """Those of a run of characters that has no spaces or syllables."""
     terms = [(match[0], match.start(), match.end(), match[0].isalpha()) for match in _WHOLE.finditer(run)]
     if not run.isalnum():
@@ -64,13 +61,10 @@ def _run_terms(run: str) -> list[tuple[str, int, int, bool]]:
 
 def surface_tokens(text: str) -> list[RawToken]:
     tokens: list[RawToken] = []
-    start: cython.Py_ssize_t
-    end: cython.Py_ssize_t
-    at: cython.Py_ssize_t
     for run in _RUN.finditer(text):
         start, end = run.span()
         if run.lastindex is None:
-            for term, at, end, is_whole in _run_terms(run[0]):
+            for term, at, end, is_whole in run_terms(run[0]):
                 tokens.append((GRAM, term, start + at, start + end, is_whole, None))
         elif end - start == 1:
             tokens.append((GRAM, text[start:end], start, end, False, None))
