@@ -18,6 +18,7 @@ COMPILED = runpy.run_path(str(ROOT / "cnsearch" / "compiled.py"))
 
 # The kernels check their own bounds. The modules that are compiled as written keep Python's checks and arithmetic.
 KERNEL_DIRECTIVES = {"boundscheck": False, "wraparound": False, "cdivision": True, "infer_types": True}
+AS_WRITTEN = {"annotation_typing": False}
 
 
 def compile_kernels(target: Path, scratch: Path) -> None:
@@ -30,7 +31,7 @@ def compile_kernels(target: Path, scratch: Path) -> None:
     extensions = []
     for module, source in COMPILED["SOURCES"].items():
         extension = Extension(f"cnsearch.{module.replace('/', '.')}", [f"cnsearch/{source}"], extra_compile_args=flags)
-        directives = {"language_level": 3} | (KERNEL_DIRECTIVES if source.endswith("_c.py") else {})
+        directives = {"language_level": 3} | (KERNEL_DIRECTIVES if source.endswith("_c.py") else AS_WRITTEN)
         extensions += cythonize(extension, build_dir=str(scratch), compiler_directives=directives, quiet=True)
     command: Any = Distribution({"ext_modules": extensions}).get_command_obj("build_ext")
     command.build_lib, command.build_temp, command.parallel = str(scratch / "lib"), str(scratch), os.cpu_count()

@@ -18,7 +18,10 @@ PACKAGE = Path(__file__).parent
 STAMP = f"built/sources{EXTENSION_SUFFIXES[0]}.crc"
 
 _PAIRED = (
-    *(f"kernels/{name}" for name in ("alphabet", "counts", "dictionary", "inversion", "letters", "postings", "scoring")),
+    *(
+        f"kernels/{name}"
+        for name in ("alphabet", "counts", "dictionary", "inversion", "letters", "postings", "scoring")
+    ),
     "analysis/stream",
     "storage/collector",
     "tagging/lines",

@@ -40,6 +40,11 @@ def _ranking(ranking: Ranking | None) -> Ranking:
     return _DEFAULT_RANKING if ranking is None else of_kind("ranking", ranking, Ranking, "a cnsearch.Ranking")
 
 
+def _syntax(syntax: bool | None) -> bool | None:
+    of_kind("syntax", syntax, bool | None, "True, False or None")
+    return syntax
+
+
 def _connect(address: str, snapshot: Snapshot) -> "Cluster":
     if not snapshot.commit.shards:
         raise ArgumentError(f"A cluster works on shards, and the index {snapshot.folder} was made without any.")
@@ -192,6 +197,7 @@ class Index:
         sort: str | None = None,
         count_by: str | Sequence[str] = (),
         ranking: Ranking | None = None,
+        syntax: bool | None = None,
     ) -> Results:
         """Find documents. Any text is a valid query; ``docs/queries.md`` gives the syntax on top of plain words.
 
@@ -202,6 +208,8 @@ class Index:
                 at one end. With an empty query, they list documents.
             sort: A metadata key, ``title`` or ``id`` to sort by instead of the score; ``-date`` descends.
             count_by: Metadata keys whose values to count over all matches, into ``Results.counts``.
+            syntax: ``False`` searches all of the query as words, and ``True`` reads it strictly as syntax. By default,
+                a sentence that finds nothing as syntax is searched as words, and ``Results.notice`` says so.
         """
         searcher, ranking = self._current(), _ranking(ranking)
         keys = () if count_by is None or count_by == () else tuple(strings("count_by", count_by))
@@ -209,7 +217,7 @@ class Index:
         request = Request(
             ranking, whole_number("offset", offset) + whole_number("limit", limit), sort, keys, where_node(where)
         )
-        return searcher.search(query, request, offset)
+        return searcher.search(query, request, offset, _syntax(syntax))
 
     def search_many(
         self,
@@ -218,21 +226,22 @@ class Index:
         *,
         where: Mapping[str, Any] | None = None,
         ranking: Ranking | None = None,
+        syntax: bool | None = None,
     ) -> list[Results]:
         """Search for each query, all against the same commit."""
         searcher, request = (
             self._current(),
             Request(_ranking(ranking), whole_number("limit", limit), where=where_node(where)),
         )
-        return [searcher.search(query, request) for query in strings("the queries", queries)]
+        return [searcher.search(query, request, 0, _syntax(syntax)) for query in strings("the queries", queries)]
 
     def similar(self, id: str, limit: int = 10) -> Results:
         """Other documents that are most like this one."""
         return self._current().similar(id, whole_number("limit", limit))
 
-    def explain(self, query: str, id: str, *, ranking: Ranking | None = None) -> Explanation:
+    def explain(self, query: str, id: str, *, ranking: Ranking | None = None, syntax: bool | None = None) -> Explanation:
         """Each term's share of a document's score, and the rule behind each compound."""
-        return self._current().explain(query, id, _ranking(ranking))
+        return self._current().explain(query, id, _ranking(ranking), _syntax(syntax))
 
     def complete(self, text: str, limit: int = 10) -> list[str]:
         """Indexed compounds, words and titles that ``text`` begins: 정보거 and ㅈㅂㄱㅅ both give 정보검색."""

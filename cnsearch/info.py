@@ -61,7 +61,7 @@ def _terms(searcher: Searcher) -> Iterator[tuple[str, int, int]]:
             sizes = (
                 entries[:, DOCUMENTS]
                 if live.live is None
-                else counted(decode(segment.data, entries, segment.count), live.live)[:, 0]
+                else counted(decode(segment.data, entries, segment.count), live.live)
             )
             distinct.update(compress(keys, sizes.tolist()))
             totals = np.bincount(np.array([key[0] for key in keys], np.intp), sizes)

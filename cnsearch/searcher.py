@@ -2,9 +2,12 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cached_property, partial
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from cnsearch import limits
 from cnsearch.analysis.analyzer import Analyzer
@@ -14,20 +17,23 @@ from cnsearch.document import Document, heading, value_text
 from cnsearch.errors import ArgumentError
 from cnsearch.model.rules import Rule
 from cnsearch.query.nodes import Group, Node, Required, Where, Words
-from cnsearch.query.parser import parse
+from cnsearch.query.prose import parse
 from cnsearch.query.synonyms import Synonyms
 from cnsearch.query.words import Vocabulary
-from cnsearch.ranking.retrieval import Ranked, Request, Retrieval
+from cnsearch.ranking.conditions import Conditions
+from cnsearch.ranking.evidence import Evidence, rescored_count
+from cnsearch.ranking.retrieval import Entry, Ranked, Request, Rescoring, Retrieval
 from cnsearch.ranking.values import fold_key
 from cnsearch.ranking.weighting import Weighting
 from cnsearch.ranking.weights import Ranking, saturating_idf
-from cnsearch.results.explanation import Explanation, shares
+from cnsearch.results.explanation import Explanation, shares, with_evidence
 from cnsearch.results.highlights import Highlights
 from cnsearch.results.hits import Hit, Results
 from cnsearch.results.matches import Matcher
 from cnsearch.storage.commit import SYNONYMS, decoding
 from cnsearch.storage.segment import METADATA_COLUMN
 from cnsearch.storage.snapshot import LiveSegment, Snapshot
+from cnsearch.text.hanja import HANJA_RUN
 from cnsearch.text.normalize import normalize
 
 _PAGE_HITS = 20
@@ -44,6 +50,7 @@ class Query(NamedTuple):
     text: str
     node: Node | None
     vocabulary: Vocabulary
+    notice: str | None
 
 
 def filter_node(key: str, wanted: object) -> Node:
@@ -91,39 +98,68 @@ class Searcher:
     def reading(self) -> decoding:
         return decoding(self.snapshot.folder, "a segment")
 
-    def parse(self, query: str, ranking: Ranking) -> Query:
+    def parse(self, query: str, ranking: Ranking, syntax: bool | None = None, where: Node | None = None) -> Query:
         if not isinstance(query, str):
             raise ArgumentError(f"The query must be a string, not {type(query).__name__}.")
         if len(query) > limits.QUERY_CHARACTERS:
             raise ArgumentError(f"The query has {len(query):,} characters; the limit is {limits.QUERY_CHARACTERS:,}.")
-        vocabulary = Vocabulary(self.analyzer, self._synonyms, ranking.operator)
-        return Query(query, parse(query, vocabulary, self.is_key, word_by_word=ranking.weights == "binary"), vocabulary)
+        vocabulary = Vocabulary(self.analyzer, self._synonyms, ranking.operator, HANJA_RUN.findall(query))
+        count = partial(self._count, Request(ranking, 0, where=where))
+        word_by_word = ranking.weights == "binary"
+        node, notice = parse(normalize(query), vocabulary, self.is_key, count, syntax=syntax, word_by_word=word_by_word)
+        return Query(query, node, vocabulary, notice)
+
+    def _count(self, request: Request, node: Node | None) -> int:
+        with self.reading():
+            return self.rank(Retrieval(self.segments, node), request)[0].total() if node else 0
 
     def rank(self, retrieval: Retrieval, request: Request) -> tuple[Ranked, Weighting]:
         weighting = Weighting(request.ranking, retrieval.collection())
         return retrieval.rank(request, weighting), weighting
 
-    def search(self, text: str, request: Request, offset: int = 0) -> Results:
-        query = self.parse(text, request.ranking)
+    def search(self, text: str, request: Request, offset: int = 0, syntax: bool | None = None) -> Results:
+        query = self.parse(text, request.ranking, syntax, request.where)
+        suggest = partial(self._suggest, query, request, syntax)
         node = EVERYTHING if request.where and not text.strip() else query.node
         if node is None:
-            return Results([], 0, {key: {} for key in request.count_by}, partial(self._suggest, query))
+            return Results([], 0, {key: {} for key in request.count_by}, suggest)
         hits, ranked = self._hits(node, request, offset)
         counts = {
             key: dict(sorted(found.items(), key=lambda item: (-item[1], item[0])))
             for key, found in ranked.counts.items()
         }
-        return Results(hits, partial(self._total, ranked), counts, partial(self._suggest, query))
+        return Results(hits, partial(self._total, ranked), counts, suggest, query.notice)
 
     def _total(self, ranked: Ranked) -> int:
         with self.reading():
             return ranked.total()
 
+    def _evidence(self, retrieval: Retrieval, weighting: Weighting, entries: list[Entry]) -> tuple[Evidence, Rescoring]:
+        places = [(self._by_name[entry.segment], entry.number) for entry in entries]
+        evidence = Evidence(retrieval, weighting, places, [entry.score for entry in entries])
+        return evidence, Rescoring(evidence.share, dict(zip([e[2:4] for e in entries], evidence.scores(), strict=True)))
+
+    def ranked(self, retrieval: Retrieval, request: Request) -> tuple[Ranked, Weighting]:
+        """Both steps of the ranking."""
+        if not (count := rescored_count(retrieval.query, request.ranking)) or not request.depth:
+            return self.rank(retrieval, request)
+        by_score = Request(request.ranking, count, where=request.where)
+        ranked, weighting = self.rank(retrieval, by_score if request.sort else request._replace(depth=max(request.depth, count)))
+        first, rest = ranked.entries[:count], ranked.entries[count:]
+        rescoring = self._evidence(retrieval, weighting, first)[1]
+        if request.sort:
+            return self.rank(retrieval, request._replace(rescoring=rescoring))
+        scores = list(rescoring.scores.values())
+        scores += rescoring.others(np.array([entry.score for entry in rest])).tolist() if rest else []
+        entries = [Entry(score, *entry[1:]) for score, entry in zip(scores, ranked.entries, strict=True)]
+        entries.sort(key=lambda entry: (-entry[0], entry[1]))
+        return ranked._replace(entries=entries[: request.depth]), weighting
+
     def _hits(self, node: Node, request: Request, offset: int) -> tuple[list[Hit], Ranked]:
         hits = []
         with self.reading():
             retrieval = Retrieval(self.segments, node)
-            ranked, weighting = self.rank(retrieval, request)
+            ranked, weighting = self.ranked(retrieval, request)
             matcher = Matcher(self.analyzer, retrieval, weighting)
             for first in range(offset, len(ranked.entries), _PAGE_HITS):
                 entries = ranked.entries[first : first + _PAGE_HITS]
@@ -152,9 +188,9 @@ class Searcher:
         with self.reading():
             return *place, place[0].segment.document(place[1])
 
-    def explain(self, query: str, document_id: str, ranking: Ranking) -> Explanation:
+    def explain(self, query: str, document_id: str, ranking: Ranking, syntax: bool | None) -> Explanation:
         live, number, document = self._require(document_id)
-        if (node := self.parse(query, ranking).node) is None:
+        if (node := self.parse(query, ranking, syntax).node) is None:
             return Explanation(document_id, 0.0, False, ())
         texts = heading(document.title, document.metadata), document.text
         tokens = (token for text in texts for chunk in self.analyzer.stream(text, "all") for token in chunk.tokens)
@@ -162,12 +198,15 @@ class Searcher:
         rules = dict(sorted(formed, key=lambda pair: pair[1].precision))
         with self.reading():
             retrieval = Retrieval(self.segments, node)
-            scorer = next(
-                s for other, s in retrieval.scorers(Weighting(ranking, retrieval.collection())) if other is live
-            )
+            ranked, weighting = self.rank(retrieval, Request(ranking, rescored_count(node, ranking)))
+            evidence, rescoring = self._evidence(retrieval, weighting, ranked.entries)
+            scorer = next(scorer for other, scorer in retrieval.scorers(weighting) if other is live)
             values, found = scorer.evaluate(node, is_top=True)
-            terms = sorted(shares(scorer, node, number, rules), key=lambda term: (-term.share, -term.query_weight))
-        return Explanation(document_id, float(values[number] * found[number]), bool(found[number]), tuple(terms))
+            own, place = float(values[number] * found[number]), (live.entry.name, number)
+            at = list(rescoring.scores).index(place) if place in rescoring.scores else None
+            terms = with_evidence(list(shares(scorer, node, number, rules)), own, evidence, at)
+        score = rescoring.scores.get(place, float(rescoring.others(np.array([own]))[0]))
+        return Explanation(document_id, score, bool(found[number]), terms)
 
     def similar(self, document_id: str, limit: int) -> Results:
         """Search for the document's most telling nouns and compounds."""
@@ -183,15 +222,30 @@ class Searcher:
             if containing > 1
         }
         chosen = sorted(telling, key=lambda term: (-telling[term], term))[:_LIKENESS_TERMS]
-        node = Words(dict.fromkeys(chosen, 1), None, {term: counts[term] ** 0.5 for term in chosen})
+        node = Words({term: counts[term] for term in chosen})
         hits, ranked = self._hits(node, Request(Ranking(), limit + 1), 0)
         return Results([hit for hit in hits if hit.id != document_id][:limit], max(self._total(ranked) - 1, 0))
 
-    def _suggest(self, query: Query, total: int) -> str | None:
+    def _suggest(self, query: Query, request: Request, syntax: bool | None, total: int) -> str | None:
         from cnsearch.assist.spelling import suggest
 
         with self.reading():
-            return suggest(self.segments, query.text, query.vocabulary, total)
+            found, meant = suggest(self.within(request.where), query.text, query.vocabulary, total)
+        if not meant or len(found) > limits.QUERY_CHARACTERS:
+            return None
+        # A slip may have many weak hits through its bigrams. What counts is that a hit has a word that was meant.
+        node = self.parse(found, request.ranking, syntax, request.where).node
+        words = Group("or", tuple(filter(None, map(query.vocabulary.words, meant))))
+        finds = node and self._count(Request(request.ranking, 0, where=request.where), Group("and", (node, Required(words))))
+        return found if finds else None
+
+    def within(self, where: Node | None) -> list[LiveSegment]:
+        """The segments, as if the documents that fail a filter were deleted."""
+        if where is None:
+            return self.segments
+        retrieval = Retrieval(self.segments, where)
+        masks = (Conditions(live.segment, retrieval.lookup(live.segment), {}).holds(where) for live in self.segments)
+        return [replace(live, live=mask & live.mask()) for live, mask in zip(self.segments, masks, strict=True)]
 
     def related(self, text: str, limit: int) -> Sequence[str]:
         from cnsearch.assist.completion import related

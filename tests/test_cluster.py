@@ -10,6 +10,7 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import dask
 import psutil
 import pytest
 from conftest import SAMPLES, SHARED, found, needs_shared, write_jsonl
@@ -24,7 +25,8 @@ from cnsearch.evaluation.collection import TestCollection
 
 @pytest.fixture(scope="module")
 def cluster():
-    with connection.local_cluster(2) as started:
+    # Or a worker that is killed twice in a row may be taken for lost, and not be replaced.
+    with dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}), connection.local_cluster(2) as started:
         yield started
 
 

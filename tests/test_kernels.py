@@ -107,7 +107,11 @@ def test_ranking_keys(keys):
 def test_counts(groups, other):
     expected, table = reference("counts").counts(groups), counts(groups)
     assert dict(table) == dict(pickle.loads(pickle.dumps(table))) == expected
-    assert (len(table), other in table, table.get(other, 7)) == (len(expected), other in expected, expected.get(other, 7))
+    assert (len(table), other in table, table.get(other, 7)) == (
+        len(expected),
+        other in expected,
+        expected.get(other, 7),
+    )
 
 
 @cache
@@ -120,7 +124,23 @@ def prose(draw):
     """Real words in any order, with runs of nouns, marks and other scripts between them."""
     random = np.random.default_rng(draw(seeds))
     words = sample_words()
-    odd = ["정보", "검색", "시스템", "제외", "암", "세포", "률", "적", "꺼져요", "c++", "wi-fi", "1,698", "A7", "ア", draw(texts)]
+    odd = [
+        "정보",
+        "검색",
+        "시스템",
+        "제외",
+        "암",
+        "세포",
+        "률",
+        "적",
+        "꺼져요",
+        "c++",
+        "wi-fi",
+        "1,698",
+        "A7",
+        "ア",
+        draw(texts),
+    ]
     pools = [(words, odd)[pick] for pick in random.integers(2, size=60)]
     return normalize("".join(pool[random.integers(len(pool))] + random.choice([" ", " ", ""]) for pool in pools))
 
@@ -137,7 +157,10 @@ def test_reading_mecabs_lines(text):
 @given(prose(), st.sampled_from(["indexed", "indexed", "sure", "all"]), st.sampled_from("HHHGAE"), st.booleans())
 def test_the_stream_and_what_is_collected_of_it(text, which, name, bracketing):
     analyzer, results = default_analyzer(), []
-    for streaming, collecting in ((reference("stream", "analysis"), reference("collector", "storage")), (stream, collector)):
+    for streaming, collecting in (
+        (reference("stream", "analysis"), reference("collector", "storage")),
+        (stream, collector),
+    ):
         tokens, gathered = streaming.Tokens(text.lower()), collecting.Collector()
         for stretch in analyzer.tagger.stretches(text):
             chooser = streaming.Chooser(analyzer.evidence[stretch.language.code], FILTERS[name], bracketing)
@@ -234,6 +257,16 @@ def test_covering_sentences(seed, size):
                 t for t, o, p, _ in found if o == owner and letters[first] <= letters[firsts[o]] + p < letters[end]
             }
             assert scores[first] == pytest.approx(weights[list(inside)].sum())
+
+
+@given(seeds, st.sampled_from([1, 5, 30]))
+def test_the_densest_stretch(seed, reach):
+    random = np.random.default_rng(seed)
+    found = np.array(sorted(random.integers([4, 3, 90, 2], size=(30, 4)).tolist()), np.int32)
+    weights = random.integers(9, size=4)
+    for owner, most in enumerate(both("scoring.densest", found, weights, 4, reach)):
+        inside = ({t for t, o, p, _ in found if o == owner and start <= p < start + reach} for start in range(90))
+        assert most == max(weights[list(terms)].sum() for terms in inside)
 
 
 @needs_compiled

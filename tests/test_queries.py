@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import cnsearch
 from cnsearch import Document, Index, Ranking
+from cnsearch.ranking.constants import CONSTANTS
 
 FRAGMENTS = [
     *[
@@ -234,7 +235,8 @@ def naive(tree, basket, p):
     """Weight and value by the textbook formulas. Each fruit is in half of the documents, so all start at one weight."""
     if isinstance(tree, str):
         mean = sum(map(len, BASKETS)) / len(BASKETS)
-        return 1, basket.count(tree) / (basket.count(tree) + 1.7 * (0.2 + 0.8 * len(basket) / mean))
+        k, b = CONSTANTS["text_k"], CONSTANTS["text_b"]
+        return 1, basket.count(tree) / (basket.count(tree) + k * (1 - b + b * len(basket) / mean))
     parts = [naive(child, basket, p) for child in tree[1:]]
     total = sum(q**p for q, _ in parts)
     if tree[0] == "OR":
@@ -250,7 +252,10 @@ def test_nested_queries_follow_the_formulas(baskets, tree, p):
     nouns = Ranking(p=p, fields={"gram": 0, "compound": 0})
     results = baskets.search(spelled(tree), 99, ranking=nouns)
     for hit in results:
-        assert hit.score == pytest.approx(naive(tree, BASKETS[int(hit.id)], p)[1], abs=1e-7)
+        value = naive(tree, basket := BASKETS[int(hit.id)], p)[1]
+        if "AND" in spelled(tree):  # whether it is true is one more operand, with as much weight
+            value = 1 - (((1 - value) ** p + (not is_true(tree, basket))) / 2) ** (1 / p)
+        assert hit.score == pytest.approx(value, abs=1e-7)
     assert {str(n) for n, basket in enumerate(BASKETS) if is_true(tree, basket)} <= set(ids(results))
 
 
@@ -268,8 +273,9 @@ def assert_first(documents, query, first):
 
 
 @needs_shared
-def test_the_reported_cases():
-    for line in (SHARED / "cases/queries.jsonl").read_text(encoding="utf-8").splitlines():
+@pytest.mark.parametrize("name", ["queries.jsonl", "spellings.jsonl"])
+def test_the_reported_cases(name):
+    for line in (SHARED / "cases" / name).read_text(encoding="utf-8").splitlines():
         case = json.loads(line)
         assert_first(case["documents"], case["query"], case["first"])
 

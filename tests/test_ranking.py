@@ -1,4 +1,6 @@
-from math import inf, log, sqrt
+import random
+from dataclasses import replace
+from math import inf, log, prod, sqrt
 
 import pytest
 from conftest import ids, index_of
@@ -7,11 +9,13 @@ from hypothesis import strategies as st
 from whoosh.query import And, Or, Term
 
 from cnsearch import CnsearchError, Document, Index, Ranking
+from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.pnorm import pnorm_and, pnorm_or
-from cnsearch.ranking.weights import query_weight
+from cnsearch.ranking.weights import EVIDENCE, query_weight
 from cnsearch.whoosh import PNormQuery
 
 NOUNS_ONLY = {"compound": 0, "word": 0, "gram": 0, "title": 0, "title_gram": 0}
+FIRST_STEP = dict.fromkeys(EVIDENCE, 0)
 FRUIT = ["사과. 사과. 포도.", "사과. 수박. 수박. 수박.", "포도.", "참외."]
 WORDS = ["정보", "검색", "정보를 검색하는", "정보의 검색", "날씨", "시스템", "먹었다", "A7B", "2024", "."]
 
@@ -59,9 +63,10 @@ def test_atn_ntc_worked_by_hand():
 
 def test_default_weights_worked_by_hand():
     apple, melon = log(1 + 2.5 / 2.5), log(1 + 3.5 / 1.5)
-    half = 1.7 * (0.2 + 0.8 * 4 / 2.25)  # document 1 has 4 of the 9 nouns
+    k, b = CONSTANTS["text_k"], CONSTANTS["text_b"]
+    half = k * (1 - b + b * 4 / 2.25)  # document 1 has 4 of the 9 nouns
     missing = apple * (1 - 1 / (1 + half)) ** 2 + melon * (1 - 3 / (3 + half)) ** 2
-    assert scores(index_of(*FRUIT), "사과. 수박.", fields=NOUNS_ONLY)["1"] == pytest.approx(
+    assert scores(index_of(*FRUIT), "사과. 수박.", fields=NOUNS_ONLY | FIRST_STEP)["1"] == pytest.approx(
         1 - sqrt(missing / (apple + melon))
     )
 
@@ -69,7 +74,7 @@ def test_default_weights_worked_by_hand():
 def test_a_frequency_past_one_byte_is_exact_before_and_after_a_merge():
     index = index_of("사과. " * 700 + "포도. " * 300, "수박.")
     for _ in range(2):
-        assert {t.term: t.frequency for t in index.explain("사과. 포도.", "0").terms} == {"사과": 700, "포도": 300}
+        assert {t.term: t.frequency for t in index.explain("사과. 포도.", "0").terms if t.term} == {"사과": 700, "포도": 300}
         index.add([Document("1", "참외.")])
         index.merge()
 
@@ -94,8 +99,9 @@ def whoosh_terms(index, query, ranking):
     """The product's reading of the query, as stock Whoosh terms."""
     words = index._current().parse(query, ranking).node
     boosts = {
-        term: query_weight(ranking, "noun", frequency, 1, 2, words.emphasis.get(term, 1))
+        term: query_weight(ranking, "noun", frequency, 1, 2)
         / query_weight(ranking, "noun", 1, 1, 2)
+        * sqrt(prod(CONSTANTS[trait] for trait in words.traits[term] if ranking.weights == "saturating"))
         for term, frequency in (words.terms.items() if words else ())
     }
     return [Term(*term, boost=boost) for term, boost in boosts.items()]
@@ -112,6 +118,7 @@ def test_the_fast_path_agrees_with_a_stock_whoosh_searcher(commits, deleted, que
         for batch in commits:
             index.add(batch)
         index.delete(deleted)
+    query, ranking = f"{query} ?", replace(ranking, fields=FIRST_STEP)  # a question gets no phrases from spelling rules
     terms = whoosh_terms(index, query, ranking)
     with index.whoosh_searcher(ranking) as searcher:
         stock = PNormQuery((And if ranking.operator == "and" else Or)(terms))
@@ -125,7 +132,7 @@ def test_the_fast_path_agrees_with_a_stock_whoosh_searcher(commits, deleted, que
 
 @pytest.mark.parametrize("ranking", [Ranking(), Ranking(operator="or", p=3), Ranking(weights="atn.ntc")])
 def test_whooshs_own_or_ranks_in_p_norm_order(samples, ranking):
-    query = "환경을 보호하는 기술"
+    query, ranking = "환경을 보호하는 기술?", replace(ranking, fields=FIRST_STEP)
     terms = [Term(t.fieldname, t.text, t.boost**ranking.p) for t in whoosh_terms(samples, query, ranking)]
     with samples.whoosh_searcher(ranking) as searcher:
         assert [hit["id"] for hit in searcher.search(Or(terms), limit=5)] == ids(
@@ -137,3 +144,39 @@ def test_whooshs_own_or_ranks_in_p_norm_order(samples, ranking):
 def test_a_bad_ranking_is_refused(options):
     with pytest.raises(CnsearchError):
         Ranking(**options)
+
+
+@pytest.fixture(scope="module")
+def abstracts():
+    chance = random.Random(0)
+    words = "wing flow heat shock boundary layer plate cone drag lift pressure tunnel jet mach stress panel".split()  # noqa: SIM905
+    texts = (" of ".join(chance.choices(words, k=chance.randint(3, 30))) for _ in range(150))
+    return index_of(*(Document(str(n), text, title=text[:20], metadata={"n": n % 3}) for n, text in enumerate(texts)))
+
+
+@pytest.mark.parametrize("sort", [None, "n"])
+@pytest.mark.parametrize(
+    ("name", "query", "kinds"),
+    [
+        ("abstracts", "heat flow in a tunnel", {"nearness", "title_share", "feedback"}),
+        ("samples", "사람이 시간을 들여 물을 검색하는 방법", {"nearness", "title_share"}),
+    ],
+)
+def test_with_evidence_pages_continue_and_explain_gives_the_whole_score(request, name, query, kinds, sort):
+    index = request.getfixturevalue(name)
+    full = index.search(query, 999, sort=sort)
+    assert len(full) > 55
+    assert [hit for offset in range(0, len(full), 7) for hit in index.search(query, 7, offset=offset, sort=sort)] == full
+    assert full == sorted(index.search(query, 999), key=lambda hit: hit.metadata.get(sort, 0))
+    for hit in full[::9]:
+        terms = index.explain(query, hit.id).terms
+        missing = sum((term.query_weight * (1 - term.document_weight)) ** 2 for term in terms)
+        assert 1 - sqrt(missing / sum(term.query_weight**2 for term in terms)) == pytest.approx(hit.score)
+        assert {term.field for term in terms} & set(EVIDENCE) == kinds
+
+
+def test_words_near_each_other_rank_first():
+    filler = "여러 가지 다른 말이 여기에 들어간다. " * 4
+    index = index_of(f"사과가 있다. {filler}포도가 있다.", f"{filler}사과가 있다. 포도가 있다.")
+    assert ids(index.search("사과와 포도")) == ["1", "0"]
+    assert ids(index.search("사과와 포도", ranking=Ranking(fields={"nearness": 0}))) == ["0", "1"]

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cnsearch.analysis.filters import ALPHA, FILTERS, Evidence, filter_name
+from cnsearch.analysis.rejoining import Rejoined
+from cnsearch.analysis.spellings import cut_words, spelled_tokens
 from cnsearch.analysis.stream import Chooser, Compounds, Tokens
 from cnsearch.model.model import Model, grammar_of, tagger_of
 from cnsearch.model.rules import Candidate, Rule
@@ -23,7 +25,8 @@ class Token(NamedTuple):
     start: int
     end: int
     is_whole: bool = False
-    source: Morpheme | Rule | None = None
+    source: Morpheme | Rule | str | None = None
+    """A string names the spelling rule that made it."""
 
 
 class Chunk(NamedTuple):
@@ -66,15 +69,26 @@ class Analyzer:
         """Every compound that the rules allow."""
         return self.evidence[stretch.language.code].grammar.matcher.candidates(stretch)
 
-    def analysed(self, pieces: Sequence[tuple[int, str]], compounds: Compounds = "indexed") -> list[Chunk]:
-        """Pieces are what ``chunks`` gives, of one text or of several."""
-        plain = [Normalized(piece, offset) for offset, piece in pieces]
+    def _tagged(self, plain: list[Normalized], compounds: Compounds) -> list[Chunk]:
         found = []
         for normalized, stretches in zip(plain, self.tagger.tag([each.text for each in plain]), strict=True):
             tokens = Tokens(normalized.text.lower())
             for stretch in stretches:
                 tokens.add_stretch(stretch, self._choosers[stretch.language.code], compounds)
             found.append(Chunk(normalized, stretches, tokens))
+        return found
+
+    def analysed(self, pieces: Sequence[tuple[int, str]], compounds: Compounds = "indexed") -> list[Chunk]:
+        """Pieces are what ``chunks`` gives, of one text or of several."""
+        found = self._tagged([Normalized(piece, offset) for offset, piece in pieces], compounds)
+        cut: list[tuple[Tokens, Rejoined]] = []
+        for normalized, _, tokens in found:
+            tokens.extend(spelled_tokens(normalized))
+            cut += [(tokens, Rejoined(normalized.text, gaps)) for gaps in cut_words(normalized.text)]
+        if cut:
+            again = self._tagged([Normalized(rejoined.text) for _, rejoined in cut], compounds)
+            for (tokens, rejoined), chunk in zip(cut, again, strict=True):
+                tokens.extend(rejoined.new(chunk.tokens))
         return found
 
     def stream(self, text: str, compounds: Compounds = "indexed") -> Iterator[Chunk]:

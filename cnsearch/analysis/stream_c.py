@@ -219,7 +219,13 @@ class Tokens:
     @cython.cfunc
     @cython.exceptval(-1)
     def add_text(
-        self, field: cython.int, term: str, start: cython.int, end: cython.int, is_whole: cython.bint, source: cython.int
+        self,
+        field: cython.int,
+        term: str,
+        start: cython.int,
+        end: cython.int,
+        is_whole: cython.bint,
+        source: cython.int,
     ) -> cython.int:
         self.add(field, self.used, len(term), start, end, is_whole, source)
         self.used = self.write(self.used, term)

@@ -15,7 +15,7 @@ def document_counts(segments: Sequence[LiveSegment], fields: Sequence[str], word
     counts: Any = 0
     for live in segments:
         lookup = live.segment.look_up(keys)
-        counts = counts + (lookup.counts() if live.live is None else counted(lookup.postings(), live.live))[:, 0]
+        counts = counts + (lookup.counts() if live.live is None else counted(lookup.postings(), live.live))
     return list(counts.reshape(len(fields), -1).max(axis=0).tolist())
 
 

@@ -44,15 +44,12 @@ def _occurs(segments: Sequence[LiveSegment], word: str) -> bool:
 
 def _is_well_formed(vocabulary: Vocabulary, query: str, start: int, end: int) -> bool:
     """Whether the tagger reads it as words of its dictionary. A slip comes out as unknown, or in single syllables."""
-    pieces = [
-        (morpheme, b - a)
-        for offset, stretch in vocabulary.reading(query).stretches
-        for morpheme, (a, b) in zip(stretch.morphemes, stretch.spans, strict=True)
-        if start <= offset + a < offset + b <= end
-    ]
+    pieces = [(morpheme, b - a) for morpheme, (a, b) in vocabulary.reading(query).morphemes if start <= a < b <= end]
     nouns = [(morpheme, size) for morpheme, size in pieces if morpheme.is_noun]
     if any(morpheme.tag in ("UNKNOWN", "IC", "SY") for morpheme, _ in pieces):
         return False
+    if not nouns and " " in query.strip():  # among other words, a verb or a pronoun with its ending
+        return bool(pieces) and (len(pieces) == 1 or pieces[-1][0].tag[0] in "EJ")
     return (
         bool(nouns)
         and pieces[0] == nouns[0]
@@ -84,11 +81,12 @@ def _correction(segments: Sequence[LiveSegment], word: str) -> str | None:
     return None
 
 
-def suggest(segments: Sequence[LiveSegment], query: str, vocabulary: Vocabulary, total: int) -> str | None:
-    """``query`` with each likely slip that occurs nowhere replaced by a word that does; ``None`` if nothing changes."""
+def suggest(segments: Sequence[LiveSegment], query: str, vocabulary: Vocabulary, total: int) -> tuple[str, list[str]]:
+    """``query`` with each likely slip that occurs nowhere replaced by a word that does, and those words."""
     plain, budget = normalize(query), _MAX_WORDS
     if total >= _MANY_HITS and len(plain.split()) > _KEYWORDS:  # one odd word hardly harms a sentence
-        return None
+        return plain, []
+    meant: list[str] = []
 
     def corrected(match: re.Match[str]) -> str:
         nonlocal budget
@@ -98,7 +96,8 @@ def suggest(segments: Sequence[LiveSegment], query: str, vocabulary: Vocabulary,
         if (is_syllables(word) and _is_well_formed(vocabulary, plain, *match.span())) or _occurs(segments, word):
             return word
         budget -= 1
-        return _correction(segments, word) or word
+        if correction := _correction(segments, word):
+            meant.append(correction)
+        return correction or word
 
-    suggestion = _WORD.sub(corrected, plain)
-    return suggestion if suggestion != plain else None
+    return _WORD.sub(corrected, plain), meant

@@ -49,6 +49,10 @@ Wait = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="How long to
 Cluster = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to work on the shards; local starts one here.")
 ]
+Syntax = Annotated[
+    bool | None,
+    typer.Option("--syntax/--no-syntax", help="Read the query strictly as syntax, or all of it as plain words."),
+]
 P = Annotated[float, typer.Option("--p", "-p", min=1, metavar="P", help="The p of the p-norm, from 1 to inf.")]
 OperatorOption = Annotated[Operator, typer.Option("--operator", case_sensitive=False, help="What joins plain words.")]
 WeightsOption = Annotated[Weights, typer.Option("--weights", help="Term weights; atn.ntc is the paper's.")]

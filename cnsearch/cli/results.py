@@ -35,6 +35,8 @@ def print_results(results: "Results", offset: int = 0, *, json: bool) -> None:
 
     show_hits(console(), results, offset)
     note(summary(results, offset))
+    if results.notice:
+        note(results.notice, "Note")
     if results.suggestion:
         note(results.suggestion, "Did you mean")
 

@@ -42,6 +42,7 @@ def search(
     p: o.P = 2.0,
     operator: o.OperatorOption = o.Operator.AND,
     weights: o.WeightsOption = o.Weights.SATURATING,
+    syntax: o.Syntax = None,
     json: o.Json = False,
     cluster: o.Cluster = None,
 ) -> None:
@@ -54,7 +55,7 @@ def search(
         keys = count_by or []
         if unknown := [key for key in (*keys, *([sort.removeprefix("-")] if sort else [])) if not opened.has_key(key)]:
             note(f"No document has the key {unknown[0]}; `cnsearch info` lists the keys.", "Warning")
-        results = opened.search(" ".join(query), limit, offset=offset, sort=sort, count_by=keys, ranking=ranking)
+        results = opened.search(" ".join(query), limit, offset=offset, sort=sort, count_by=keys, ranking=ranking, syntax=syntax)
         print_results(results, offset, json=json)
 
 

@@ -40,6 +40,25 @@ def best(
     return numbers.astype(np.int64), sums[numbers], len(hits)
 
 
+def densest(found: Occurrences, weights: NDArray[np.int64], owners: int, reach: int) -> NDArray[np.int64]:
+    """For each document, the greatest weight of distinct terms that start within ``reach`` letters.
+
+    Occurrences are in the order that ``postings.occurrences`` gives.
+    """
+    terms, documents, positions, _ = found.astype(np.int64).T
+    ends = (documents << 32) + positions + reach
+    starts = ends - reach
+    follows = (terms[1:] == terms[:-1]) & (documents[1:] == documents[:-1])
+    starts[1:][follows] = np.maximum(starts[1:], ends[:-1])[follows]
+    events = np.concatenate((2 * starts + 1, 2 * ends))
+    kept = np.tile(starts < ends, 2)
+    order = events[kept].argsort(kind="stable")
+    most = np.zeros(owners, np.int64)
+    changes = np.concatenate((weights[terms], -weights[terms]))[kept][order]
+    np.maximum.at(most, np.tile(documents, 2)[kept][order], changes.cumsum())
+    return most
+
+
 def cover(
     found: Occurrences,
     weights: NDArray[np.float64],

@@ -107,6 +107,36 @@ def best(
         free(memory)
 
 
+def densest(found: Any, weights: Any, owners: cython.Py_ssize_t, reach: cython.longlong) -> Any:
+    rows = cython.cast(cython.p_int, address(found, 0))
+    count: cython.Py_ssize_t = byte_size(found) // 16
+    weight = cython.cast(cython.p_longlong, address(weights, 0))
+    terms: cython.Py_ssize_t = min(byte_size(weights) // 8, 1 << 19)
+    room, most = np.empty(2 * count, np.int64), np.zeros(owners, np.int64)
+    events = cython.cast(cython.p_longlong, address(room, 0))  # a document, a position, 1 for a start, and a term
+    out = cython.cast(cython.p_longlong, address(most, 0))
+    size: cython.Py_ssize_t = 0
+    at: cython.Py_ssize_t
+    for at in range(count):
+        row: cython.p_int = rows + 4 * at
+        if not (0 <= row[0] < terms and 0 <= row[1] < min(owners, 1 << 11) and row[2] >= 0 and 0 < reach < 1 << 30):
+            raise IndexError("an occurrence is out of place")
+        place: cython.longlong = (cython.cast(cython.longlong, row[1]) << 32) + row[2]
+        if at and row[0] == rows[4 * at - 4] and row[1] == rows[4 * at - 3] and place <= events[size - 1] >> 20:
+            size -= 1  # the term's last stretch goes on
+        else:
+            events[size] = place << 20 | 1 << 19 | row[0]
+            size += 1
+        events[size] = (place + reach) << 20 | row[0]
+        size += 1
+    room[:size].sort()
+    total: cython.longlong = 0
+    for at in range(size):
+        total += weight[events[at] & 0x7FFFF] * (1 if events[at] >> 19 & 1 else -1)
+        out[events[at] >> 52] = max(out[events[at] >> 52], total)
+    return most
+
+
 def cover(found: Any, weights: Any, firsts: Any, letters: Any, characters: Any, size: cython.longlong) -> Any:
     rows = cython.cast(cython.p_int, address(found, 0))
     count: cython.Py_ssize_t = byte_size(found) // 16

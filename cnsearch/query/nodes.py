@@ -3,7 +3,7 @@
 Every node either *holds* for a document or does not, which is plain Boolean logic. Most also give it a p-norm value.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -65,8 +65,14 @@ class Words:
     terms: Mapping[Term, float]
     condition: "Node | None" = None
     """What it takes for the words themselves to be in a document. Left out where nothing asks."""
-    emphasis: Mapping[Term, float] = field(default_factory=dict)
-    """A factor on q² for some terms. The paper's weights ignore it."""
+    traits: Mapping[Term, tuple[str, ...]] = field(default_factory=dict)
+    """For some terms, the names of the ranking constants that multiply q². The paper's weights ignore them."""
+    phrases: Mapping[Term, Phrase] = field(default_factory=dict)
+    """The terms that no index stores, but that positions give."""
+    variants: Mapping[Term, Term] = field(default_factory=dict)
+    """Other spellings, each with the term as typed. However rare it is, a variant counts for no more than that."""
+    keywords: Sequence[Term] = ()
+    """If the text is a few keywords, their nouns and other words."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +111,28 @@ class Otherwise:
     second: Required
 
 
-Node = Has | Phrase | Near | Where | Words | Group | Either | Not | Required | Otherwise
+@dataclass(frozen=True)
+class Preferred:
+    """The AND of a child's value and of whether it holds. So the documents in which it holds come before all others."""
+
+    child: "Node"
+
+
+Node = Has | Phrase | Near | Where | Words | Group | Either | Not | Required | Otherwise | Preferred
+
+
+def all_words(node: Node | None) -> Iterator[Words]:
+    match node:
+        case Words():
+            yield node
+        case Group(_, children) | Either(children):
+            for child in children:
+                yield from all_words(child)
+        case Not(child) | Preferred(child):
+            yield from all_words(child)
+        case Required(first, second) | Otherwise(first, second):
+            yield from all_words(first)
+            yield from all_words(second)
 
 
 def all_terms(node: Node | None) -> Iterator[Term]:
@@ -119,11 +146,15 @@ def all_terms(node: Node | None) -> Iterator[Term]:
         case Group(_, children) | Either(children):
             for child in children:
                 yield from all_terms(child)
-        case Not(child):
+        case Not(child) | Preferred(child):
             yield from all_terms(child)
         case Required(first, second) | Otherwise(first, second):
             yield from all_terms(first)
             yield from all_terms(second)
+
+
+def _is_quoted(node: Node) -> bool:
+    return isinstance(node.children[0] if isinstance(node, Either) else node, Phrase | Near)
 
 
 def sought(node: Node | None) -> Iterator[Words | Phrase | Near]:
@@ -134,9 +165,9 @@ def sought(node: Node | None) -> Iterator[Words | Phrase | Near]:
         case Group(_, children) | Either(children):
             for child in children:
                 yield from sought(child)
-        case Required(Phrase() | Near() as phrase, _):
-            yield phrase
-        case Required(_, scored):
+        case Required(Phrase() | Near() | Either() as phrase, _) if _is_quoted(phrase):
+            yield from sought(phrase)
+        case Required(_, scored) | Preferred(scored):
             yield from sought(scored)
         case Otherwise(first, second):
             yield from sought(first)

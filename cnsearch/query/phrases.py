@@ -1,9 +1,9 @@
 """What a quoted text asks of the surface terms and their positions."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from cnsearch.query.nodes import SUFFIX, Phrase, Slot
 from cnsearch.storage.terms import PREFIX
@@ -51,6 +51,19 @@ def phrase(text: str, cuts: Container[int] = (), *, title_only: bool = False) ->
             slots += [((run[start : start + 2], position + start),) for start in range(len(run) - 1)]
         position += letter_count(run)
     return Phrase(_GAP.join(patterns), tuple(slots), position, title_only) if runs else None
+
+
+def any_of(texts: Iterable[str], *, title_only: bool = False) -> list[Phrase]:
+    """As few phrases as can stand for all the texts: those with as many slots and letters share them."""
+    groups: dict[tuple[int, int], list[Phrase]] = {}
+    for each in filter(None, (phrase(text, title_only=title_only) for text in texts)):
+        groups.setdefault((len(each.slots), each.letters), []).append(each)
+    merged = []
+    for group in groups.values():
+        columns = zip(*[each.slots for each in group], strict=True)
+        slots = tuple([tuple(dict.fromkeys(chain.from_iterable(column))) for column in columns])
+        merged.append(Phrase("|".join([each.pattern for each in group]), slots, group[0].letters, title_only))
+    return merged
 
 
 def verbatim(text: str) -> Phrase | None:

@@ -1,18 +1,18 @@
 """Which tokens of the stream a query asks for."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cnsearch.analysis.analyzer import Analyzer, Token
 from cnsearch.analysis.fields import GRAM, NOUN, WORD
-from cnsearch.query.emphasis import is_code
-from cnsearch.tagging.language import Stretch, language
-from cnsearch.text.normalize import Span
+from cnsearch.analysis.spellings import respellings
+from cnsearch.analysis.spellings.kinds import KEYWORDS, Respelling, Typed, Word
+from cnsearch.tagging.language import Morpheme, language
+from cnsearch.text.normalize import Span, normalize
 
-_DICTIONARY_FORM = re.compile(r"\s*([가-힣]{1,5})다\s*")
-_HANGUL_WORD = re.compile("[가-힣]{2,}")
-_CODE_PIECE = re.compile(r"[a-z]{3,}|[0-9]{3,}|(?<=[a-z]{3})[0-9]{2}")
-_KEYWORDS = 3
+_WORD = re.compile("[가-힣]+|[A-Za-z0-9]+")
+_FEW_WORDS = 3
 
 
 @dataclass
@@ -20,48 +20,70 @@ class Reading:
     """Normalised query text, analysed."""
 
     tokens: list[Token]
-    """Nouns, words and compounds, and the surface terms that lie on them. A guess has no span."""
-    stretches: list[tuple[int, Stretch]]
-    """Each after the offset that its spans count from."""
-
-    def morpheme_spans(self) -> list[Span]:
-        return sorted({(at + a, at + b) for at, stretch in self.stretches for a, b in stretch.spans if b > a})
+    """Nouns, words and compounds, and the surface terms that lie on them."""
+    typed: Typed
+    morphemes: list[tuple[Morpheme, Span]]
+    respellings: list[Respelling]
 
 
-def _widen(nominal: bytearray, text: str) -> None:
+def is_code(token: Token) -> bool:
+    """A7B, 10.1, C++ or an emoji: a word that only its exact spelling stands for."""
+    return not token.term.isalpha() and not token.term.isdigit()
+
+
+def _typed(text: str, morphemes: list[tuple[Morpheme, Span]]) -> Typed:
+    words, at = [], 0
+    for match in _WORD.finditer(text):
+        start, end = match.span()
+        while at < len(morphemes) and morphemes[at][1][0] < start:
+            at += 1
+        first = at
+        while at < len(morphemes) and morphemes[at][1][0] < end:
+            at += 1
+        words.append(Word(match[0], start, end, morphemes[first:at]))
+    return Typed(text, words, len(text.split(None, KEYWORDS)) <= KEYWORDS and "?" not in text)
+
+
+def _widen(nominal: bytearray, typed: Typed) -> None:
     """Mark the syllables of the nouns that the tagger misread, having too little context or not knowing them.
 
     What stands before a noun in its word is part of it (쿠+버네티스). Among a few keywords, so is a word that ends
     as no particle or ending does (챗+지피+티), and a word of two syllables (가+게).
     """
-    words = list(_HANGUL_WORD.finditer(text))
-    for word in words:
-        start, end = word.span()
+    words = [word for word in typed.words if len(word.text) > 1 and word.text >= "가"]
+    for text, start, end, _ in words:
         last = nominal.rfind(1, start, end) + 1
-        if len(words) <= _KEYWORDS and (word[0][-1] not in language("ko").endings or (end - start == 2 and not last)):
+        if len(words) <= _FEW_WORDS and (text[-1] not in language("ko").endings or (len(text) == 2 and not last)):
             last = end
         if last:
             nominal[start:last] = b"\1" * (last - start)
 
 
-def _is_joined(token: Token) -> bool:
-    """Whether it is a code without its marks."""
-    return len(token.term) < token.end - token.start
+def _is_telling(token: Token, nominal: bytearray, text: str) -> bool:
+    """Bigrams of particles and endings are in most documents, and say nothing about any. Nor does a bullet."""
+    _, term, start, end, _, source = token
+    if source:
+        return source != "pictographs" or not any(map(str.isalnum, text))
+    return bool(nominal[start] and nominal[end - 1]) or is_code(token) or len(term) < end - start
 
 
-def read(analyzer: Analyzer, text: str) -> Reading:
+def read(analyzer: Analyzer, text: str, hanja: Sequence[str] = ()) -> Reading:
+    """``hanja`` are the runs of Hanja that were typed, whose readings the text may hold."""
+    written = text
+    for run in hanja:
+        written = written.replace(normalize(run), run, 1)
     tokens: list[Token] = []
     surface: list[Token] = []
-    stretches: list[tuple[int, Stretch]] = []
+    morphemes: list[tuple[Morpheme, Span]] = []
     nominal = bytearray(len(text))
-    for chunk in analyzer.stream(text, "sure"):
-        offset = chunk.normalized.offset
-        stretches += [(offset, stretch) for stretch in chunk.stretches]
-        is_same = not offset and chunk.normalized.text == text
-        for found in chunk.tokens:
-            token = Token._make(found)
+    for normalized, stretches, found in analyzer.stream(written, "sure"):
+        is_same = not normalized.offset and normalized.text == text
+        for stretch in stretches:
+            placed = zip(stretch.morphemes, stretch.spans, strict=True)
+            morphemes += [(m, s if is_same else normalized.original_span(*s)) for m, s in placed if m.form]
+        for token in map(Token._make, found):
             if not is_same:
-                start, end = chunk.normalized.original_span(token.start, token.end)
+                start, end = normalized.original_span(token.start, token.end)
                 token = token._replace(start=start, end=end)
             if token.field == GRAM:
                 surface.append(token)
@@ -69,13 +91,10 @@ def read(analyzer: Analyzer, text: str) -> Reading:
                 tokens.append(token)
                 if token.field == NOUN:
                     nominal[token.start : token.end] = b"\1" * (token.end - token.start)
-    _widen(nominal, text)
-    # Bigrams of particles and endings are in most documents, and say nothing about any.
-    grams = [t for t in surface if (nominal[t.start] and nominal[t.end - 1]) or is_code(t) or _is_joined(t)]
+    morphemes.sort(key=lambda item: item[1][0])
+    typed = _typed(text, morphemes)
+    _widen(nominal, typed)
+    numbers = {token.term for token in tokens if token.field == WORD}
+    grams = [t for t in surface if _is_telling(t, nominal, text) or (t.term.isdigit() and t.term not in numbers)]
     tokens += grams or surface  # 기차 alone may be read as a verb
-    if codes := [token.term for token in grams if is_code(token)]:  # rtx4090 may be RTX 4090 in a document
-        pieces = set(_CODE_PIECE.findall(" ".join(codes))) - {token.term for token in grams}
-        tokens += [Token(GRAM, piece, 0, 0) for piece in sorted(pieces)]
-    if (verb := _DICTIONARY_FORM.fullmatch(text)) and all(token[:2] != (WORD, verb[1]) for token in tokens):
-        tokens.append(Token(WORD, verb[1], 0, 0))  # and 춥다 alone as a name
-    return Reading(tokens, stretches)
+    return Reading(tokens, typed, morphemes, list(respellings(typed)))

@@ -1,20 +1,29 @@
 """The terms and conditions that a run of query words stands for."""
 
 import re
-from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby, pairwise
+from itertools import islice, pairwise
 
 from cnsearch.analysis.analyzer import Analyzer, Token
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
+from cnsearch.analysis.spellings.kinds import PHRASE, Respelling
 from cnsearch.query import phrases
-from cnsearch.query.emphasis import is_code, tag_of, weighted_words
 from cnsearch.query.nodes import Either, Group, Has, Near, Node, Operator, Phrase, Words
-from cnsearch.query.reading import Reading, read
+from cnsearch.query.reading import Reading, is_code, read
 from cnsearch.query.synonyms import Synonyms
+from cnsearch.query.traits import tag_of, weighted_words
 from cnsearch.storage.terms import PREFIX, Term
 from cnsearch.tagging.stemmer import stem
 from cnsearch.text.surface import is_syllables
+
+_MOST_SPELLINGS = 24
+
+
+def _respelled(text: str, respellings: list[Respelling], start: int, end: int) -> list[str]:
+    """A span of the text, with one part of it at a time spelled in another way."""
+    changed = (text[start : r.start] + other + text[r.end : end] for r in respellings for other in r.texts)
+    return list(islice(changed, _MOST_SPELLINGS))
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,7 @@ class Vocabulary:
     _analyzer: Analyzer
     _synonyms: Synonyms
     operator: Operator
+    _hanja: Sequence[str] = ()
     _title_only: bool = False
     _excluding: bool = False
     _readings: dict[str, Reading] = field(default_factory=dict)
@@ -31,7 +41,7 @@ class Vocabulary:
     def reading(self, text: str) -> Reading:
         """The parts of one query often ask about the same text."""
         if text not in self._readings:
-            self._readings[text] = read(self._analyzer, text)
+            self._readings[text] = read(self._analyzer, text, self._hanja)
         return self._readings[text]
 
     def titles(self) -> "Vocabulary":
@@ -43,34 +53,58 @@ class Vocabulary:
     def _term(self, name: str, text: str) -> Term:
         return TITLE_FIELD[name] if self._title_only else name, text
 
-    def _words(self, tokens: list[Token], condition: Node | None = None) -> Words:
-        return weighted_words(tokens, condition, title_only=self._title_only)
-
     def words(self, text: str, *, conditions: bool = True) -> Node | None:
         """The node for normalised text; ``None`` if it has nothing to search for."""
         reading = self.reading(text)
         rest = reading.tokens
         parts: list[Node] = []
         if self._synonyms:
-            starts = {token.start for token in rest if token.field != GRAM} | {
-                m.start() for m in re.finditer(r"\S+", text)
-            }
-            for (start, end), stays, others in self._synonyms.find(text, reading.morpheme_spans(), starts):
+            starts = {token.start for token in rest if token.field != GRAM}
+            starts.update(match.start() for match in re.finditer(r"\S+", text))
+            spans = sorted({span for _, span in reading.morphemes})
+            for (start, end), stays, others in self._synonyms.find(text, spans, starts):
                 inside = [token for token in rest if start <= token.start and token.end <= end]
                 rest = [token for token in rest if token.end <= start or end <= token.start]
-                spellings = [self._flat(text, inside)] if stays and inside else []
-                spellings += (self._flat(other, self.reading(other).tokens) for other in others)
+                spellings = [self._flat(reading, inside)] if stays and inside else []
+                spellings += (self._flat(other, other.tokens) for other in map(self.reading, others))
                 parts.append(Either(tuple(spellings)))
         if rest:
-            parts.append(self._flat(text, rest) if conditions or parts else self._words(rest))
+            parts.append(self._flat(reading, rest, conditions=conditions or bool(parts)))
         return Group(self.operator, tuple(parts)) if len(parts) > 1 else next(iter(parts), None)
 
-    def _flat(self, text: str, tokens: list[Token]) -> Words:
-        spaces = [match.start() for match in re.finditer(r"\s+", text)]
-        within = [t for t in tokens if t.end and bisect_right(spaces, t.start) == bisect_right(spaces, t.end - 1)]
-        within.sort(key=lambda token: (token.start, -token.end))
-        words = groupby(within, lambda token: bisect_right(spaces, token.start))
-        return self._words(tokens, Group("and", tuple(self._holds(list(word)) for _, word in words)))
+    def _flat(self, reading: Reading, tokens: list[Token], *, conditions: bool = True) -> Words:
+        respellings = [] if self._excluding else reading.respellings
+        if tokens is not reading.tokens:
+            respellings = [r for r in respellings if any(r.start <= token.start < r.end for token in tokens)]
+        condition = self._condition(reading.typed.text, tokens, respellings) if conditions else None
+        return weighted_words(reading, tokens, respellings, condition, title_only=self._title_only)
+
+    def _condition(self, text: str, tokens: list[Token], respellings: list[Respelling]) -> Node:
+        """Every word is there, as it is typed or in an equal spelling."""
+        each: list[Node] = []
+        for word in re.finditer(r"\S+", text):
+            start, end = word.span()
+            inside = [token for token in tokens if start <= token.start and token.end <= end]
+            if not (plain := [token for token in inside if not isinstance(token.source, str)] or inside):
+                continue
+            holds = self._holds(sorted(plain, key=lambda token: (token.start, -token.end)))
+            counted = [text[t.start : t.end] for t in inside if t.source == "number_and_counter"]
+            if counted:
+                holds = Group("and", (holds, *(self._phrases([piece])[0] for piece in counted)))
+            equal = [r for r in respellings if r.is_equal and start <= r.start and r.end <= end]
+            others: list[Node] = [
+                Has((self._term(r.field, other),))
+                for r in equal
+                if r.field != PHRASE and r.start <= inside[0].start and r.end >= max(token.end for token in inside)
+                for other in r.texts
+            ]
+            last = max(token.end for token in inside)
+            others += self._phrases(_respelled(text, [r for r in equal if r.field == PHRASE], start, last))
+            each.append(Group("or", (holds, *others)) if others else holds)
+        return Group("and", tuple(each))
+
+    def _phrases(self, texts: list[str]) -> list[Phrase]:
+        return phrases.any_of(texts, title_only=self._title_only)
 
     def _holds(self, word: list[Token]) -> Node:
         """A word is in a document that has its letters, or its morphemes with the nouns still joined."""
@@ -95,16 +129,22 @@ class Vocabulary:
             stems = [(NOUN, start), (COMPOUND, start), (WORD, start)]
         else:
             stems = [(GRAM, start)] + ([(NOUN, start)] if stem(start) == start else [])
-        tokens = [Token(name, text + PREFIX, 0, 0) for name, text in stems]
-        return self._words(tokens, Group("or", tuple(Has((self._term(t.field, t.term),)) for t in tokens)))
+        own = [self._term(name, text + PREFIX) for name, text in stems]
+        terms = dict.fromkeys([*own, *((TITLE_FIELD[name], text + PREFIX) for name, text in stems)], 1)
+        return Words(terms, Group("or", tuple(Has((term,)) for term in own)))
 
-    def phrase(self, text: str, slop: int | None = None) -> Phrase | Near | None:
+    def phrase(self, text: str, slop: int | None = None) -> Phrase | Near | Either | None:
         """The same letters in the same order. Punctuation, and spacing between words or nouns, may differ."""
         nouns = [token for token in self.reading(text).tokens if token.field == NOUN and len(token.term) > 1]
         cuts = {token.end for token in nouns} & {token.start for token in nouns}
         whole = phrases.phrase(text, cuts, title_only=self._title_only)
-        if whole is None or slop is None:
-            return whole
+        if whole is None:
+            return None
+        if slop is None:
+            equal = [r for r in self.reading(text).respellings if r.is_equal and r.field in (PHRASE, GRAM)]
+            others = [] if self._excluding else self._phrases(_respelled(text, equal, 0, len(text)))
+            others = [other for other in others if other.slots != whole.slots]
+            return Either((whole, *others)) if others else whole
         words = (
             phrases.phrase(word[0], {cut - word.start() for cut in cuts}, title_only=self._title_only)
             for word in re.finditer(r"\S+", text)

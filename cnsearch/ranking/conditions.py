@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.query.nodes import Either, Group, Has, Near, Node, Not, Otherwise, Phrase, Required, Where, Words
+from cnsearch.query.nodes import Either, Group, Has, Near, Node, Not, Otherwise, Phrase, Preferred, Required, Where, Words
 from cnsearch.ranking.columns import metadata_column
 from cnsearch.ranking.phrases import matches
 from cnsearch.storage.segment import Segment
@@ -49,7 +49,7 @@ class Conditions:
         match node:
             case Has(terms):
                 return self.lookup.having([self.rows[term] for term in terms], every=True)
-            case Words(_, condition) | Required(condition):
+            case Words(_, condition) | Required(condition) | Preferred(condition):
                 return self.holds(condition)
             case Group("or", children) | Either(children):
                 return self._joined(np.logical_or, children)

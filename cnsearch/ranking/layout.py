@@ -1,18 +1,33 @@
 """The sentences of several documents, laid end to end so that one call can weigh them all."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.kernels.layout import Occurrences
+from cnsearch.kernels.layout import OWNER, Occurrences
 from cnsearch.kernels.scoring import cover
 from cnsearch.storage.segment import Segment
 
 Place = tuple[Segment, int]
 """A document: its segment, and its number there."""
 
+_NO_OCCURRENCE = np.empty((0, 4), np.int32)
 _NO_SENTENCE = np.zeros((1, 3), np.uint8)
+
+
+def gathered(places: Sequence[Place], inside: Callable[[Segment, NDArray[np.int64]], Iterable[Occurrences]]) -> Occurrences:
+    """The occurrences that ``inside`` gives for each segment's ascending documents. ``OWNER`` is a place in ``places``."""
+    groups: dict[Segment, list[tuple[int, int]]] = {}
+    for owner, (segment, number) in enumerate(places):
+        groups.setdefault(segment, []).append((number, owner))
+    parts = [_NO_OCCURRENCE]
+    for segment, members in groups.items():
+        numbers, owners = np.array(list(zip(*sorted(members), strict=True)), np.int64)
+        for part in inside(segment, numbers):
+            part[:, OWNER] = owners.take(part[:, OWNER])
+            parts.append(part)
+    return np.concatenate(parts)
 
 
 class Layout:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cnsearch.analysis.fields import GRAM, TITLE_GRAM
 from cnsearch.document import heading
-from cnsearch.kernels.layout import ENTRY, OCCURRENCES, OWNER, POSITION, Entries
+from cnsearch.kernels.layout import ENTRY, OCCURRENCES, OWNER, POSITION, Entries, Occurrences, ranges
 from cnsearch.kernels.postings import confirm, occurrences
 from cnsearch.query.nodes import SUFFIX, Near, Phrase
 from cnsearch.storage.alphabet import after, term_keys
@@ -25,6 +25,7 @@ Numbers = NDArray[np.int64]
 POSITION_MASK = (1 << 32) - 1
 _NOWHERE: Places = np.empty(0, np.int64)
 _WORD = re.compile(r"(?<!\S)\S*?[^\W_]")
+_FEW_TEXTS = 200
 _LONGEST_WORD = 40
 """For proximity, words that are more than this many letters apart for each word allowed are never near."""
 
@@ -82,6 +83,7 @@ def _places_by_positions(segment: Format2Segment, phrase: Phrase, field: str, nu
     )
     if not any(sizes.get(text, 1) for text, _ in first):
         return _NOWHERE
+    first, *others = ([each for each in slot if sizes.get(each[0], 1)] for slot in (first, *others))
 
     def entries(text: str) -> Entries:
         return known[text] if text in known else _entries(segment, field, text)
@@ -109,9 +111,37 @@ def phrase_places(segment: Segment, phrase: Phrase, numbers: Numbers | None = No
     if isinstance(segment, Format2Segment):
         places = _places_by_positions(segment, phrase, field, numbers)
         return places_by_reading(segment, phrase, np.unique(places >> 32)) if phrase.is_verbatim else places
-    clues = [(field, slot[0][0].rstrip("+#")) for slot in phrase.slots if len(slot) == 1 and _is_plain(slot[0][0])]
-    mask = segment.look_up(Keys(clues, segment.fields)).having(range(len(clues)), every=True)
+    mask = _candidates(segment, phrase)
     return places_by_reading(segment, phrase, mask.nonzero()[0] if numbers is None else numbers[mask[numbers]])
+
+
+def _candidates(segment: Segment, phrase: Phrase) -> NDArray[np.bool_]:
+    """For a segment without positions, the documents that have a term for each slot that names its terms."""
+    field = TITLE_GRAM if phrase.title_only else GRAM
+    mask = np.ones(segment.count, bool)
+    for slot in phrase.slots:
+        if all(_is_plain(text) for text, _ in slot):
+            keys = Keys([(field, text.rstrip("+#")) for text, _ in slot], segment.fields)
+            mask &= segment.look_up(keys).having(range(len(slot)), every=False)
+    return mask
+
+
+def clue_places(segment: Segment, phrase: Phrase) -> Places:
+    """Those of a phrase that only helps the ranking, and so is not worth reading many texts for."""
+    if not isinstance(segment, Format2Segment) and _candidates(segment, phrase).sum() > _FEW_TEXTS:
+        return _NOWHERE
+    return phrase_places(segment, phrase)
+
+
+def as_occurrences(places: Places, numbers: Numbers, row: int, letters: int) -> Occurrences:
+    """Those of the places that are in the ascending documents ``numbers``."""
+    firsts = places.searchsorted(numbers << 32)
+    sizes = places.searchsorted((numbers + 1) << 32) - firsts
+    found = np.empty((sizes.sum(), 4), np.int32)
+    found[:] = row, 0, 0, letters
+    found[:, OWNER] = np.arange(len(numbers)).repeat(sizes)
+    found[:, POSITION] = places[ranges(firsts, sizes)] & POSITION_MASK
+    return found
 
 
 def _within(values: list[Numbers], reach: int) -> list[NDArray[np.bool_]]:

@@ -8,18 +8,36 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnsearch.analysis.fields import FIELDS
-from cnsearch.query.nodes import Node, all_terms
+from cnsearch.kernels.layout import Occurrences
+from cnsearch.query.nodes import Node, all_terms, all_words
 from cnsearch.ranking.columns import any_column, id_ranks
 from cnsearch.ranking.conditions import Conditions
+from cnsearch.ranking.derived import Derived
+from cnsearch.ranking.layout import Place, gathered
+from cnsearch.ranking.phrases import Places, as_occurrences, clue_places
 from cnsearch.ranking.scorer import Numbers, Scorer, Values
 from cnsearch.ranking.values import SortKey, sort_key
 from cnsearch.ranking.weighting import Collection, Weighting
 from cnsearch.ranking.weights import Ranking
+from cnsearch.storage.format2 import Format2Segment, Located
 from cnsearch.storage.segment import Segment
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.storage.terms import Keys, Lookup, counted
 
 _MANY_TIES = 200
+
+
+class Rescoring(NamedTuple):
+    """The outcome of the second step."""
+
+    share: float
+    """The query's own part of Σ q²."""
+    scores: dict[tuple[str, int], float]
+    """Those of the first hits, by segment and number."""
+
+    def others(self, scores: Values) -> Values:
+        """The scores of hits that have no evidence."""
+        return scores if self.share == 1 else 1 - np.sqrt(1 - scores * (2 - scores) * self.share)
 
 
 class Request(NamedTuple):
@@ -31,6 +49,7 @@ class Request(NamedTuple):
     count_by: tuple[str, ...] = ()
     where: Node | None = None
     """The caller's filter. It stands outside the query, so that no query text can widen it."""
+    rescoring: "Rescoring | None" = None
 
 
 class Entry(NamedTuple):
@@ -52,10 +71,10 @@ class Ranked(NamedTuple):
 
 
 def combine_collections(parts: Sequence[Collection]) -> Collection:
-    sums: list[Counter[Any]] = [Counter(), Counter(), Counter()]
+    sums: list[Counter[Any]] = [Counter(), Counter()]
     for part in parts:
-        for whole, counts in zip(sums, (part.total_lengths, part.containing, part.occurrences), strict=True):
-            whole.update(counts)
+        sums[0].update(part.total_lengths)
+        sums[1].update(part.containing)
     return Collection(sum(part.documents for part in parts), *map(dict, sums))
 
 
@@ -75,6 +94,16 @@ def combine_ranked(parts: Iterable[Ranked], request: Request) -> Ranked:
     return Ranked(totals, entries[: request.depth], counts)
 
 
+class Found(NamedTuple):
+    """What a segment has of a query's terms."""
+
+    stored: Lookup
+    places: dict[int, Places]
+    """Of the terms that are phrases, by their row."""
+    lookup: Lookup
+    """Both together."""
+
+
 class Retrieval:
     def __init__(self, segments: Sequence[LiveSegment], query: Node) -> None:
         self.segments = segments
@@ -82,30 +111,48 @@ class Retrieval:
         self.terms = list(dict.fromkeys(all_terms(query)))
         self.rows = dict(zip(self.terms, range(len(self.terms)), strict=True))
         self._keys = Keys(self.terms, segments[0].segment.fields if segments else FIELDS)
-        self._lookups: dict[Segment, Lookup] = {}
+        self.phrases = {self.rows[t]: phrase for words in all_words(query) for t, phrase in words.phrases.items()}
+        self._found: dict[Segment, Found] = {}
+
+    def found(self, segment: Segment) -> Found:
+        if segment not in self._found:
+            stored = segment.look_up(self._keys)
+            places = {row: clue_places(segment, phrase) for row, phrase in self.phrases.items()}
+            places = {row: each for row, each in places.items() if len(each)}
+            self._found[segment] = Found(stored, places, Derived(stored, places) if places else stored)
+        return self._found[segment]
 
     def lookup(self, segment: Segment) -> Lookup:
-        if segment not in self._lookups:
-            self._lookups[segment] = segment.look_up(self._keys)
-        return self._lookups[segment]
+        return self.found(segment).lookup
+
+    @property
+    def has_positions(self) -> bool:
+        return not self.segments or isinstance(self.segments[0].segment, Format2Segment)
+
+    def occurrences(self, places: Sequence[Place], chosen: NDArray[np.bool_]) -> Occurrences:
+        """Those of the ``chosen`` rows' terms in some documents, if the index ``has_positions``."""
+
+        def inside(segment: Segment, numbers: Numbers) -> Iterator[Occurrences]:
+            stored, derived, _ = self.found(segment)
+            assert isinstance(stored, Located)
+            yield stored.occurrences(numbers, chosen)
+            for row in derived:
+                if chosen[row]:
+                    yield as_occurrences(derived[row], numbers, row, self.phrases[row].letters)
+
+        return gathered(places, inside)
 
     def collection(self) -> Collection:
         if not self.segments:
-            return Collection(0, {}, {}, {})
+            return Collection(0, {}, {})
         counts: Any = 0
         for live in self.segments:
             lookup = self.lookup(live.segment)
-            if live.live is None:
-                counts = counts + lookup.counts()
-            else:
-                counts = counts + counted(lookup.postings(), live.live)
-        containing, occurrences = {}, {}
-        for term, (documents, total) in zip(self.terms, counts.tolist(), strict=True):
-            if documents:
-                containing[term], occurrences[term] = documents, total
+            counts = counts + (lookup.counts() if live.live is None else counted(lookup.postings(), live.live))
+        containing = {term: count for term, count in zip(self.terms, counts.tolist(), strict=True) if count}
         lengths = map(sum, zip(*[live.total_lengths for live in self.segments], strict=True))
         fields = dict(zip(self.segments[0].segment.fields, lengths, strict=True))
-        return Collection(sum([live.count for live in self.segments]), fields, containing, occurrences)
+        return Collection(sum([live.count for live in self.segments]), fields, containing)
 
     def scorers(self, weighting: Weighting) -> Iterator[tuple[LiveSegment, Scorer]]:
         """One at a time, so that only one segment's postings are held."""
@@ -130,6 +177,10 @@ class Retrieval:
         depth, floor = (segment.count, 0) if request.sort or request.count_by else (request.depth, floor)
         numbers, scores, total = scorer.hits(self.query, allowed, depth, floor)
         counts = {key: any_column(segment, key).count(numbers) for key in request.count_by}
+        if request.rescoring:
+            scores = request.rescoring.others(scores)
+            own = {n: score for (name, n), score in request.rescoring.scores.items() if name == live.entry.name}
+            scores[numbers.searchsorted(list(own))] = list(own.values())
         if len(numbers) > request.depth:
             kept = _first(segment, numbers, scores, request)
             numbers, scores = numbers[kept], scores[kept]

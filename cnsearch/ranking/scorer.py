@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from cnsearch.kernels.layout import ROUNDING
 from cnsearch.kernels.scoring import best
-from cnsearch.query.nodes import Either, Group, Node, Not, Otherwise, Required, Words
+from cnsearch.query.nodes import Either, Group, Node, Not, Otherwise, Preferred, Required, Words
 from cnsearch.ranking.conditions import Conditions, Mask
 from cnsearch.ranking.flat import Flat, flattened, is_strict
 from cnsearch.ranking.pnorm import MAX_SUMMED_P, from_gain, gain, pnorm
 from cnsearch.ranking.weighting import Weighting
-from cnsearch.ranking.weights import atn, half_point, saturating
+from cnsearch.ranking.weights import atn, half_point, is_default_model, saturating
 from cnsearch.storage.segment import Segment
 from cnsearch.storage.terms import Lookup, Term
 
@@ -41,7 +41,7 @@ class Scorer:
         self.conditions = conditions
         self.weighting = weighting
         self._ranking = ranking = weighting.ranking
-        self._has_kernel = ranking.weights == "saturating" and ranking.operator == "and" and ranking.p == 2
+        self._has_kernel = is_default_model(ranking)
 
     def hits(self, node: Node, allowed: Mask | None, depth: int, floor: float = 0) -> Hits:
         """Allowed hits, among them the ``depth`` best with all that tie. Those with a value below ``floor`` may lack."""
@@ -140,6 +140,9 @@ class Scorer:
             case Otherwise(first, second):
                 (value, found), (other, also) = self.evaluate(first, is_top=True), self.evaluate(second)
                 value, found = np.where(found, value, other), found | also
+            case Preferred(child):
+                value, found = self.evaluate(child)
+                value = pnorm("and", (value, self.conditions.holds(child).astype(float)), (1, 1), self._ranking.p)
             case Not(child):
                 found = self.conditions.holds(node)
                 value = 1 - self.evaluate(child)[0] if self.weighting.node(child) else 0.0

@@ -1,14 +1,16 @@
 """The weights of one query's terms and nodes, which all segments share."""
 
 from collections.abc import Mapping, Sequence
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.query.nodes import Either, Group, Node, Not, Otherwise, Required, Words
+from cnsearch.query.nodes import Either, Group, Node, Not, Otherwise, Preferred, Required, Words, sought
+from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.pnorm import norm
-from cnsearch.ranking.weights import Ranking, burstiness, field_weight, half_line, is_bursty, query_weight
+from cnsearch.ranking.weights import Ranking, field_weight, half_line, query_weight
 from cnsearch.storage.terms import Term
 
 
@@ -19,8 +21,6 @@ class Collection(NamedTuple):
     total_lengths: Mapping[str, int]
     containing: Mapping[Term, int]
     """For each query term that occurs, in how many documents."""
-    occurrences: Mapping[Term, int]
-    """And how many times."""
 
     def mean_length(self, field: str) -> float:
         return self.total_lengths[field] / self.documents
@@ -36,16 +36,27 @@ class Weighting:
     def terms(self, words: Words) -> dict[Term, float]:
         """q for each term. A term that no document has can tell none apart, and is left out."""
         if id(words) not in self._terms:
-            ranking, (documents, fields, containing, occurrences) = self.ranking, self.collection
+            ranking, (documents, fields, containing) = self.ranking, self.collection
             is_on = {field: field_weight(ranking, field) for field in fields}
+            traits = words.traits if ranking.weights == "saturating" else {}
             self._terms[id(words)] = weights = {}
             for term, frequency in words.terms.items():
-                if term in containing and is_on[term[0]]:
-                    emphasis = words.emphasis.get(term, 1)
-                    if is_bursty(term[1]):
-                        emphasis *= burstiness(occurrences[term], containing[term])
-                    weights[term] = query_weight(ranking, term[0], frequency, containing[term], documents, emphasis)
+                if (count := containing.get(term)) and is_on[term[0]]:
+                    if term in words.variants:
+                        count = max(count, containing.get(words.variants[term], 0))
+                    weights[term] = query_weight(ranking, term[0], frequency, count, documents)
+                    for trait in traits.get(term, ()):
+                        weights[term] *= sqrt(CONSTANTS[trait])
         return self._terms[id(words)]
+
+    def sought(self, query: Node, rows: Mapping[Term, int]) -> NDArray[np.float64]:
+        """q² of each row's term; 0 for one that the query does not ask for."""
+        weights = [0.0] * len(rows)
+        for node in sought(query):
+            if isinstance(node, Words):
+                for term, weight in self.terms(node).items():
+                    weights[rows[term]] = weight * weight or 1e-9  # the paper's weights give 0 to a term in all texts
+        return np.array(weights)
 
     def table(self, parts: Sequence[Words], rows: Mapping[Term, int]) -> tuple[NDArray[np.float64], float]:
         """The terms as ``kernels.scoring.best`` takes them, the fewest postings for their weight first; and Σ q²."""
@@ -73,6 +84,6 @@ class Weighting:
                 return float(norm(map(self.node, children), self.ranking.p))
             case Either(children):
                 return next(filter(None, map(self.node, children)), 0.0)
-            case Not(child) | Required(_, child) | Otherwise(child, _):
+            case Not(child) | Preferred(child) | Required(_, child) | Otherwise(child, _):
                 return self.node(child)
         return 0.0

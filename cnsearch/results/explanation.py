@@ -1,24 +1,26 @@
 """Why a document got its score."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import sqrt
 
 from cnsearch.analysis.fields import COMPOUND, TITLE
 from cnsearch.model.rules import Rule
-from cnsearch.query.nodes import Either, Group, Node, Not, Otherwise, Required, Words
-from cnsearch.ranking.pnorm import MAX_SUMMED_P, gain
+from cnsearch.query.nodes import Either, Group, Node, Not, Otherwise, Preferred, Required, Words
+from cnsearch.ranking.evidence import Evidence
+from cnsearch.ranking.pnorm import MAX_SUMMED_P, from_gain, gain
 from cnsearch.ranking.scorer import Scorer
 from cnsearch.storage.terms import PREFIX
 
 
 @dataclass(frozen=True)
 class TermShare:
-    """One query term's part in a score."""
+    """One query term's part in a score, or that of a kind of evidence such as ``nearness``."""
 
     field: str
     term: str
     frequency: int
-    """In the document."""
+    """In the document. For evidence, 1 if there is any."""
     documents: int
     """How many documents have the term."""
     query_weight: float
@@ -72,5 +74,19 @@ def shares(
             yield from shares(scorer, best, number, rules, share)
         case Otherwise(first, second):
             yield from shares(scorer, first if scorer.evaluate(first)[1][number] else second, number, rules, share)
-        case Required(_, scored):
+        case Required(_, scored) | Preferred(scored):
             yield from shares(scorer, scored, number, rules, share)
+
+
+def with_evidence(terms: list[TermShare], score: float, evidence: Evidence, at: int | None) -> tuple[TermShare, ...]:
+    """Add the operands of the second step to terms that gave ``score``. ``at`` is a place among the first hits."""
+    gains = [0.0 if at is None else operand.gains.item(at) for operand in evidence.operands]
+    sums = [operand.weight * each for operand, each in zip(evidence.operands, gains, strict=True)]
+    if sums:
+        own, *parts = _divide(1, [evidence.base * gain("and", score, 2), *sums])
+        terms = [replace(term, share=term.share * own) for term in terms]
+        terms += [
+            TermShare(field, text, int(each > 0), documents, sqrt(weight), from_gain("and", each, 2).item(), part, None)
+            for (field, text, weight, _, documents), each, part in zip(evidence.operands, gains, parts, strict=True)
+        ]
+    return tuple(sorted(terms, key=lambda term: (-term.share, -term.query_weight)))

@@ -112,11 +112,14 @@ class Results(list[Hit]):
         total: int | Callable[[], int] = 0,
         counts: Mapping[str, Mapping[str, int]] | None = None,
         suggest: Callable[[int], str | None] | None = None,
+        notice: str | None = None,
     ) -> None:
         super().__init__(hits)
         self._total = total
         self.counts = dict(counts or {})
         """For each key of ``count_by``, its values with their number of matches, commonest first."""
+        self.notice = notice
+        """``None``, or a sentence that says how the query was read, if that differs from how it was written."""
         self._suggest = suggest
 
     @cached_property
@@ -133,7 +136,7 @@ class Results(list[Hit]):
         """Plain data, as ``cnsearch search --json`` prints it."""
         names = "id", "score", "title", "snippet", "snippet_spans", "title_spans", "page", "metadata"
         hits = [{name: getattr(hit, name) for name in names} for hit in self]
-        return {"total": self.total, "hits": hits, "counts": self.counts, "suggestion": self.suggestion}
+        return {"total": self.total, "hits": hits} | self.__getstate__()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"total": self.total, "counts": self.counts, "suggestion": self.suggestion}
+        return {"total": self.total, "counts": self.counts, "suggestion": self.suggestion, "notice": self.notice}

@@ -1,7 +1,7 @@
 """Where a query matches its hits, from the positions in the index."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 
 from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.analysis.fields import GRAM, TITLE_GRAM
-from cnsearch.kernels.layout import OWNER, Occurrences
+from cnsearch.kernels.layout import Occurrences
 from cnsearch.query.nodes import Near, Phrase, Words, sought
-from cnsearch.ranking.layout import Place
-from cnsearch.ranking.phrases import POSITION_MASK, matches
+from cnsearch.ranking.layout import Place, gathered
+from cnsearch.ranking.phrases import as_occurrences, matches
 from cnsearch.ranking.retrieval import Retrieval
 from cnsearch.ranking.weighting import Weighting
-from cnsearch.storage.format2 import Located
 from cnsearch.storage.segment import Segment
 from cnsearch.text.letters import character_spans
 from cnsearch.text.normalize import Span
@@ -46,16 +45,9 @@ class Matcher:
     @cached_property
     def weights(self) -> NDArray[np.float64]:
         """0 for a term that the query does not ask for."""
-        rows = self._retrieval.rows
-        weights = [0.0] * len(rows)
-        for node in sought(self._retrieval.query):
-            if isinstance(node, Words):
-                for term, weight in self._weighting.terms(node).items():
-                    weights[rows[term]] = (
-                        weight * weight or 1e-9
-                    )  # the paper's weights give 0 to a term in all documents
+        weights = self._weighting.sought(self._retrieval.query, self._retrieval.rows)
         parts = sum([1 + len(node.words) if isinstance(node, Near) else 1 for node in self._phrases])
-        return np.array(weights + [_PHRASE_WEIGHT] * parts)
+        return np.append(weights, [_PHRASE_WEIGHT] * parts) if parts else weights
 
     @cached_property
     def _fragments(self) -> list[str | None]:
@@ -69,35 +61,26 @@ class Matcher:
     def _has_signs(self) -> bool:
         return any(text[-1] in "+#" for _, text in self._retrieval.terms)
 
-    def _in_segment(self, segment: Segment, numbers: NDArray[np.int64], *, everywhere: bool) -> list[Occurrences]:
-        retrieval = self._retrieval
-        terms, weights = retrieval.terms, self.weights[: len(retrieval.terms)]
-        lookup = retrieval.lookup(segment)
-        if isinstance(lookup, Located):
-            parts = [lookup.occurrences(numbers, weights > 0)]
-        else:
-            from cnsearch.results.retagging import retagged
-
-            parts = [retagged(self._analyzer, segment, numbers, terms, weights, everywhere=everywhere)]
-        found = [each for node in self._phrases for each in matches(segment, node, numbers)]
-        for row, (places, letters) in enumerate(found, len(terms)):
-            parts.append(part := np.empty((len(places), 4), np.int32))
-            part[:] = row, 0, 0, letters
-            part[:, 1], part[:, 2] = numbers.searchsorted(places >> 32), places & POSITION_MASK
-        return parts
-
     def occurrences(self, places: Sequence[Place], *, everywhere: bool = False) -> Occurrences:
         """``OWNER`` is a place in ``places``. Format 1 gives only the likely best, unless asked for ``everywhere``."""
-        groups: dict[Segment, list[tuple[int, int]]] = {}
-        for owner, (segment, number) in enumerate(places):
-            groups.setdefault(segment, []).append((number, owner))
-        parts = []
-        for segment, members in groups.items():
-            numbers, owners = np.array(list(zip(*sorted(members), strict=True)), np.int64)
-            for part in self._in_segment(segment, numbers, everywhere=everywhere):
-                part[:, OWNER] = owners.take(part[:, OWNER])
-                parts.append(part)
-        return np.concatenate(parts)
+        retrieval = self._retrieval
+        terms, weights = retrieval.terms, self.weights[: len(retrieval.terms)]
+
+        def others(segment: Segment, numbers: NDArray[np.int64]) -> Iterator[Occurrences]:
+            found = (each for node in self._phrases for each in matches(segment, node, numbers))
+            for row, (stands, letters) in enumerate(found, len(terms)):
+                yield as_occurrences(stands, numbers, row, letters)
+            if not retrieval.has_positions:
+                from cnsearch.results.retagging import retagged
+
+                yield retagged(self._analyzer, segment, numbers, terms, weights, everywhere=everywhere)
+                for row, stands in retrieval.found(segment).places.items():
+                    yield as_occurrences(stands, numbers, row, retrieval.phrases[row].letters)
+
+        if not retrieval.has_positions:
+            return gathered(places, others)
+        stored = retrieval.occurrences(places, weights > 0)
+        return np.concatenate((stored, gathered(places, others))) if self._phrases else stored
 
     def spans(self, text: str, found: Iterable[Match], first: int, *, or_fragments: bool = True) -> list[Span]:
         """The matches as offsets in ``text``, whose first letter has the position ``first``.

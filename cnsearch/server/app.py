@@ -41,13 +41,14 @@ def _add_routes(app: FastAPI, index: Index) -> None:
         p: Annotated[float, Query(ge=1)] = 2.0,
         operator: Literal["and", "or"] = "and",
         weights: Literal["saturating", "atn.ntc", "binary"] = "saturating",
+        syntax: Annotated[bool | None, Query(description="false: all plain words. true: strict syntax.")] = None,
     ) -> Response:
         """Answers as `cnsearch search --json` does. Filters are part of the query: `type:pdf date:2024..`."""
         for key in (*(count_by or ()), *([sort.removeprefix("-")] if sort else ())):
             if not index.has_key(key):
                 return refusal(400, f"No document has the key {key!r:.60} to sort or count by.")
         ranking = Ranking(p=p, operator=operator, weights=weights)
-        results = index.search(q, limit, offset=offset, sort=sort, count_by=count_by or (), ranking=ranking)
+        results = index.search(q, limit, offset=offset, sort=sort, count_by=count_by or (), ranking=ranking, syntax=syntax)
         return json_response(results.to_json())
 
     @app.get("/complete", response_model=schemas.Completions, operation_id="complete")

@@ -23,6 +23,7 @@ class Results(BaseModel):
     hits: list[Hit]
     counts: dict[str, dict[str, int]] = Field(description="For each key of count_by, its values' numbers of matches.")
     suggestion: str | None = Field(description="The query with its spelling or keyboard layout put right.")
+    notice: str | None = Field(description="How the query was read, if that differs from how it was written.")
 
 
 class Completions(BaseModel):

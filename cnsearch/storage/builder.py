@@ -5,6 +5,8 @@ from typing import BinaryIO
 
 from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.analysis.fields import FIELDS, TEXT_FIELDS, TITLE_FIELD
+from cnsearch.analysis.spellings import opening_label
+from cnsearch.analysis.stream import Tokens
 from cnsearch.document import Document, heading
 from cnsearch.storage.alphabet import encode_text
 from cnsearch.storage.collector import Collector
@@ -48,6 +50,10 @@ class SegmentBuilder:
         for (normalized, _, tokens), (_, targets, *place) in zip(analysed, self._waiting, strict=True):
             for fields in targets:
                 self._collector.add(tokens, normalized.text, fields, *place)
+            if place[1] == 0 and (label := opening_label(normalized.text)):
+                own = Tokens("")
+                own.extend(label)
+                self._collector.add(own, normalized.text, _IN_TITLE, *place)
         self._waiting, self._waiting_characters = [], 0
 
     def add(self, document: Document, source: str | None) -> None:

@@ -8,7 +8,7 @@ from cnsearch.analysis.fields import TEXT_FIELDS
 from cnsearch.analysis.stream import Tokens
 from cnsearch.kernels.layout import WHOLE_BIT, Occurrences
 from cnsearch.storage.alphabet import term_keys
-from cnsearch.storage.terms import stands_as_bigram
+from cnsearch.storage.terms import stands_as_surface
 from cnsearch.text.letters import positions
 
 
@@ -26,7 +26,7 @@ class Collector:
         rows = []
         for field, term, start, end, is_whole, _ in tokens:
             number = numbers.setdefault((targets[field], term), len(numbers))
-            is_placed = targets[field] or not stands_as_bigram(field, term)
+            is_placed = targets[field] >= len(TEXT_FIELDS) or not stands_as_surface(field, term)
             rows.append((number, start, end if is_placed else start, is_whole))
         found = np.array(rows, np.int32).reshape(-1, 4)
         before = np.minimum(first + np.array(positions(text, range(len(text) + 1))), last)

@@ -16,8 +16,11 @@ from cnsearch.text.surface import MAX_TERM_LENGTH
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def _is_hangul(point: cython.uint) -> cython.bint:
-    return 0xAC00 <= point <= 0xD7A3
+def _all_between(points: cython.p_uint, size: cython.int, low: cython.uint, high: cython.uint) -> cython.bint:
+    at: cython.int = 0
+    while at < size and low <= points[at] <= high:
+        at += 1
+    return 0 < at == size
 
 
 @cython.final
@@ -111,7 +114,9 @@ class Collector:
             memset(key + size, 0, 8)
             out[0], out[1], out[2] = self.number(cython.cast(cython.p_ulonglong, key), size), owner, before[row[3]]
             out[3] = before[row[4]] - before[row[3]] | row[5] << 30
-            if not key[0] and row[2] == 2 and _is_hangul(points[row[1]]) and _is_hangul(points[row[1] + 1]):
+            if (key[0] == 0 and row[2] == 2 and _all_between(points + row[1], 2, 0xAC00, 0xD7A3)) or (
+                key[0] == 2 and _all_between(points + row[1], row[2], 48, 57)
+            ):  # ``stands_as_surface``
                 out[3] = row[5] << 30
             out += 4
             row += 7

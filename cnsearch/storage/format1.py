@@ -15,7 +15,7 @@ from cnsearch.analysis.fields import FIELDS
 from cnsearch.storage.encoding import TextCompression, bounded
 from cnsearch.storage.folder import Buffer
 from cnsearch.storage.segment import Segment
-from cnsearch.storage.terms import PREFIX, Keys, Lookup, Pattern, Postings, joined, united
+from cnsearch.storage.terms import PREFIX, Keys, Lookup, Pattern, Postings, counted, joined, united
 from cnsearch.text.sentences import sentence_table
 from cnsearch.text.surface import MAX_TERM_LENGTH
 
@@ -139,7 +139,7 @@ class Format1Segment(Segment):
         """A field's keys, a table at a time, and how many live documents hold each."""
         for table, start, end in self.ranges(field):
             bounds = table.offsets[start : end + 1].astype(np.int64)
-            counts = counted((*table.postings(start, end), bounds - bounds[0]), live)[:, 0]
+            counts = counted((*table.postings(start, end), bounds - bounds[0]), live)
             yield table.keys[start:end].tolist(), counts
 
     def commonest(self, field: str, pattern: Pattern, limit: int) -> list[tuple[int, str]]:

@@ -10,7 +10,17 @@ from numpy.typing import NDArray
 
 from cnsearch.analysis.fields import FIELDS, GRAM
 from cnsearch.kernels import dictionary, postings
-from cnsearch.kernels.layout import DOCUMENTS, ENTRY, LENGTH, OCCURRENCES, TERM, Dictionary, Entries, Occurrences, bit_lengths
+from cnsearch.kernels.layout import (
+    DOCUMENTS,
+    ENTRY,
+    LENGTH,
+    OCCURRENCES,
+    TERM,
+    Dictionary,
+    Entries,
+    Occurrences,
+    bit_lengths,
+)
 from cnsearch.storage.alphabet import after, decode_text, key_term, rank_code, rank_ranges, term_keys
 from cnsearch.storage.encoding import TextCompression, bounded, unpack
 from cnsearch.storage.folder import Buffer
@@ -46,7 +56,7 @@ class Located(Lookup):
             self._expanded[row] = dictionary.between(segment.dictionary, keys.encoded[row], after(keys.encoded[row]))
 
     def counts(self) -> NDArray[np.int64]:
-        return super().counts() if self._expanded else self._entries[:, DOCUMENTS : OCCURRENCES + 1]
+        return super().counts() if self._expanded else self._entries[:, DOCUMENTS]
 
     def having(self, rows: Sequence[int], *, every: bool) -> NDArray[np.bool_]:
         if self._expanded.keys().isdisjoint(rows):
@@ -77,20 +87,20 @@ class Located(Lookup):
             parts[row] = united(*postings.decode(data, entries, count)[:2])
         return joined(parts)
 
-    def _bigram_entries(self, keys: list[bytes]) -> Entries:
+    def _surface_entries(self, keys: list[bytes]) -> Entries:
         return self._segment.entries([_GRAM_KEY + key[1:] for key in keys])
 
     def occurrences(self, numbers: NDArray[np.int64], chosen: NDArray[np.bool_]) -> Occurrences:
         """Those of the ``chosen`` terms in the ascending documents ``numbers``, by term, document and position."""
         segment, keys = self._segment, self._keys
         entries = self._entries * chosen[:, None]
-        if rows := [row for row in keys.nouns_as_bigrams if chosen[row]]:
-            entries[rows] = self._bigram_entries([keys.encoded[row] for row in rows]) * (entries[rows, :1] > 0)
+        if rows := [row for row in keys.unplaced if chosen[row]]:
+            entries[rows] = self._surface_entries([keys.encoded[row] for row in rows]) * (entries[rows, :1] > 0)
         found = postings.occurrences(segment.data, entries, segment.widths, numbers)
         for row, (expansions, entries) in self._expanded.items():
             if len(unplaced := np.flatnonzero(entries[:, LENGTH] == 0)):
                 entries = entries.copy()
-                entries[unplaced] = self._bigram_entries([expansions[at] for at in unplaced.tolist()])
+                entries[unplaced] = self._surface_entries([expansions[at] for at in unplaced.tolist()])
             more = postings.occurrences(segment.data, entries * chosen[row], segment.widths, numbers)
             more[:, TERM] = row
             found = np.concatenate((found, more[np.lexsort(more.T[::-1])]))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.analysis.fields import NOUN
+from cnsearch.analysis.fields import NOUN, WORD
 from cnsearch.kernels.scoring import best
 from cnsearch.storage.alphabet import term_keys
 from cnsearch.text.hangul import Range
@@ -20,15 +20,15 @@ Term = tuple[str, str]
 PREFIX = "\0"
 """Ends the text of a term that stands for all terms that start with it. Normalised text never holds one."""
 
-_TWO_SYLLABLES = re.compile("[가-힣]{2}")
+_ALSO_SURFACE = {NOUN: re.compile("[가-힣]{2}"), WORD: re.compile("[0-9]+")}
 
 Postings = tuple[NDArray[np.uint16], NDArray[np.uint32], NDArray[np.int64]]
 """The ascending document numbers of several terms, end to end; the frequency in each; and where each term's start."""
 
 
-def stands_as_bigram(field: str, text: str) -> bool:
-    """Whether a term has no positions of its own. Most nouns are also a bigram, whose positions serve for both."""
-    return field == NOUN and _TWO_SYLLABLES.fullmatch(text) is not None
+def stands_as_surface(field: str, text: str) -> bool:
+    """Whether a term has no positions of its own. Numbers and most nouns are surface terms too, which have them."""
+    return field in _ALSO_SURFACE and _ALSO_SURFACE[field].fullmatch(text) is not None
 
 
 class Keys:
@@ -44,8 +44,8 @@ class Keys:
         self.encoded = term_keys(self.fields, texts)
 
     @cached_property
-    def nouns_as_bigrams(self) -> list[int]:
-        return [row for row, term in enumerate(self.terms) if stands_as_bigram(*term)]
+    def unplaced(self) -> list[int]:
+        return [row for row, term in enumerate(self.terms) if stands_as_surface(*term)]
 
 
 class Lookup(ABC):
@@ -57,7 +57,7 @@ class Lookup(ABC):
     def postings(self) -> Postings: ...
 
     def counts(self) -> NDArray[np.int64]:
-        """For each term, its number of documents and of occurrences."""
+        """For each term, its number of documents."""
         return counted(self.postings())
 
     def having(self, rows: Sequence[int], *, every: bool) -> NDArray[np.bool_]:
@@ -107,12 +107,6 @@ def united(documents: NDArray[Any], frequencies: NDArray[Any]) -> tuple[NDArray[
 
 
 def counted(postings: Postings, among: NDArray[np.bool_] | None = None) -> NDArray[np.int64]:
-    """For each term, its number of documents and of occurrences, in all documents or ``among`` some."""
-    documents, frequencies, bounds = postings
-    counts = np.zeros((len(bounds) - 1, 2), np.int64)
-    if len(documents):
-        present = np.flatnonzero(bounds[1:] > bounds[:-1])
-        inside = np.ones(len(documents), bool) if among is None else among.take(documents)
-        counts[present, 0] = np.add.reduceat(inside, bounds[present], dtype=np.int64)
-        counts[present, 1] = np.add.reduceat(frequencies * inside, bounds[present], dtype=np.int64)
-    return counts
+    """For each term, its number of documents: of all, or ``among`` some."""
+    documents, _, bounds = postings
+    return np.diff(bounds if among is None else np.append(0, among.take(documents).cumsum())[bounds])

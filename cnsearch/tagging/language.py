@@ -50,7 +50,6 @@ class Language:
         self.joiner: str = table["joiner"]
         self.reorders: bool = table["reorders"]
         self.alpha_share: float = table.get("alpha_share", 1.0)
-        self.query_factors: dict[str, float] = table.get("query", {})
         roles = "structure", "arguments", "predicates", "noun_predicates"
         self.roles: dict[str, str] = {tag: role for role in roles for tag in table.get(role, ())}
         """The tags that pair mining keeps."""
@@ -62,6 +61,7 @@ class Language:
         self._open = frozenset(table["open"])
         self._clause_ends = frozenset(table["clause_ends"])
         self._negatives = frozenset(table["negatives"])
+        self._barriers = frozenset(table.get("barriers", ()))
         self._variants: dict[str, str] = table.get("variants", {})
 
     def is_noun(self, tag: str) -> bool:
@@ -69,7 +69,7 @@ class Language:
 
     def morpheme(self, form: str, tag: str, parts: tuple[str, ...] = ()) -> Morpheme:
         item, tag = f"{form}/{tag}", intern(tag)
-        negative = item in self._negatives
+        negative = item in self._negatives or tag in self._barriers
         if tag in self._nouns:
             return Morpheme(form, tag, NOUN, NOUN, True, "noun", negative, parts)
         if tag in self._clause_ends:

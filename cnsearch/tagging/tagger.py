@@ -76,7 +76,8 @@ class Tagger:
 
 
 def _masked(text: str, spans: list[Span]) -> str:
-    pieces, done = [], 0
+    pieces: list[str] = []
+    done = 0
     for start, end in sorted(spans):
         pieces += text[done:start], MASK.rjust(end - start)
         done = end

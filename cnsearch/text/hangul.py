@@ -38,25 +38,25 @@ def is_syllable(character: str) -> bool:
     return "가" <= character <= "힣"
 
 
-def _syllable(initial: str, vowel: str, final: str = " ") -> str:
+def syllable_of(initial: str, vowel: str, final: str = " ") -> str:
     return chr(0xAC00 + (INITIALS.index(initial) * 21 + VOWELS.index(vowel)) * 28 + FINALS.index(final))
 
 
-def _jamo(syllable: str) -> tuple[str, str, str]:
+def jamo_of(syllable: str) -> tuple[str, str, str]:
     number = ord(syllable) - 0xAC00
     return INITIALS[number // 588], VOWELS[number // 28 % 21], FINALS[number % 28]
 
 
 def keystrokes(text: str) -> str:
     """One jamo for each key pressed: 과 is ㄱㅗㅏ."""
-    jamo = "".join("".join(_jamo(c)).rstrip() if is_syllable(c) else c for c in text)
+    jamo = "".join("".join(jamo_of(c)).rstrip() if is_syllable(c) else c for c in text)
     return "".join(_TWO_KEYS.get(each, each) for each in jamo)
 
 
 def compose(keys: str) -> str:
     """What an input method makes of these keystrokes."""
     return _TYPED_SYLLABLE.sub(
-        lambda m: _syllable(m[1], _ONE_JAMO.get(m[2], m[2]), _ONE_JAMO.get(m[3], m[3] or " ")), keys
+        lambda m: syllable_of(m[1], _ONE_JAMO.get(m[2], m[2]), _ONE_JAMO.get(m[3], m[3] or " ")), keys
     )
 
 
@@ -68,7 +68,7 @@ def other_layout(text: str) -> str:
 
 
 def _starting_with(initial: str) -> Range:
-    return _syllable(initial, VOWELS[0]), _syllable(initial, VOWELS[-1], FINALS[-1])
+    return syllable_of(initial, VOWELS[0]), syllable_of(initial, VOWELS[-1], FINALS[-1])
 
 
 def _longest_from(jamo: str, among: str) -> str:
@@ -85,12 +85,12 @@ def continuations(typed: str) -> list[list[Range]]:
     ranges = [_starting_with(c) if c in INITIALS else (c, c) for c in typed]
     if not typed or not is_syllable(typed[-1]):
         return [ranges]
-    initial, vowel, final = _jamo(typed[-1])
+    initial, vowel, final = jamo_of(typed[-1])
     if final == " ":
-        return [[*ranges[:-1], (typed[-1], _syllable(initial, _longest_from(vowel, VOWELS), FINALS[-1]))]]
+        return [[*ranges[:-1], (typed[-1], syllable_of(initial, _longest_from(vowel, VOWELS), FINALS[-1]))]]
     *stays, moves = list(_TWO_KEYS.get(final, final))
-    shorter = _syllable(initial, vowel, *stays)
+    shorter = syllable_of(initial, vowel, *stays)
     return [
-        [*ranges[:-1], (typed[-1], _syllable(initial, vowel, _longest_from(final, FINALS)))],
+        [*ranges[:-1], (typed[-1], syllable_of(initial, vowel, _longest_from(final, FINALS)))],
         [*ranges[:-1], (shorter, shorter), _starting_with(moves)],
     ]

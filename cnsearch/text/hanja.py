@@ -1,10 +1,12 @@
 """Hangul readings of Hanja: 憲法 is searched as 헌법."""
 
+import re
 from functools import cache
 
 from cnsearch.text.resources import data_rows
 
 HANJA = "\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff"
+HANJA_RUN = re.compile(f"[{HANJA}]+")
 
 _NIEUN, _RIEUL, _IEUNG = 2, 5, 11
 _IOTIZED_VOWELS = {2, 6, 7, 12, 17, 20}  # ㅑ ㅕ ㅖ ㅛ ㅠ ㅣ

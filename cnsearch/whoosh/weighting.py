@@ -15,10 +15,8 @@ from cnsearch.ranking.pnorm import MAX_SUMMED_P, gain, norm, pnorm
 from cnsearch.ranking.weights import (
     Ranking,
     atn,
-    burstiness,
     field_weight,
     half_point,
-    is_bursty,
     query_weight,
     saturating,
 )
@@ -65,13 +63,12 @@ class PNormWeighting(WeightingModel):
             figures[key] = compute(searcher.reader())
         return figures[key]
 
-    def _counts(self, searcher: Any, fieldname: str, text: bytes) -> tuple[int, float]:
-        """Documents and occurrences. Whoosh's own counts include deleted documents, and so would change at a merge."""
+    def _containing(self, searcher: Any, fieldname: str, text: bytes) -> int:
+        """Whoosh's own count includes deleted documents, and so would change at a merge."""
         parent = searcher.get_parent()
         if not parent.reader().has_deletions():
-            return parent.doc_frequency(fieldname, text), parent.frequency(fieldname, text)
-        frequencies = [tf for leaf, _ in parent.reader().leaf_readers() for _, tf in _postings(leaf, fieldname, text)]
-        return len(frequencies), sum(frequencies)
+            return int(parent.doc_frequency(fieldname, text))
+        return sum(1 for leaf, _ in parent.reader().leaf_readers() for _ in _postings(leaf, fieldname, text))
 
     def _mean_length(self, searcher: Any, fieldname: str) -> float:
         def mean(reader: Any) -> float:
@@ -97,14 +94,10 @@ class PNormWeighting(WeightingModel):
         """A term's query weight q, and its document weight d as a function of document number and frequency."""
         if self.ranking.weights == "binary":
             return 1.0, lambda number, tf: 1.0
-        (containing, occurrences), documents = (
-            self._counts(searcher, fieldname, text),
-            searcher.get_parent().doc_count(),
-        )
+        containing, documents = self._containing(searcher, fieldname, text), searcher.get_parent().doc_count()
         if not containing:
             return 0.0, lambda number, tf: 0.0
-        emphasis = burstiness(occurrences, containing) if is_bursty(text.decode("utf-8", "replace")) else 1
-        q = query_weight(self.ranking, fieldname, frequency, containing, documents, emphasis)
+        q = query_weight(self.ranking, fieldname, frequency, containing, documents)
         if self.ranking.weights == "atn.ntc":
             peaks = self._max_frequencies(searcher, fieldname)
             return q, lambda number, tf: atn(tf, peaks[number], containing, documents)

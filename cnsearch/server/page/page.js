@@ -89,7 +89,7 @@ async function show() {
   $("help").hidden = Boolean(q.trim());
   $("status").textContent = "";
   $("hits").replaceChildren();
-  $("pages").hidden = $("suggestion").hidden = true;
+  $("pages").hidden = $("suggestion").hidden = $("notice").hidden = true;
   if (!q.trim()) {
     pending.search?.abort();
     return ask("health", {});
@@ -99,6 +99,7 @@ async function show() {
   const pages = Math.ceil(results.total / PAGE_SIZE);
   $("status").textContent = words.hits(results.total);
   $("hits").replaceChildren(...results.hits.map(hitItem));
+  Object.assign($("notice"), { textContent: results.notice ?? "", hidden: !results.notice });
   if (results.suggestion) {
     const href = `?${new URLSearchParams({ q: results.suggestion })}`;
     Object.assign($("suggestion").querySelector("a"), { href, textContent: results.suggestion });

@@ -1,0 +1,180 @@
+"""Fitting the ranking's constants to judged queries, by gradient ascent on a smooth form of nDCG@10.
+
+Each query's first hits are drawn from the engine once. A term's q² is a product of powers of the constants, so changing
+one constant at a time shows its power, and all scores can then be worked out for any setting without searching again.
+"""
+
+from contextlib import contextmanager
+from math import log
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.sparse import csr_array
+from scipy.special import expit, logit
+
+from cnsearch import Ranking
+from cnsearch.analysis.fields import FIELDS
+from cnsearch.query.nodes import Words
+from cnsearch.ranking.constants import CONSTANTS
+from cnsearch.ranking.evidence import Evidence
+from cnsearch.ranking.retrieval import Request, Retrieval
+from cnsearch.ranking.weighting import Weighting
+from cnsearch.ranking.weights import EVIDENCE, saturation_of
+from cnsearch.storage.terms import part_of
+
+CANDIDATES = 50
+SOFTNESS = 0.15
+"""Scores that differ by this share of their standard deviation count as partly tied."""
+PULL = 0.0005
+"""Towards the prior, in nDCG for a squared step of 1: a constant moves only as far as the queries pay for."""
+
+
+@contextmanager
+def constants(values):
+    before = dict(CONSTANTS)
+    CONSTANTS.update(values)
+    try:
+        yield
+    finally:
+        CONSTANTS.update(before)
+
+
+def free(name, value):
+    """A constant on a scale without bounds."""
+    return logit(value) if name.endswith("_b") else log(value)
+
+
+def bound(name, value):
+    return float(expit(value) if name.endswith("_b") else np.exp(value))
+
+
+def _powers(collection, words, names):
+    """log q² of each term, and how it changes with each free constant."""
+
+    def logs():
+        return 2 * np.log(list(Weighting(Ranking(), collection).terms(words).values()))
+
+    base, slopes = logs(), np.zeros((len(names), len(Weighting(Ranking(), collection).terms(words))))
+    traits = {trait for own in words.traits.values() for trait in own}
+    for at, name in enumerate(names):
+        if name in traits or name in FIELDS:
+            with constants({name: bound(name, free(name, CONSTANTS[name]) + 1)}):
+                slopes[at] = logs() - base
+    return base - [free(name, CONSTANTS[name]) for name in names] @ slopes, slopes.T
+
+
+class Sample:
+    """The queries of one collection, each with all that its candidates' scores are made of."""
+
+    def __init__(self, index, queries, judgments, names):
+        self.names, self.count = names, len(queries)
+        self._gains = np.zeros((len(queries), CANDIDATES))
+        self._present = np.zeros(self._gains.shape, bool)
+        self._evidence = {name: np.zeros(self._gains.shape) for name in EVIDENCE}
+        terms, postings = [], []
+        for number, (query, text) in enumerate(queries.items()):
+            self._draw(index._current(), number, text, judgments[query], terms, postings)
+        self._offsets, slopes, self._query, self._field = map(np.concatenate, zip(*terms, strict=True))
+        self._slopes = csr_array(slopes.round(9))
+        starts = np.cumsum([0, *(len(each[0]) for each in terms)])
+        self._term = np.concatenate([each[0] + start for each, start in zip(postings, starts, strict=False)])
+        _, self._cell, self._tf, self._length = map(np.concatenate, zip(*postings, strict=True))
+        self._kinds = sorted(set(map(saturation_of, FIELDS)))
+        self._kind = np.array([self._kinds.index(saturation_of(field)) for field in FIELDS])[self._field[self._term]]
+        self._in_text = np.array([saturation_of(field) != "title" for field in FIELDS])[self._field]
+
+    def _draw(self, searcher, number, text, grades, terms, postings):
+        words = searcher.parse(text, Ranking(), False).node
+        if not isinstance(words, Words):
+            return
+        retrieval = Retrieval(searcher.segments, words)
+        ranked, weighting = searcher.rank(retrieval, Request(Ranking(), CANDIDATES))
+        if not (size := len(ranked.entries)):
+            return
+        segments = {live.entry.name: live.segment for live in searcher.segments}
+        places = [(segments[entry.segment], entry.number) for entry in ranked.entries]
+        ideal = sum(grade / np.log2(at + 2) for at, grade in enumerate(sorted(grades.values(), reverse=True)[:10]))
+        self._gains[number, :size] = [max(grades.get(entry.id, 0), 0) / ideal for entry in ranked.entries]
+        self._present[number, :size] = True
+        weights = weighting.terms(words)
+        unit = sum(q * q for (field, _), q in weights.items() if saturation_of(field) != "title")
+        for field, _, weight, gains, _ in Evidence(retrieval, weighting, places, [e.score for e in ranked.entries]).operands:
+            self._evidence[field][number, :size] += gains * weight / unit / CONSTANTS[field]
+        frequencies = np.zeros((len(weights), size), np.float32)
+        for segment in segments.values():
+            own = [at for at, place in enumerate(places) if place[0] is segment]
+            wanted, found = np.array([places[at][1] for at in own]), retrieval.lookup(segment).postings()
+            for row, term in enumerate(weights if own else ()):
+                documents, counts = part_of(found, retrieval.rows[term])
+                if len(documents):
+                    at = np.minimum(documents.searchsorted(wanted), len(documents) - 1)
+                    frequencies[row, own] = counts[at] * (documents[at] == wanted)
+        fields = np.array([FIELDS.index(field) for field, _ in weights])
+        means = [weighting.collection.mean_length(field) or 1 for field in FIELDS]
+        lengths = np.minimum(np.array([s.lengths[: len(FIELDS), n] for s, n in places]) / means, CONSTANTS["longest"])
+        rows, cells = frequencies.nonzero()
+        terms.append((*_powers(weighting.collection, words, self.names), np.full(len(fields), number), fields))
+        own_lengths = lengths[cells, fields[rows]].astype(np.float32)
+        postings.append((rows, number * CANDIDATES + cells, frequencies[rows, cells], own_lengths))
+
+    def objective(self, point):
+        """Smooth nDCG@10 at a point of free constants, and its gradient."""
+        values = dict(CONSTANTS) | {name: bound(name, x) for name, x in zip(self.names, point, strict=True)}
+        weights = np.exp(self._offsets + self._slopes @ point)
+        ks, bs = (np.array([values[f"{kind}_{end}"] for kind in self._kinds], np.float32) for end in "kb")
+        k, b, own = ks[self._kind], bs[self._kind], weights.astype(np.float32)[self._term]
+        half = k * (1 - b + b * self._length)
+        missing = half / (self._tf + half)
+        sums = np.bincount(self._cell, own * (1 - missing**2), self._gains.size).reshape(self._gains.shape)
+        units = np.bincount(self._query, weights * self._in_text, self.count)[:, None] + 1e-9
+        extra = {name: values[name] * gains for name, gains in self._evidence.items()}
+
+        value, by_score = _smooth_ndcg(sums / units + sum(extra.values()), self._gains, self._present)
+
+        by_posting = (by_score / units).astype(np.float32).ravel()[self._cell]
+        by_weight = np.bincount(self._term, by_posting * (1 - missing**2), len(weights))
+        by_weight -= ((by_score * sums).sum(axis=1) / units[:, 0] ** 2)[self._query] * self._in_text
+        gradient = dict(zip(self.names, self._slopes.T @ (by_weight * weights), strict=True))
+        gradient |= {name: (by_score * gains).sum() for name, gains in extra.items()}
+        by_half = by_posting * own * -2 * missing * self._tf / (self._tf + half) ** 2
+        by_k = np.bincount(self._kind, by_half * half, len(ks))
+        by_b = np.bincount(self._kind, by_half * k * (self._length - 1), len(ks)) * bs * (1 - bs)
+        for at, kind in enumerate(self._kinds):
+            gradient[f"{kind}_k"], gradient[f"{kind}_b"] = by_k[at], by_b[at]
+        return value, np.array([gradient[name] for name in self.names])
+
+
+def _smooth_ndcg(scores, gains, present):
+    """A relevant document's rank is a sum of sigmoids (ApproxNDCG: Qin, Liu and Li 2010)."""
+    sizes = np.maximum(present.sum(axis=1, keepdims=True), 1)
+    centred = (scores - (scores * present).sum(axis=1, keepdims=True) / sizes) * present
+    variance = (centred**2).sum(axis=1, keepdims=True) / sizes + 1e-12
+    scale = SOFTNESS * np.sqrt(variance)
+    scaled = np.where(present, centred / scale, -999)
+    queries, cells = gains.nonzero()
+    above = expit(scaled[queries] - scaled[queries, cells, None])
+    ranks = above.sum(axis=1) + 0.5
+    inside, discounts = expit((12 - ranks) / 3), 1 / np.log2(ranks + 1)
+    earned = gains[queries, cells] * discounts * inside / len(scores)
+    by_rank = -earned * (discounts / ((ranks + 1) * log(2)) + (1 - inside) / 3)
+    by_pair, by_scaled = by_rank[:, None] * above * (1 - above), np.zeros(scores.shape)
+    np.add.at(by_scaled, queries, by_pair)
+    np.add.at(by_scaled, (queries, cells), -by_pair.sum(axis=1))
+    by_score = by_scaled * present / scale
+    by_score -= (by_score * centred).sum(axis=1, keepdims=True) * centred / variance / sizes
+    return earned.sum(), by_score
+
+
+def fitted(samples, prior):
+    """``samples`` are pairs of a weight and a sample. Returns a value for each constant of the ``prior``."""
+    names = list(prior)
+    start = np.array([free(name, prior[name]) for name in names])
+    total = sum(weight for weight, _ in samples)
+
+    def loss(moves):
+        parts = [(weight / total, *sample.objective(start + moves)) for weight, sample in samples]
+        value, gradient = (sum(part[0] * part[at] for part in parts) for at in (1, 2))
+        return 100 * (PULL * moves @ moves - value), 100 * (2 * PULL * moves - gradient)
+
+    moves = minimize(loss, np.zeros(len(names)), jac=True, method="L-BFGS-B", options={"maxfun": 15}).x
+    return {name: round(bound(name, x), 3) for name, x in zip(names, start + moves, strict=True)}

@@ -1,0 +1,106 @@
+"""Identifiers, units and English words."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from cnsearch.analysis.fields import GRAM, NOUN
+from cnsearch.analysis.spellings.kinds import PHRASE, Respelling, Typed
+from cnsearch.tagging.english_words import closed_class
+from cnsearch.tagging.stemmer import stem
+from cnsearch.text.normalize import Normalized
+
+_Terms = Iterator[tuple[str, str, int, int]]
+
+_ALPHANUMERIC = re.compile("[A-Za-z][A-Za-z]{1,59}+(?![A-Za-z])")
+_HUMP = re.compile("[A-Z]?[a-z]+|[A-Z]+(?:s(?![a-z])|(?![a-z]))")
+_MIXED = re.compile(
+    r"[A-Za-z0-9](?<![A-Za-z0-9].)(?:(?<=[0-9])[0-9]*+[A-Za-z]|(?<![0-9])[A-Za-z]*+[0-9])[A-Za-z0-9]*+"
+)
+_LETTERS_OR_DIGITS = re.compile("[a-z]+|[0-9]+")
+_MOST_PIECES = 4
+"""A hash or a serial number has more, and they mean nothing."""
+_IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9]*+(?:(?:[._]|::)[A-Za-z][A-Za-z0-9]*+)++")
+_NUMBER_AND_UNIT = re.compile(r"(?<![a-z0-9])(?=([0-9.]*[0-9] [a-z]+|[a-z]+ [0-9]+)(?![a-z0-9]))")
+_SHORTEST_JOINED = 5
+_ONE_LETTER_PREFIXES = "eitxu"
+_TITLE_WORDS = 6
+_KOREAN_FUNCTION_TAGS = ("NP", "MAJ", "MM", "IC")
+
+
+def _humps(text: str) -> Iterator[list[re.Match[str]]]:
+    for word in _ALPHANUMERIC.finditer(text):
+        rest = word[0][1:]
+        if not rest.islower() and not word[0].isupper() and len(humps := list(_HUMP.finditer(text, *word.span()))) > 1:
+            yield humps
+
+
+def camel_case(normalized: Normalized) -> _Terms:
+    """maxRetryCount gives max, retry and count, and HTTPServer gives http and server."""
+    for humps in _humps(normalized.text):
+        for hump in humps:
+            yield GRAM, hump[0].lower(), *hump.span()
+            if len(hump[0]) > 2:
+                yield NOUN, stem(hump[0]), *hump.span()
+
+
+def _mixed(text: str) -> Iterator[tuple[int, list[re.Match[str]]]]:
+    for word in _MIXED.finditer(text):
+        if len(pieces := list(_LETTERS_OR_DIGITS.finditer(word[0].lower()))) <= _MOST_PIECES:
+            yield word.start(), pieces
+
+
+def letters_and_digits(normalized: Normalized) -> _Terms:
+    """16GB gives 16 and gb, and Windows11 gives windows and 11."""
+    for at, pieces in _mixed(normalized.text):
+        yield from ((GRAM, piece[0], at + piece.start(), at + piece.end()) for piece in pieces)
+
+
+def identifiers(typed: Typed) -> Iterator[Respelling]:
+    """The words of os.path.join or shippingAddress belong together, however a document joins them."""
+    for match in _IDENTIFIER.finditer(typed.text):
+        if max(map(len, re.split(r"\W+", match[0]))) > 1:  # not e.g.
+            yield Respelling(*match.span(), PHRASE, (match[0],), "in_a_row")
+    for humps in _humps(typed.text):
+        apart = " ".join([hump[0] for hump in humps])
+        yield Respelling(humps[0].start(), humps[-1].end(), PHRASE, (apart,), "apart" if typed.is_keywords else None)
+
+
+def number_and_unit(typed: Typed) -> Iterator[Respelling]:
+    """16GB and 16 GB are the same two pieces in a row."""
+    weight = "in_a_row" if typed.is_keywords else None
+    for at, pieces in _mixed(typed.text):
+        yield Respelling(at, at + pieces[-1].end(), PHRASE, (" ".join([piece[0] for piece in pieces]),), weight)
+    for match in _NUMBER_AND_UNIT.finditer(typed.text.lower()) if weight else ():
+        yield Respelling(*match.span(1), PHRASE, (match[1],), weight)
+
+
+def joined_or_apart(typed: Typed) -> Iterator[Respelling]:
+    """open source may be opensource, and healthcare may be health care."""
+    words = [word for word in typed.words if word.text.isascii() and word.text.isalpha() and typed.is_keywords]
+    for first, second in pairwise(words):
+        if typed.text[first.end : second.start] in (" ", "-", "_"):
+            yield Respelling(first.start, second.end, GRAM, ((first.text + second.text).lower(),), "joined")
+            yield Respelling(first.start, second.end, NOUN, (stem(first.text + second.text),), "joined", False)
+    for word in words:
+        if _SHORTEST_JOINED <= len(text := word.text.lower()) <= 24:
+            cuts = range(1 if text[0] in _ONE_LETTER_PREFIXES else 2, len(text) - 1)
+            halves = [(text[:cut], text[cut:]) for cut in cuts]
+            texts = tuple([f"{a} {b}" for a, b in halves if closed_class(a) in (None, "PART", "PRON") or len(a) > 3])
+            yield Respelling(word.start, word.end, PHRASE, texts, "apart")
+
+
+def function_words(typed: Typed) -> Iterator[Respelling]:
+    """In a title or a name (The Who, for loop, 너의 이름은), a function word counts together with its neighbour."""
+    if len(typed.words) > _TITLE_WORDS or "?" in typed.text:
+        return
+    is_function = [
+        bool(closed_class(word.text)) and word.text.isalpha()
+        if word.text.isascii()
+        else typed.is_keywords and bool(word.morphemes) and word.morphemes[0][0].tag in _KOREAN_FUNCTION_TAGS
+        for word in typed.words
+    ]
+    for at, (first, second) in enumerate(pairwise(typed.words)):
+        if is_function[at] or is_function[at + 1]:
+            text = typed.text[first.start : second.end]
+            yield Respelling(first.start, second.end, PHRASE, (text,), "function_word", False)

@@ -1,0 +1,93 @@
+"""Loanwords that people spell in several ways: 메세지 and 메시지, 로보트 and 로봇.
+
+The same few sounds are confused again and again. But 커피 is not 카피, so ``data/loanwords.tsv`` says which of the
+spellings that these confusions relate are one word. ``scripts/build_loanwords.py`` learns it from a corpus.
+"""
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterator
+from functools import cache, lru_cache
+
+from cnsearch.analysis.fields import NOUN
+from cnsearch.analysis.spellings.kinds import PHRASE, Respelling, Typed
+from cnsearch.tagging.language import Morpheme
+from cnsearch.text.hangul import compose, is_syllable, keystrokes
+from cnsearch.text.normalize import Span
+from cnsearch.text.resources import DATA
+
+# Each is two ways to write a sound, as keystrokes, and a condition on what follows.
+_CONSONANT = "(?![ㅏ-ㅣ])"
+_CONFUSIONS = [
+    *((a, b, "") for a, b in "ㅔㅣ ㅐㅔ ㅏㅐ ㅏㅓ ㅗㅓ ㅓㅔ ㅓㅣ ㅡㅣ ㅜㅠ ㅓㅕ ㅗㅛ ㅏㅑ ㅑㅛ ㅑㅕ ㅔㅖ ㅕㅛ ㅓㅜ".split()),  # noqa: SIM905
+    *((a, b, "(?=[ㅏ-ㅣ])") for a, b in "ㄱㅋ ㄱㄲ ㅋㄲ ㄷㄸ ㅌㄸ ㅂㅃ ㅍㅃ ㅅㅆ ㅈㅉ ㅈㅊ".split()),  # noqa: SIM905
+    *((a, b, _CONSONANT) for a, b in (("ㅅ", "ㅌㅡ"), ("ㅅ", "ㅊㅡ"), ("ㅂ", "ㅍㅡ"), ("ㄱ", "ㅋㅡ"), ("ㅂ", "ㅂㅡ"))),
+    *((a, b, _CONSONANT) for a, b in (("ㄱ", "ㅋ"), ("ㅂ", "ㅍ"), ("ㅅ", "ㅌ"), ("ㅊㅡ", "ㅌㅡ"), ("ㅅ", ""))),
+    *(("ㅎㅜ", "ㅍㅡ", ""), ("ㅎㅗㅏ", "ㅍㅏ", ""), ("ㅎㅜㅣ", "ㅍㅣ", ""), ("ㅎㅜㅔ", "ㅍㅔ", "")),
+    *(("ㅜㅣ", "ㅣ", ""), ("ㅜㅣ", "ㅜ", ""), ("ㅜㅔ", "ㅖ", ""), ("ㅜㅔ", "ㅔ", ""), ("ㅗㅇㅜ", "ㅗ", ""), ("ㅗㅇㅗ", "ㅗ", "")),
+    *(("ㅔㅇㅣ", "ㅔ", ""), ("ㅏㅇㅣ", "ㅣ", ""), ("ㄹㄹ", "ㄹ", ""), ("ㄴㄴ", "ㄴ", ""), ("ㅁㅁ", "ㅁ", "")),
+]
+_LONGEST = 8
+
+
+@cache
+def _rules() -> list[tuple[re.Pattern[str], str]]:
+    both = [(a, b, after) for one, other, after in _CONFUSIONS for a, b in ((one, other), (other, one))]
+    return [(re.compile(a + after if a else "(?<=[ㅏ-ㅣ])(?=[ㅅㅈㅊㅌㄷ])"), b) for a, b, after in both]
+
+
+def confused(word: str) -> set[str]:
+    """The spellings that are one confusion away."""
+    keys = keystrokes(word)
+    changed = (keys[: m.start()] + other + keys[m.end() :] for sound, other in _rules() for m in sound.finditer(keys))
+    return {other for other in map(compose, changed) if all(map(is_syllable, other)) and len(other) > 1} - {word}
+
+
+@cache
+def _table() -> list[str]:
+    return (DATA / "loanwords.tsv").read_text(encoding="utf-8").split("\n")
+
+
+def _listed(word: str) -> tuple[str, ...] | None:
+    """The other spellings of a known loanword."""
+    rows = _table()
+    row = rows[bisect_left(rows, word, 1, len(rows) - 1)].split("\t")
+    return tuple(row[1:]) if row[0] == word else None
+
+
+@lru_cache(maxsize=1024)
+def _unlisted(word: str) -> tuple[str, ...]:
+    """For a known loanword, the spellings next to it that the corpus lacks, and so are no other word."""
+    return tuple(sorted(other for other in confused(word) if len(other) > 2 and _listed(other) is None))
+
+
+@lru_cache(maxsize=1024)
+def _guessed(word: str) -> tuple[str, ...]:
+    """For a spelling that the corpus lacks, the known ones next to it."""
+    return tuple(sorted(other for other in confused(word) if _listed(other) is not None))
+
+
+def loanword_variants(typed: Typed) -> Iterator[Respelling]:
+    for text, start, end, morphemes in typed.words:
+        if not is_syllable(text[0]):
+            continue
+        nouns = [span for morpheme, span in morphemes if morpheme.is_noun and len(morpheme.form) > 1]
+        if typed.is_keywords:  # an unusual spelling is often cut to pieces
+            ends = [end, *(span[0] for morpheme, span in morphemes[1:] if morpheme.tag.startswith("J"))]
+            nouns = [*((start, each) for each in ends[:2] if (start, each) not in nouns), *nouns]
+        for a, b in nouns:
+            others = _listed(word := typed.text[a:b])
+            if others is None and typed.is_keywords and 2 < len(word) <= _LONGEST and _is_odd(morphemes, a, b):
+                others = _guessed(word)
+            if others is not None and len(word) > 2 and len(typed.words) <= 2:
+                field = PHRASE if len(typed.words) == 1 else NOUN
+                yield Respelling(a, b, field, _unlisted(word), "variant_letters", False)
+            if others:
+                yield Respelling(a, b, NOUN, others, "variant")
+                yield Respelling(a, b, PHRASE, others, "variant_letters" if typed.is_keywords else None)
+
+
+def _is_odd(morphemes: list[tuple[Morpheme, Span]], start: int, end: int) -> bool:
+    """Whether the tagger does not know the word, or finds a noun of one syllable in it."""
+    inside = [morpheme for morpheme, (a, b) in morphemes if start <= a and b <= end]
+    return any(each.tag == "UNKNOWN" or (each.is_noun and len(each.form) == 1) for each in inside)

@@ -1,0 +1,143 @@
+"""Numbers, amounts, dates and phone numbers. Each gets a term in one standard form, beside its terms as written."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+
+from cnsearch.analysis.fields import GRAM, WORD
+from cnsearch.analysis.spellings.kinds import PHRASE, Respelling, Typed
+from cnsearch.text.normalize import Normalized
+
+_Terms = Iterator[tuple[str, str, int, int]]
+
+# Each pattern starts with a digit and then looks back, which is searched for several times as fast as the reverse.
+_FIRST = r"[0-9](?<![0-9].)(?<![0-9][.,].)"
+_NUMBER = rf"{_FIRST}[0-9]{{0,20}}+(?:,[0-9]{{3}}(?![0-9]))*+(?:\.[0-9]{{1,9}}+)?+"
+_COUNTER = r"(?![은는을를의에와이만억천백])[가-힣]| (?=[년월일시분초원명개회호조항층동번세살권장절편차급])[가-힣](?=[\W은는이가을를의에]|$)"
+_COUNTED = re.compile(rf"({_NUMBER})({_COUNTER})(?:의 ?([0-9]{{1,3}})(?![0-9]))?")
+
+_UNITS = {"십": 10, "백": 100, "천": 1000, "만": 10**4, "억": 10**8, "조": 10**12}
+# 조 also counts articles, so it is a unit only before more of an amount.
+_UNIT = r"(?:[십백천]? ?(?:[만억]|조(?= ?(?:원|달러|엔|[0-9,]+[천백]?억)))|[백천])"
+_AMOUNT = re.compile(
+    rf"({_NUMBER} ?{_UNIT}(?: ?[0-9][0-9,]{{0,5}}+{_UNIT})*+(?: ?[0-9][0-9,]{{0,4}}+(?= ?[원명]))?)( ?[원명개건달톤])?"
+)
+_AMOUNT_PIECE = re.compile(r"[0-9][0-9.]*|[십백천만억조]")
+
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_YEAR_FIRST = re.compile(
+    r"([12](?<![0-9].)[0-9]{3})(?:(?:년|[-./]) ?([01]?[0-9])(?:월|[-./]) ?([0-3]?[0-9])일?|([01][0-9])([0-3][0-9]))(?![0-9])"
+)
+_YEAR_LAST = re.compile(r"[12](?<=[0-9a-z.,] .)[0-9]{3}(?![0-9가-힣])")
+_BEFORE_YEAR = re.compile(
+    r"\b(?:([0-3]?[0-9])(?:st|nd|rd|th)? )?([A-Z][a-z]{2})[a-z]{0,6}\.?(?: ([0-3]?[0-9])(?:st|nd|rd|th)?)?,? \Z"
+)
+_MONTH_AND_DAY = re.compile(r"(?<![0-9])([01]?[0-9])월 ?([0-3]?[0-9])일")
+_ZEROS = re.compile(r"0(?<![0-9].)(?<![0-9][.,:].)0*+([0-9]++)(?!\.[0-9]+(?![0-9.]))")
+_PHONE = re.compile(
+    r"(?:0(?<![0-9].)|\+82[-. ]?0?)(2|[13-7][0-9]|80)(?:\) ?|[-. ])?([0-9]{3,4})[-. ]?([0-9]{4})(?![0-9])"
+)
+
+
+def _plain(number: str) -> str:
+    return number.replace(",", "").lstrip("0") or "0"
+
+
+def number_and_counter(normalized: Normalized) -> _Terms:
+    """제750조 gives 750조, 03월 gives 3월, and 제7조의2 gives 7조의2. A counter is known by its first syllable."""
+    for match in _COUNTED.finditer(normalized.text):
+        number, counter, branch = match.groups()
+        term = _plain(number) + counter[-1]
+        yield WORD, f"{term}의{branch}" if branch else term, *match.span()
+
+
+def amount_value(text: str) -> int:
+    total, group, number = Decimal(0), Decimal(0), None
+    for piece in _AMOUNT_PIECE.findall(text.replace(",", "")):
+        if piece not in _UNITS:
+            number = Decimal(piece)
+        elif _UNITS[piece] < _UNITS["만"]:
+            group, number = group + (1 if number is None else number) * _UNITS[piece], None
+        else:
+            total, group, number = total + (group + (number or 0)) * _UNITS[piece], Decimal(0), None
+    return int(total + group + (number or 0))
+
+
+def amounts(normalized: Normalized) -> _Terms:
+    """1만 5천원 gives 15000 and 15000원, as 15,000원 does."""
+    for match in _AMOUNT.finditer(normalized.text):
+        value = str(amount_value(match[1]))
+        yield GRAM, value, *match.span(1)
+        if match[2]:
+            yield WORD, value + match[2][-1], *match.span()
+
+
+def _dates(text: str) -> Iterator[tuple[int, int, int, int, int]]:
+    """Year, month, day, start and end."""
+    for match in _YEAR_FIRST.finditer(text):
+        month, day = int(match[2] or match[4]), int(match[3] or match[5])
+        if 1 <= month <= 12 and 1 <= day <= 31:
+            yield int(match[1]), month, day, *match.span()
+    for year in _YEAR_LAST.finditer(text):
+        found = _BEFORE_YEAR.search(text, max(year.start() - 20, 0), year.start())
+        if found and found[2].lower() in _MONTHS and (named := found[1] or found[3]):
+            yield int(year[0]), _MONTHS.index(found[2].lower()) + 1, int(named), found.start(), year.end()
+
+
+def dates(normalized: Normalized) -> _Terms:
+    """2024년 3월 5일, 2024.3.5, 20240305 and March 5, 2024 all give 2024-03-05, and their year, month and day."""
+    text = normalized.text
+    for year, month, day, start, end in _dates(text):
+        yield WORD, f"{year}-{month:02}-{day:02}", start, end
+        if text[start + 4] != "년":
+            yield from ((WORD, part, start, end) for part in (f"{year}년", f"{month}월", f"{day}일"))
+
+
+def leading_zeros(normalized: Normalized) -> _Terms:
+    """INV-004271 gives 4271."""
+    for match in _ZEROS.finditer(normalized.text):
+        yield GRAM, match[1], *match.span(1)
+
+
+def phone_numbers(normalized: Normalized) -> _Terms:
+    """010.1234.5678 and +82 10 1234 5678 give 01012345678, and that gives 010, 1234 and 5678."""
+    for match in _PHONE.finditer(normalized.text):
+        if match[0].isdigit():
+            yield GRAM, f"0{match[1]}", match.start(), match.end(1)
+            yield from ((GRAM, match[group], *match.span(group)) for group in (2, 3))
+        elif match[0].count("-") < 2 or match[0][0] == "+":  # hyphens alone make it a code, which is joined already
+            yield GRAM, "0" + "".join(match.groups()), *match.span()
+
+
+def _in_units(value: int) -> Iterator[str]:
+    groups = [(value // size % 10**4, unit) for unit, size in (("조", 10**12), ("억", 10**8), ("만", 10**4), ("", 1))]
+    yield " ".join(f"{number}{unit}" for number, unit in groups if number)
+    yield " ".join(f"{n}{unit}" if n % 1000 else f"{n // 1000}천{unit}" for n, unit in groups if n)
+
+
+def other_formats(typed: Typed) -> Iterator[Respelling]:
+    """The same numbers as other people write them, for quoted phrases. Ranking has the terms above."""
+    text = typed.text
+    taken: set[int] = set()
+
+    def respelled(start: int, end: int, *texts: str) -> Iterator[Respelling]:
+        if taken.isdisjoint(range(start, end)):
+            taken.update(range(start, end))
+            yield Respelling(start, end, PHRASE, texts, None)
+
+    for y, m, d, start, end in _dates(text):
+        plain = f"{y} {m} {d}", f"{y} {m:02} {d:02}", f"{y}{m:02}{d:02}"
+        yield from respelled(start, end, *plain, f"{y}년 {m}월 {d}일", f"{y}년 {m:02}월 {d:02}일")
+    for match in _MONTH_AND_DAY.finditer(text):
+        m, d = map(int, match.groups())
+        yield from respelled(*match.span(), f"{m}월 {d}일", f"{m:02}월 {d:02}일")
+    for match in _PHONE.finditer(text):
+        yield from respelled(*match.span(), "0" + "".join(match.groups()))
+    for match in _AMOUNT.finditer(text):
+        value = amount_value(match[1])
+        yield from respelled(*match.span(1), str(value), *_in_units(value))
+    for match in re.finditer(_NUMBER, text):
+        digits = _plain(match[0])
+        is_amount = digits.isdigit() and digits.endswith("000") and len(digits) <= 16
+        if is_amount or (digits != match[0] and digits.isdigit()):
+            yield from respelled(*match.span(), digits, *(_in_units(int(digits)) if is_amount else ()))

@@ -1,0 +1,53 @@
+"""Cutting a query into words, quotations, signs, keys and operators."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+TITLE_KEYS = ("title", "제목")
+
+MAYBE_SYNTAX = re.compile(r'["*:]|(?:^|[\s(])[+-]|AND|OR|NOT')
+OPERATORS = ("AND", "OR", "NOT")
+# -5 is a number and --help is a flag, but +5 and -"5" are syntax.
+_HEAD = re.compile(r'(\+(?=[\w"(])|-(?=[^\W\d]|["(]))?(?:([^\s:"()]+):(?=[^\s/]|/[^/]))?')
+QUOTED = re.compile(r'"([^"]*)"(?:~([0-9]{1,4})(?!\w))?')
+_RUN = re.compile(r"\S+")
+STARRED = re.compile(r"([^\W_]+)\*")
+
+
+@dataclass(frozen=True)
+class Item:
+    kind: str
+    """``word``, ``quoted``, a parenthesis or an operator."""
+    text: str = ""
+    sign: str = ""
+    key: str = ""
+    slop: int | None = None
+
+    @property
+    def is_plain(self) -> bool:
+        return self.kind == "word" and not self.sign and not self.key and not STARRED.fullmatch(self.text)
+
+
+def items_of(text: str, is_key: Callable[[str], bool], *, boolean: bool) -> Iterator[Item]:
+    at = 0
+    while run := _RUN.search(text, at):
+        head = _HEAD.match(text, run.start())
+        assert head is not None  # all its parts are optional
+        sign, key, at = head[1] or "", head[2] or "", head.end()
+        if key and key.lower() not in TITLE_KEYS and not is_key(key):
+            key, at = "", run.start() + len(sign)
+        word = text[at : run.end()]
+        if quoted := QUOTED.match(text, at):
+            yield Item("quoted", quoted[1], sign, key, int(quoted[2]) if quoted[2] else None)
+            at = quoted.end()
+        elif boolean and (word[0] == ")" or (word[0] == "(" and not re.match(r"\([^()]*\)\w", word))):  # not (주)한국
+            yield Item(word[0], "", sign, key)
+            at += 1
+        else:
+            if boolean:  # the parenthesis of 여부(적극) is text; one more would close a group
+                word = word[
+                    : len(word) - min(max(word.count(")") - word.count("("), 0), len(word) - len(word.rstrip(")")))
+                ]
+            yield Item(word) if boolean and word in OPERATORS and not sign + key else Item("word", word, sign, key)
+            at += len(word)

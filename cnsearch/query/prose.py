@@ -1,0 +1,116 @@
+"""Choosing between syntax and plain words. People paste sentences that hold quotation marks, signs and NOT."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from cnsearch.query.items import OPERATORS, Item
+from cnsearch.query.nodes import Node, Required
+from cnsearch.query.parser import InvalidSyntaxError, or_as_copied, syntax_of, tree_of
+from cnsearch.query.words import Vocabulary
+
+NOTHING_AS_SYNTAX = "No document matches the query as written, so its quotation marks and signs were read as plain text."
+FEW_AS_SYNTAX = "Few documents match this long text as written, so its quotation marks and signs were read as plain text."
+PUNCTUATION = "The query looks like a sentence, so its signs were read as punctuation."
+CAPITALS = "The query is all in capitals and documents have it as it stands, so NOT was read as a word."
+
+_SENTENCE_WORDS, _QUESTION_WORDS, _FUNCTION_WORDS = 6, 3, 2
+_PARAGRAPH_WORDS, _A_PAGE = 20, 10
+"""Among this many plain words, a quotation is part of the text, unless a whole page of documents has it."""
+_QUESTION_END = re.compile(r"""\?["')\s]*$""")
+
+
+class Parsed(NamedTuple):
+    node: Node | None
+    notice: str | None = None
+
+
+def _is_sentence(text: str, vocabulary: Vocabulary) -> bool:
+    """A question, or many words with particles or function words among them. A list of keywords has few of those."""
+    words = len(text.split())
+    if words >= _QUESTION_WORDS and _QUESTION_END.search(text):
+        return True
+    if words < _SENTENCE_WORDS:
+        return False
+    morphemes = vocabulary.reading(text).morphemes
+    function = [m for m, (a, b) in morphemes if not m.field and m.form.isalpha() and text[a:b] not in OPERATORS]
+    return len(function) >= _FUNCTION_WORDS
+
+
+def _without_punctuation(items: list[Item]) -> list[Item]:
+    """+5 is a number, and a dash that another one closes (-as here-) sets words apart."""
+    closers = [at for at, item in enumerate(items) if item.kind == "word" and re.search(r"\w-\W*$", item.text)]
+    return [
+        replace(item, sign="")
+        if item.kind == "word"
+        and not item.key
+        and ((item.sign == "+" and item.text[0].isdigit()) or (item.sign == "-" and closers and at <= closers[-1]))
+        else item
+        for at, item in enumerate(items)
+    ]
+
+
+def _words_and_filters(items: list[Item]) -> list[Item] | None:
+    """All as plain words but the filters, which are never relaxed. ``None`` if Boolean operators join them."""
+    words, filters = [], []
+    depth = 0
+    for at, item in enumerate(items):
+        if depth or item.key:
+            depth += (item.kind == "(") - (item.kind == ")")
+            filters += [items[at - 1], item] if item.key and at and items[at - 1].kind == "NOT" else [item]
+        else:
+            words.append(item)
+    if filters and any(item.kind in ("OR", "(") for item in words):
+        return None
+    texts = (item.text.rstrip("*") for item in words if item.kind in ("word", "quoted"))
+    return [*(Item("word", text) for text in texts if text.strip()), *filters]
+
+
+def parse(
+    text: str,
+    vocabulary: Vocabulary,
+    is_key: Callable[[str], bool],
+    count: Callable[[Node], int],
+    *,
+    syntax: bool | None = None,
+    word_by_word: bool = False,
+) -> Parsed:
+    """The tree for normalised text; ``None`` if it asks for nothing. What is not valid syntax is text, so this never fails.
+
+    ``is_key`` says which metadata keys exist, and ``count`` how many hits a tree has.
+    """
+
+    def tree(items: list[Item]) -> Node | None:
+        return tree_of(items, vocabulary, word_by_word=word_by_word) if items else None
+
+    if syntax is False:
+        words = [Item("word", word.rstrip("*") or word) for word in text.split()]
+        return Parsed(tree(words) if word_by_word else vocabulary.words(text, conditions=False))
+    for items in syntax_of(text, is_key, word_by_word=word_by_word):
+        try:
+            strict = tree(items)
+        except InvalidSyntaxError:
+            continue
+        if syntax or word_by_word:
+            return Parsed(strict)
+        if _is_shouted(text, items) and (phrase := vocabulary.phrase(text)) and count(Required(phrase)):
+            return Parsed(vocabulary.words(text, conditions=False), CAPITALS)
+        parsed = Parsed(or_as_copied(strict, items, text, vocabulary))
+        if not _is_sentence(text, vocabulary):
+            return parsed
+        if (plainer := _without_punctuation(items)) != items:
+            parsed = Parsed(or_as_copied(tree(plainer), plainer, text, vocabulary), PUNCTUATION)
+        relaxed = _words_and_filters(items)
+        enough = _A_PAGE if sum([item.is_plain for item in items]) >= _PARAGRAPH_WORDS else 1
+        if relaxed in (None, items) or (strictly := count(parsed.node) if parsed.node else 0) >= enough:
+            return parsed
+        node = tree(relaxed or [])
+        return Parsed(node, FEW_AS_SYNTAX if strictly else NOTHING_AS_SYNTAX) if node and count(node) > strictly else parsed
+    return Parsed(vocabulary.words(text, conditions=word_by_word))
+
+
+def _is_shouted(text: str, items: list[Item]) -> bool:
+    """FILE NOT FOUND: among capitals, NOT does not stand out as an operator."""
+    is_simple = all(item.is_plain or item.kind == "NOT" for item in items)
+    return is_simple and text.isascii() and text.isupper()
