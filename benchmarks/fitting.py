@@ -16,10 +16,10 @@ from cnsearch import Ranking
 from cnsearch.analysis.fields import FIELDS
 from cnsearch.query.nodes import Words
 from cnsearch.ranking.constants import CONSTANTS
-from cnsearch.ranking.evidence import Evidence
+from cnsearch.ranking.evidence import Evidence, rescored_count
 from cnsearch.ranking.retrieval import Request, Retrieval
 from cnsearch.ranking.weighting import Weighting
-from cnsearch.ranking.weights import EVIDENCE, saturation_of
+from cnsearch.ranking.weights import EVIDENCE, NEARNESS, saturation_of
 from cnsearch.storage.terms import part_of
 
 CANDIDATES = 50
@@ -71,6 +71,7 @@ class Sample:
         self._gains = np.zeros((len(queries), CANDIDATES))
         self._present = np.zeros(self._gains.shape, bool)
         self._evidence = {name: np.zeros(self._gains.shape) for name in EVIDENCE}
+        self._is_english = np.zeros((len(queries), 1))
         terms, postings = [], []
         for number, (query, text) in enumerate(queries.items()):
             self._draw(index._current(), number, text, judgments[query], terms, postings)
@@ -100,6 +101,9 @@ class Sample:
         unit = sum(q * q for (field, _), q in weights.items() if saturation_of(field) != "title")
         for field, _, weight, gains, _ in Evidence(retrieval, weighting, places, [e.score for e in ranked.entries]).operands:
             self._evidence[field][number, :size] += gains * weight / unit / CONSTANTS[field]
+        if rescored_count(words, Ranking()) == CONSTANTS["feedback_rescored"]:
+            self._is_english[number] = 1
+            self._evidence[NEARNESS][number] /= CONSTANTS["english_nearness"]
         frequencies = np.zeros((len(weights), size), np.float32)
         for segment in segments.values():
             own = [at for at, place in enumerate(places) if place[0] is segment]
@@ -128,6 +132,7 @@ class Sample:
         sums = np.bincount(self._cell, own * (1 - missing**2), self._gains.size).reshape(self._gains.shape)
         units = np.bincount(self._query, weights * self._in_text, self.count)[:, None] + 1e-9
         extra = {name: values[name] * gains for name, gains in self._evidence.items()}
+        extra[NEARNESS] *= values["english_nearness"] ** self._is_english
 
         value, by_score = _smooth_ndcg(sums / units + sum(extra.values()), self._gains, self._present)
 
@@ -136,6 +141,7 @@ class Sample:
         by_weight -= ((by_score * sums).sum(axis=1) / units[:, 0] ** 2)[self._query] * self._in_text
         gradient = dict(zip(self.names, self._slopes.T @ (by_weight * weights), strict=True))
         gradient |= {name: (by_score * gains).sum() for name, gains in extra.items()}
+        gradient["english_nearness"] = (by_score * extra[NEARNESS] * self._is_english).sum()
         by_half = by_posting * own * -2 * missing * self._tf / (self._tf + half) ** 2
         by_k = np.bincount(self._kind, by_half * half, len(ks))
         by_b = np.bincount(self._kind, by_half * k * (self._length - 1), len(ks)) * bs * (1 - bs)

@@ -14,6 +14,7 @@ from cnsearch.version import __version__
 
 if TYPE_CHECKING:
     from cnsearch.analysis.report import analyze
+    from cnsearch.analysis.terms import tokenize
     from cnsearch.bracketing.bracket import bracket
     from cnsearch.chunking.groups import chunk
     from cnsearch.document import Document
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from cnsearch.reading.options import ReadOptions
     from cnsearch.reading.sources import read
     from cnsearch.results.hits import Hit, Results
+    from cnsearch.results.passages import Passage
 
 __all__ = [
     "CnsearchError",
@@ -33,6 +35,7 @@ __all__ = [
     "Hit",
     "Index",
     "Model",
+    "Passage",
     "Ranking",
     "ReadOptions",
     "Results",
@@ -43,6 +46,7 @@ __all__ = [
     "learn",
     "mine_pairs",
     "read",
+    "tokenize",
 ]
 
 # Each name is imported on first use, so that a program pays only for what it calls.
@@ -52,6 +56,7 @@ _HOMES = {
     "Hit": "results.hits",
     "Index": "index",
     "Model": "model.model",
+    "Passage": "results.passages",
     "Ranking": "ranking.weights",
     "ReadOptions": "reading.options",
     "Results": "results.hits",
@@ -61,6 +66,7 @@ _HOMES = {
     "learn": "learning.learn",
     "mine_pairs": "pairs.mining",
     "read": "reading.sources",
+    "tokenize": "analysis.terms",
 }
 
 if not TYPE_CHECKING:

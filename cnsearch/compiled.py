@@ -20,7 +20,7 @@ STAMP = f"built/sources{EXTENSION_SUFFIXES[0]}.crc"
 _PAIRED = (
     *(
         f"kernels/{name}"
-        for name in ("alphabet", "counts", "dictionary", "inversion", "letters", "postings", "scoring")
+        for name in ("alphabet", "counts", "dictionary", "inversion", "letters", "postings", "scoring", "windows")
     ),
     "analysis/stream",
     "storage/collector",

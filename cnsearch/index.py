@@ -17,6 +17,7 @@ from cnsearch.ranking.retrieval import Request
 from cnsearch.ranking.weights import Ranking
 from cnsearch.results.explanation import Explanation
 from cnsearch.results.hits import Results
+from cnsearch.results.passages import Passage
 from cnsearch.searcher import Searcher, where_node
 from cnsearch.storage.folder import DiskFolder, Folder, MemoryFolder
 from cnsearch.storage.snapshot import Snapshot, documents_of
@@ -234,6 +235,36 @@ class Index:
             Request(_ranking(ranking), whole_number("limit", limit), where=where_node(where)),
         )
         return [searcher.search(query, request, 0, _syntax(syntax)) for query in strings("the queries", queries)]
+
+    def passages(
+        self,
+        question: str,
+        limit: int = 5,
+        size: int = 500,
+        where: Mapping[str, Any] | None = None,
+        *,
+        ranking: Ranking | None = None,
+        syntax: bool | None = False,
+    ) -> list[Passage]:
+        """Find the parts of documents that are likeliest to answer a question, best first.
+
+        A document may give several passages, and they never overlap.
+
+        Args:
+            question: Plain words or a sentence.
+            limit: How many passages to return.
+            size: The most characters in a passage. It has whole sentences, lines or table rows where they fit.
+            where: Metadata filters, as in ``search``.
+            ranking: How the documents are scored.
+            syntax: As in ``search``, but by default all of the question is words.
+        """
+        if not 1 <= whole_number("size", size) <= limits.DOCUMENT_CHARACTERS:
+            raise ArgumentError(
+                f"The size of a passage must be from 1 to {limits.DOCUMENT_CHARACTERS:,} "
+                f"characters, not {size}."
+            )
+        request = Request(_ranking(ranking), whole_number("limit", limit), where=where_node(where))
+        return self._current().passages(question, request, int(size), _syntax(syntax))
 
     def similar(self, id: str, limit: int = 10) -> Results:
         """Other documents that are most like this one."""

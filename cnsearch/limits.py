@@ -15,4 +15,5 @@ QUERY_NESTING = 32
 URL_BYTES = 256 << 10
 """Room for the longest query, percent-encoded."""
 HTTP_HITS = 1000
+HTTP_PASSAGE = 20_000
 HTTP_OFFSET = 100_000

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cached_property, partial
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from cnsearch.query.prose import parse
 from cnsearch.query.synonyms import Synonyms
 from cnsearch.query.words import Vocabulary
 from cnsearch.ranking.conditions import Conditions
+from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.evidence import Evidence, rescored_count
 from cnsearch.ranking.retrieval import Entry, Ranked, Request, Rescoring, Retrieval
 from cnsearch.ranking.values import fold_key
@@ -30,6 +32,7 @@ from cnsearch.results.explanation import Explanation, shares, with_evidence
 from cnsearch.results.highlights import Highlights
 from cnsearch.results.hits import Hit, Results
 from cnsearch.results.matches import Matcher
+from cnsearch.results.passages import Passage, best_passages
 from cnsearch.storage.commit import SYNONYMS, decoding
 from cnsearch.storage.segment import METADATA_COLUMN
 from cnsearch.storage.snapshot import LiveSegment, Snapshot
@@ -169,6 +172,18 @@ class Searcher:
                     score, name = entries[at][:2]
                     hits.append(Hit(name, score, segment.title(number), None, segment.metadata(number), (page, at)))
         return hits, ranked
+
+    def passages(self, text: str, request: Request, size: int, syntax: bool | None) -> list[Passage]:
+        node = self.parse(text, request.ranking, syntax, request.where).node
+        if node is None or not request.depth:
+            return []
+        with self.reading():
+            retrieval = Retrieval(self.segments, node)
+            depth = max(2 * request.depth, int(CONSTANTS["rescored"]))
+            ranked, weighting = self.ranked(retrieval, request._replace(depth=depth))
+            places = [(self._by_name[entry.segment], entry.number) for entry in ranked.entries]
+            matcher, scores = Matcher(self.analyzer, retrieval, weighting), [entry.score for entry in ranked.entries]
+            return list(islice(best_passages(matcher, places, scores, request.depth, size), request.depth))
 
     def locate(self, document_id: str) -> tuple[LiveSegment, int] | None:
         if not isinstance(document_id, str):

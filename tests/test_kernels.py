@@ -241,22 +241,23 @@ def test_scoring(seed, everything, depth):
 
 
 @settings(max_examples=200)
-@given(seeds, st.sampled_from([0, 30, 100, 10_000]))
-def test_covering_sentences(seed, size):
+@given(seeds, st.sampled_from([1, 30, 100, 10_000]))
+def test_windows(seed, size):
     random = np.random.default_rng(seed)
-    firsts = np.cumsum([0, *random.integers(1, 9, 3)])
+    firsts = np.cumsum([0, *random.integers(1, 12, 3)])
     letters, characters = (np.cumsum([0, *random.integers(low, 30, firsts[-1])]) for low in (0, 1))
-    found = np.array(sorted(random.integers([4, 3, 150, 2], size=(40, 4)).tolist()), np.int32)
-    weights = random.random(4)
-    scores = both("scoring.cover", found, weights, firsts, letters, characters, size)
-    for owner in range(3):
-        for first in range(firsts[owner], firsts[owner + 1]):
-            ends = range(first + 1, firsts[owner + 1] + 1)
-            end = max(end for end in ends if end == first + 1 or characters[end] - characters[first] <= size)
-            inside = {
-                t for t, o, p, _ in found if o == owner and letters[first] <= letters[firsts[o]] + p < letters[end]
-            }
-            assert scores[first] == pytest.approx(weights[list(inside)].sum())
+    kinds = random.choice(np.array([0, 1, 1, 2, 3], np.uint8), firsts[-1])
+    found = np.array(sorted(random.integers([4, 3, 150, 3], size=(random.integers(40), 4)).tolist()), np.int32)
+    found, weights = found.reshape(-1, 4), random.random(4) * [1, 1, 1, 0]
+    reaches = np.array([(0, 0, 9.0), (40, 0, 5), (60, 60, 7)])
+    scores = both("windows.sentence_scores", found, weights, firsts, letters, characters, reaches)
+    windows = both("windows.best_windows", scores, firsts, characters, kinds, size, 3, 0.05)
+    sentences = [at for _, low, _, high, _, _ in windows for at in range(low, high)]
+    assert len(set(sentences)) == len(sentences) and {window[0] for window in windows} == {0, 1, 2}
+    for owner, low, anchor, high, _, _ in windows:
+        assert firsts[owner] <= low <= anchor < high <= firsts[owner + 1]
+        assert (characters[high] - characters[low] <= size or high - low == 1) and 3 not in kinds[low : high - 1]
+    both("windows.marked", found, [0, 2, 2, 3], [(0, 0, 999), (1, 20, 90), (2, 5, 5)])
 
 
 @given(seeds, st.sampled_from([1, 5, 30]))

@@ -164,8 +164,8 @@ def abstracts():
 )
 def test_with_evidence_pages_continue_and_explain_gives_the_whole_score(request, name, query, kinds, sort):
     index = request.getfixturevalue(name)
-    full = index.search(query, 999, sort=sort)
-    assert len(full) > 55
+    full, rescored = index.search(query, 999, sort=sort), CONSTANTS["feedback_rescored" if "feedback" in kinds else "rescored"]
+    assert len(full) > rescored
     assert [hit for offset in range(0, len(full), 7) for hit in index.search(query, 7, offset=offset, sort=sort)] == full
     assert full == sorted(index.search(query, 999), key=lambda hit: hit.metadata.get(sort, 0))
     for hit in full[::9]:

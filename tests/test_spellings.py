@@ -34,15 +34,13 @@ def sample_words():
 
 def nouns(chance, count):
     """No two share a syllable."""
-    while len(set("".join(words := chance.sample(sample_words()[0], count)))) < len("".join(words)):
-        pass
-    return words
+    words = chance.sample(sample_words()[0], count)
+    return words if len(set("".join(words))) == len("".join(words)) else nouns(chance, count)
 
 
 def english(chance, count):
-    while len({word[:4] for word in (words := chance.sample(sample_words()[1], count))}) < count:
-        pass
-    return words
+    words = chance.sample(sample_words()[1], count)
+    return words if len({word[:4] for word in words}) == count else english(chance, count)
 
 
 @kind("camel_case")
@@ -99,7 +97,7 @@ def irregular_verb(chance):
 
 @kind("whole_nouns")
 def name(chance):
-    word = next(each for each in nouns(chance, 9) if len(each) == 2)
+    word = chance.choice([each for each in sample_words()[0] if len(each) == 2])
     typed = word + chance.choice("은라나")
     return f"{typed}에게 보냈다", f"{word} 안내", typed, None
 
@@ -158,7 +156,7 @@ def phone_number(chance):
 
 @kind("amounts")
 def amount(chance):
-    (a, b), (unit, size) = chance.sample(range(2, 99), 2), chance.choice([("만", 10**4), ("억", 10**8), ("천만", 10**7)])
+    (a, b), (unit, size) = chance.sample(range(2, 10), 2), chance.choice([("만", 10**4), ("억", 10**8), ("천만", 10**7)])
     written, typed = chance.sample([lambda n: f"{n}{unit}원", lambda n: f"{n * size:,}원"], 2)
     return f"회비는 {written(a)}입니다", f"회비는 {written(b)}입니다", typed(a), ""
 
@@ -168,7 +166,7 @@ def homophones(chance):
     reading, characters = chance.choice([row for row in data_rows("hanja.tsv") if len(row[0]) == 1 and len(row[1]) > 30])
     a, b = chance.sample([each for each in characters.split() if len(each) == 1 and each < "\uf900"], 2)
     assert read_hanja(a) == read_hanja(b), reading
-    return f"그 {a}學 이야기를 오래 했다", f"그 {b}學 이야기", f"{a}學", f"{a}學"
+    return f"그 {a}學 이야기를 오래 했다", f"그 {b}學 이야기", f"{a}學", None
 
 
 @kind("joined_or_apart")

@@ -10,10 +10,12 @@ from cnsearch.cli.terminal import console, note, print_json
 if TYPE_CHECKING:
     from cnsearch.index import Index
     from cnsearch.results.hits import Results
+    from cnsearch.results.passages import Passage
 
 DEFAULT_INDEX = Path("indexes/default")
 INDEX_VARIABLE = "CNSEARCH_INDEX"
 DEFAULT_LIMIT = 10
+DEFAULT_PASSAGES = 5
 
 _VALUED = {"--index": "index", "-i": "index", "--limit": "limit", "-n": "limit"}
 
@@ -39,6 +41,17 @@ def print_results(results: "Results", offset: int = 0, *, json: bool) -> None:
         note(results.notice, "Note")
     if results.suggestion:
         note(results.suggestion, "Did you mean")
+
+
+def print_passages(passages: "list[Passage]", *, json: bool) -> None:
+    if json:
+        print_json({"passages": list(map(vars, passages))})
+        return
+    from cnsearch.cli.views import show_passages
+
+    show_passages(console(), passages)
+    if not passages:
+        note("No hits.")
 
 
 def plain_search(arguments: list[str]) -> bool:

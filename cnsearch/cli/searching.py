@@ -9,7 +9,7 @@ import typer
 from typer.core import TyperCommand
 
 from cnsearch.cli import options as o
-from cnsearch.cli.results import DEFAULT_INDEX, DEFAULT_LIMIT, open_index, print_results
+from cnsearch.cli.results import DEFAULT_INDEX, DEFAULT_LIMIT, DEFAULT_PASSAGES, open_index, print_passages, print_results
 from cnsearch.cli.terminal import console, counted, note, print_json, print_line
 
 _EXCLUDED = re.compile(r"-(?:[^\0-\x7f]|[A-Za-z]{2})")
@@ -33,7 +33,9 @@ class QueryCommand(TyperCommand):
 def search(
     query: Query,
     index: o.IndexPath = DEFAULT_INDEX,
-    limit: o.Limit = DEFAULT_LIMIT,
+    limit: Annotated[
+        int | None, typer.Option("--limit", "-n", min=0, metavar="N", help="How many to show: 10 hits, or 5 passages.")
+    ] = None,
     offset: Annotated[int, typer.Option(min=0, metavar="N", help="How many hits to pass over first.")] = 0,
     sort: Annotated[
         str | None, typer.Option(metavar="KEY", help="Sort by a metadata key or title; -date descends.")
@@ -43,6 +45,8 @@ def search(
     operator: o.OperatorOption = o.Operator.AND,
     weights: o.WeightsOption = o.Weights.SATURATING,
     syntax: o.Syntax = None,
+    passages: Annotated[bool, typer.Option("--passages", help="Show the passages that answer, not documents.")] = False,
+    size: Annotated[int | None, typer.Option(metavar="N", help="The most characters in a passage; 500 by default.")] = None,
     json: o.Json = False,
     cluster: o.Cluster = None,
 ) -> None:
@@ -51,7 +55,16 @@ def search(
     Example: cnsearch search '정보검색 +"검색 엔진" -광고 type:pdf'
     """
     ranking = o.ranking_of(p, operator, weights)
+    if passages and (sort or count_by or offset):
+        raise typer.BadParameter("--sort, --count-by and --offset apply to documents, not to --passages.")
+    if size is not None and not passages:
+        raise typer.BadParameter("--size applies to --passages only.")
     with open_index(index, cluster) as opened:
+        if passages:
+            count, length = DEFAULT_PASSAGES if limit is None else limit, 500 if size is None else size
+            print_passages(opened.passages(" ".join(query), count, length, ranking=ranking, syntax=bool(syntax)), json=json)
+            return
+        limit = DEFAULT_LIMIT if limit is None else limit
         keys = count_by or []
         if unknown := [key for key in (*keys, *([sort.removeprefix("-")] if sort else [])) if not opened.has_key(key)]:
             note(f"No document has the key {unknown[0]}; `cnsearch info` lists the keys.", "Warning")

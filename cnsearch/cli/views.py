@@ -12,6 +12,7 @@ from rich.text import Text
 
 from cnsearch.cli.terminal import counted, marked, safe
 from cnsearch.results.hits import Hit, Results
+from cnsearch.results.passages import Passage
 
 if TYPE_CHECKING:
     from cnsearch.analysis.report import Analysis
@@ -29,7 +30,7 @@ def table(headers: str, rows: Iterable[Iterable[object]]) -> Table:
     return grid
 
 
-def _place(hit: Hit, width: int) -> str:
+def _place(hit: Hit | Passage, width: int) -> str:
     """The id, shortened from the left, and relative if it is a path below the current folder."""
     shown = safe(hit.id.removeprefix(Path.cwd().as_posix().rstrip("/") + "/")) + (
         f"  p. {hit.page}" if hit.page else ""
@@ -73,6 +74,22 @@ def show_hits(out: Console, results: Results, offset: int = 0) -> None:
                 f"{safe(key).replace('|', '/').lstrip('>')}|>hits", ((value, f"{n:,}") for value, n in counts.items())
             )
         )
+        out.print()
+
+
+def show_passages(out: Console, passages: list[Passage]) -> None:
+    indent = " " * (len(str(len(passages))) + 2)
+    width = max(min(out.width, 120) - len(indent), 12)
+    for number, passage in enumerate(passages, 1):
+        names = dict.fromkeys(filter(None, (passage.title, passage.heading)))
+        title = Text(safe(" > ".join(names)) or _place(passage, width - 7), "bold")
+        title.truncate(width - 7, overflow="ellipsis", pad=True)
+        out.print(Text.assemble((f"{number}".ljust(len(indent)), "cyan"), title, (f"  {passage.score:.3f}", "dim")), soft_wrap=True)
+        place = _place(passage, width if out.is_terminal else 10_000)
+        out.print(Text(f"{indent}{place}  [{passage.start}:{passage.end}]", "green"), soft_wrap=True)
+        for line in marked(passage.text, passage.spans).wrap(out, width, overflow="fold"):
+            line.rstrip()
+            out.print(Text(indent) + line, soft_wrap=True)
         out.print()
 
 

@@ -23,6 +23,9 @@ MAX_SPREAD = 7
 ROUNDING = 1 - 1e-9
 """Sums this close may become equal scores, and then ids decide."""
 
+CUT, SENTENCE, LINE, PAGE = range(4)
+"""What ends a piece of text: nothing but its length, a sentence's last mark, a line break, or a form feed."""
+
 SHORT_CODES = 240
 """The alphabet's first characters take one byte, the next ones two, and all others four."""
 ALPHABET_SIZE = 16 * SHORT_CODES

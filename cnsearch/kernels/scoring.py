@@ -1,11 +1,11 @@
-"""Scoring documents and sentences. Postings are the three arrays that ``postings.decode`` gives."""
+"""Scoring documents. Postings are the three arrays that ``postings.decode`` gives."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.kernels.layout import ROUNDING, Occurrences, ranges
+from cnsearch.kernels.layout import ROUNDING, Occurrences
 
 _Postings = tuple[NDArray[np.uint16], NDArray[np.uint32], NDArray[np.int64]]
 
@@ -57,30 +57,3 @@ def densest(found: Occurrences, weights: NDArray[np.int64], owners: int, reach: 
     changes = np.concatenate((weights[terms], -weights[terms]))[kept][order]
     np.maximum.at(most, np.tile(documents, 2)[kept][order], changes.cumsum())
     return most
-
-
-def cover(
-    found: Occurrences,
-    weights: NDArray[np.float64],
-    firsts: NDArray[np.int64],
-    letters: NDArray[np.int64],
-    characters: NDArray[np.int64],
-    size: int,
-) -> NDArray[np.float64]:
-    """For each sentence, the weight of the distinct terms in it and in the next ones that fit in ``size`` characters.
-
-    The sentences of several documents are laid end to end: ``letters`` and ``characters`` say where each starts and
-    where the last ends, and ``firsts`` which is the first of each document and how many there are. Occurrences are in
-    the order that ``postings.occurrences`` gives; those past a document's sentences are left out.
-    """
-    terms, owners, positions, _ = found.astype(np.int64).T
-    places = letters[firsts[owners]] + positions
-    inside = (positions >= 0) & (places < letters[firsts[owners + 1]])
-    terms, owners, units = terms[inside], owners[inside], letters.searchsorted(places[inside], "right") - 1
-    reach: Any = np.clip(characters.searchsorted(characters[units + 1] - size), firsts[owners], units)
-    follows = (terms[1:] == terms[:-1]) & (owners[1:] == owners[:-1])
-    reach[1:][follows] = np.maximum(reach[1:], units[:-1] + 1)[follows]
-    counts = np.maximum(units + 1 - reach, 0)
-    scores = np.zeros(len(letters) - 1)
-    np.add.at(scores, ranges(reach, counts), np.repeat(weights[terms], counts))
-    return scores

@@ -24,6 +24,8 @@ def _traits(token: Token, nouns: int, counted: list[Token]) -> tuple[str, ...]:
     field, term, start, end, _, source = token
     if counted and token not in counted and any(each.start <= start and end <= each.end for each in counted):
         return ("counted_piece",)
+    if source == "hanja_as_written":
+        return ("hanja",)
     if field == WORD:
         return ("number",) if term[0].isdigit() else ()
     if field == NOUN:

@@ -55,16 +55,16 @@ def _is_plain(node: Node | None) -> bool:
     return node is None or isinstance(node, Words)
 
 
-def _wants_feedback(node: Node, ranking: Ranking) -> bool:
+def _is_english(node: Node) -> bool:
     words = [text for each in sought(node) if isinstance(each, Words) for field, text in each.terms if field == NOUN]
-    return len(words) > 1 and all(map(is_english, words)) and field_weight(ranking, FEEDBACK) > 0
+    return len(words) > 1 and all(map(is_english, words))
 
 
 def rescored_count(node: Node, ranking: Ranking) -> int:
     """None for a query with Boolean operators, or another model than the default: there the formulas alone decide."""
     if not is_default_model(ranking) or not _is_plain(node):
         return 0
-    return int(CONSTANTS["feedback_rescored" if _wants_feedback(node, ranking) else "rescored"])
+    return int(CONSTANTS["feedback_rescored" if _is_english(node) else "rescored"])
 
 
 class Evidence:
@@ -86,20 +86,23 @@ class Evidence:
         in_text = weights * [field not in (TITLE, TITLE_GRAM) for field in fields]
         in_title = (weights > 0) & [field == TITLE_GRAM for field in fields]
         unit = float(in_text.sum())
-        wants_nearness = fields.count(NOUN) + fields.count(WORD) > 1 and field_weight(ranking, NEARNESS) > 0
+        nearness = field_weight(ranking, NEARNESS) * (fields.count(NOUN) + fields.count(WORD) > 1)
+        if in_english := _is_english(retrieval.query):
+            nearness *= CONSTANTS["english_nearness"]
+            in_title[:] = False
         near = np.rint(in_text * (_WHOLE / (unit or 1))).astype(np.int64)
-        near *= near >= CONSTANTS["least_near_share"] * _WHOLE * wants_nearness
+        near *= near >= CONSTANTS["least_near_share"] * _WHOLE * (nearness > 0)
         unit = unit or self.base
         found = retrieval.occurrences(self._places, in_title | (near > 0))
         self._add_label(field_weight(ranking, LABEL) * unit, weights)
-        if (weight := field_weight(ranking, NEARNESS)) and near.any():
+        if near.any():
             most = densest(found, near, len(self._places), int(CONSTANTS["near_letters"]))
-            self.operands.append(Operand(NEARNESS, "", weight * unit, (most / near.sum()) ** 2))
+            self.operands.append(Operand(NEARNESS, "", nearness * unit, (most / near.sum()) ** 2))
         if (weight := field_weight(ranking, TITLE_SHARE)) and in_title.any():
             matched = np.bincount(found[:, OWNER], in_title.take(found[:, TERM]), len(self._places))
             shares = np.minimum(matched / np.maximum(self._lengths(TITLE_GRAM), 1), 1)
             self.operands.append(Operand(TITLE_SHARE, "", weight * unit, shares**4))
-        if len(self._places) >= CONSTANTS["feedback_rescored"] and _wants_feedback(retrieval.query, ranking):
+        if len(self._places) >= CONSTANTS["feedback_rescored"] and in_english and field_weight(ranking, FEEDBACK):
             self._add_feedback(field_weight(ranking, FEEDBACK) * unit)
 
     def _add_label(self, weight: float, weights: _Values) -> None:

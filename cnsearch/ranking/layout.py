@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnsearch.kernels.layout import OWNER, Occurrences
-from cnsearch.kernels.scoring import cover
+from cnsearch.kernels.windows import Window, best_windows, sentence_scores
+from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.storage.segment import Segment
 
 Place = tuple[Segment, int]
@@ -46,9 +47,15 @@ class Layout:
         self.characters: NDArray[np.int64] = columns[0].cumsum(dtype=np.int64)
         """Where each sentence starts, and where the last ends."""
         self.letters: NDArray[np.int64] = columns[1].cumsum(dtype=np.int64)
-        self.kinds: NDArray[np.uint8] = columns[2, 1:]
+        self.kinds: NDArray[np.uint8] = columns[2, 1:].copy()
         """What ends each."""
 
-    def cover(self, found: Occurrences, weights: NDArray[np.float64], size: int) -> NDArray[np.float64]:
-        """For each sentence, the weight of the distinct terms in it and in the next ones that fit in ``size``."""
-        return cover(found, weights, self.firsts, self.letters, self.characters, size)
+    def windows(self, found: Occurrences, weights: NDArray[np.float64], size: int, each: int) -> list[Window]:
+        """The best runs of sentences in each document. Snippets and passages are both chosen here.
+
+        A sentence's score is read as the log odds that it has the answer, and a window has the sum of those odds.
+        """
+        c = CONSTANTS
+        reaches = (0, 0, c["in_sentence"]), (c["before_reach"], 0, c["before"]), (*[c["around_reach"]] * 2, c["around"])
+        scores = sentence_scores(found, weights, self.firsts, self.letters, self.characters, np.array(reaches))
+        return best_windows(scores, self.firsts, self.characters, self.kinds, size, each, c["spread"])

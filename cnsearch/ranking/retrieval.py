@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnsearch.analysis.fields import FIELDS
-from cnsearch.kernels.layout import Occurrences
+from cnsearch.kernels.layout import OWNER, TERM, Occurrences
 from cnsearch.query.nodes import Node, all_terms, all_words
 from cnsearch.ranking.columns import any_column, id_ranks
 from cnsearch.ranking.conditions import Conditions
@@ -113,6 +113,8 @@ class Retrieval:
         self._keys = Keys(self.terms, segments[0].segment.fields if segments else FIELDS)
         self.phrases = {self.rows[t]: phrase for words in all_words(query) for t, phrase in words.phrases.items()}
         self._found: dict[Segment, Found] = {}
+        self._read: tuple[dict[Place, int], NDArray[np.bool_], Occurrences] | None = None
+        """The occurrences that were read last. Snippets need mostly what the second step of the ranking did."""
 
     def found(self, segment: Segment) -> Found:
         if segment not in self._found:
@@ -140,7 +142,17 @@ class Retrieval:
                 if chosen[row]:
                     yield as_occurrences(derived[row], numbers, row, self.phrases[row].letters)
 
-        return gathered(places, inside)
+        if self._read and (owners := [self._read[0].get(place, -1) for place in places]) and min(owners) >= 0:
+            _, had, found = self._read
+            renumbered = np.full(len(self._read[0]), -1, np.int32)
+            renumbered[owners] = np.arange(len(places))
+            found = found[(renumbered.take(found[:, OWNER]) >= 0) & chosen.take(found[:, TERM])]
+            found[:, OWNER] = renumbered.take(found[:, OWNER])
+            chosen = chosen & ~had
+            return np.concatenate((found, gathered(places, inside))) if chosen.any() else found
+        found = gathered(places, inside)
+        self._read = dict(zip(places, range(len(places)), strict=True)), chosen, found
+        return found
 
     def collection(self) -> Collection:
         if not self.segments:

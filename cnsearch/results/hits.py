@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from cnsearch.results.highlights import SNIPPET_LENGTH, Highlights, Snippet
+from cnsearch.results.excerpts import Excerpt, pdf_page
+from cnsearch.results.highlights import SNIPPET_LENGTH, Highlights
 from cnsearch.text.normalize import Span
 
 
@@ -58,10 +59,10 @@ class Hit:
             return text
 
     @property
-    def _snippet(self) -> Snippet:
+    def _snippet(self) -> Excerpt:
         if self._source:
             return self._source[0].snippets[self._source[1]]
-        return vars(self).get("_copied") or Snippet(self.text[:SNIPPET_LENGTH], 0, (), (), 1)
+        return vars(self).get("_copied") or Excerpt(self.text[:SNIPPET_LENGTH], 0, (), (), 1)
 
     @property
     def snippet(self) -> str:
@@ -95,12 +96,26 @@ class Hit:
 
     @property
     def page(self) -> int | None:
-        """The page of a PDF, from 1, on which the snippet's best sentence stands."""
-        return self._snippet.page if self.metadata.get("type") == "pdf" else None
+        """The page of a PDF, from 1, on which the snippet stands."""
+        return pdf_page(self._snippet.page, self.metadata)
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy cannot take the index along."""
         return vars(self) | {"text": self.text, "spans": self.spans, "_copied": self._snippet, "_source": None}
+
+
+def _hit_json(hit: Hit) -> dict[str, Any]:
+    snippet, _, spans, title_spans, page = hit._snippet
+    return {
+        "id": hit.id,
+        "score": hit.score,
+        "title": hit.title,
+        "snippet": snippet,
+        "snippet_spans": spans,
+        "title_spans": title_spans,
+        "page": pdf_page(page, hit.metadata),
+        "metadata": hit.metadata,
+    }
 
 
 class Results(list[Hit]):
@@ -134,9 +149,7 @@ class Results(list[Hit]):
 
     def to_json(self) -> dict[str, Any]:
         """Plain data, as ``cnsearch search --json`` prints it."""
-        names = "id", "score", "title", "snippet", "snippet_spans", "title_spans", "page", "metadata"
-        hits = [{name: getattr(hit, name) for name in names} for hit in self]
-        return {"total": self.total, "hits": hits} | self.__getstate__()
+        return {"total": self.total, "hits": list(map(_hit_json, self))} | self.__getstate__()
 
     def __getstate__(self) -> dict[str, Any]:
         return {"total": self.total, "counts": self.counts, "suggestion": self.suggestion, "notice": self.notice}

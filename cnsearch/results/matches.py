@@ -1,16 +1,18 @@
 """Where a query matches its hits, from the positions in the index."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cnsearch.analysis.analyzer import Analyzer
-from cnsearch.analysis.fields import GRAM, TITLE_GRAM
+from cnsearch.analysis.fields import COMPOUND, GRAM, TITLE, TITLE_GRAM
 from cnsearch.kernels.layout import Occurrences
+from cnsearch.kernels.windows import marked
 from cnsearch.query.nodes import Near, Phrase, Words, sought
+from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.layout import Place, gathered
 from cnsearch.ranking.phrases import as_occurrences, matches
 from cnsearch.ranking.retrieval import Retrieval
@@ -20,10 +22,6 @@ from cnsearch.text.letters import character_spans
 from cnsearch.text.normalize import Span
 from cnsearch.text.surface import is_syllables
 
-Match = tuple[int, int, int]
-"""A position, a number of letters, and the row of what matches there."""
-
-_PHRASE_WEIGHT = 100.0
 _SIGNS = re.compile(r"(?:\+\+|#)?")
 
 
@@ -43,19 +41,28 @@ class Matcher:
         return [node for node in sought(self._retrieval.query) if not isinstance(node, Words)]
 
     @cached_property
-    def weights(self) -> NDArray[np.float64]:
-        """0 for a term that the query does not ask for."""
-        weights = self._weighting.sought(self._retrieval.query, self._retrieval.rows)
-        parts = sum([1 + len(node.words) if isinstance(node, Near) else 1 for node in self._phrases])
-        return np.append(weights, [_PHRASE_WEIGHT] * parts) if parts else weights
+    def _sought(self) -> NDArray[np.float64]:
+        return self._weighting.sought(self._retrieval.query, self._retrieval.rows)
 
     @cached_property
-    def _fragments(self) -> list[str | None]:
-        """For each row, its text if it is a bigram that is only part of a word of the query."""
+    def weights(self) -> NDArray[np.float64]:
+        """What each row counts for in choosing a window. Bigrams and compounds mostly repeat what the nouns say."""
+        factors = {GRAM: CONSTANTS["window_gram"], COMPOUND: CONSTANTS["window_compound"], TITLE: 0, TITLE_GRAM: 0}
+        derived = self._retrieval.phrases
+        own = [1 if row in derived else factors.get(field, 1) for row, (field, _) in enumerate(self._retrieval.terms)]
+        weights: NDArray[np.float64] = np.sqrt(self._sought) * own
+        weights /= weights.sum() or 1
+        parts = sum([1 + len(node.words) if isinstance(node, Near) else 1 for node in self._phrases])
+        return np.append(weights, [1.0] * parts) if parts else weights
+
+    @cached_property
+    def _fragments(self) -> list[int]:
+        """For each row, 0; or if it is a bigram that is only part of a word of the query, a number for that bigram."""
         terms = self._retrieval.terms
         words = {text for field, text in terms if field not in (GRAM, TITLE_GRAM)}
-        fragments = [text if len(text) == 2 and text not in words and is_syllables(text) else None for _, text in terms]
-        return fragments + [None] * (len(self.weights) - len(terms))
+        numbers = {text: row for row, (_, text) in enumerate(terms, 1) if len(text) == 2 and text not in words}
+        fragments = [numbers[text] if text in numbers and is_syllables(text) else 0 for _, text in terms]
+        return fragments + [0] * (len(self.weights) - len(terms))
 
     @cached_property
     def _has_signs(self) -> bool:
@@ -64,7 +71,7 @@ class Matcher:
     def occurrences(self, places: Sequence[Place], *, everywhere: bool = False) -> Occurrences:
         """``OWNER`` is a place in ``places``. Format 1 gives only the likely best, unless asked for ``everywhere``."""
         retrieval = self._retrieval
-        terms, weights = retrieval.terms, self.weights[: len(retrieval.terms)]
+        terms, weights = retrieval.terms, self._sought
 
         def others(segment: Segment, numbers: NDArray[np.int64]) -> Iterator[Occurrences]:
             found = (each for node in self._phrases for each in matches(segment, node, numbers))
@@ -82,30 +89,18 @@ class Matcher:
         stored = retrieval.occurrences(places, weights > 0)
         return np.concatenate((stored, gathered(places, others))) if self._phrases else stored
 
-    def spans(self, text: str, found: Iterable[Match], first: int, *, or_fragments: bool = True) -> list[Span]:
-        """The matches as offsets in ``text``, whose first letter has the position ``first``.
+    def marks(self, found: Occurrences, bounds: Sequence[tuple[int, int, int]]) -> list[tuple[list[Span], list[Span]]]:
+        """For each document and range of positions, the matches in letters: the whole ones, and lone fragments.
 
         A bigram of a longer word counts if it overlaps another match, as in a word that the tagger misread (에+어+팟).
         Alone, it is shown only where nothing else matches.
         """
-        fragments = self._fragments
-        whole: list[Span] = []
-        partial: list[Span] = []
-        start = end = 0
-        fragment: str | None = None
-        for position, letters, row in sorted(found):
-            position -= first
-            if position < end:
-                end = max(end, position + letters)
-                fragment = fragment if fragment == fragments[row] else None
-            elif letters:
-                if end > start:
-                    (partial if fragment else whole).append((start, end))
-                start, end, fragment = position, position + letters, fragments[row]
-        if end > start:
-            (partial if fragment else whole).append((start, end))
+        return marked(found, self._fragments, bounds)
+
+    def spans(self, text: str, marks: list[Span]) -> list[Span]:
+        """Marks as offsets in their text."""
         spans: list[Span] = []
-        for start, end in character_spans(text, whole or (partial if or_fragments else [])):
+        for start, end in character_spans(text, marks):
             if self._has_signs and (signs := _SIGNS.match(text, end)):
                 end = signs.end()
             if spans and start <= spans[-1][1]:

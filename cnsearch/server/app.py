@@ -51,6 +51,16 @@ def _add_routes(app: FastAPI, index: Index) -> None:
         results = index.search(q, limit, offset=offset, sort=sort, count_by=count_by or (), ranking=ranking, syntax=syntax)
         return json_response(results.to_json())
 
+    @app.get("/passages", response_model=schemas.Passages, operation_id="passages")
+    def passages(
+        q: Text,
+        limit: Limit = 5,
+        size: Annotated[int, Query(ge=1, le=limits.HTTP_PASSAGE, description="The most characters in one.")] = 500,
+        syntax: Annotated[bool, Query(description="true reads filters and other syntax in the question.")] = False,
+    ) -> Response:
+        """The parts of documents that are likeliest to answer a question."""
+        return json_response({"passages": list(map(vars, index.passages(q, limit, size, syntax=syntax)))})
+
     @app.get("/complete", response_model=schemas.Completions, operation_id="complete")
     def complete(q: Text, limit: Limit = 10) -> Response:
         """Indexed compounds and titles that the text begins, also from a half-typed syllable or initial consonants."""

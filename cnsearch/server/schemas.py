@@ -26,6 +26,23 @@ class Results(BaseModel):
     notice: str | None = Field(description="How the query was read, if that differs from how it was written.")
 
 
+class Passage(BaseModel):
+    id: str
+    score: float
+    title: str
+    text: str = Field(description="The document's text from start to end, counted in Unicode code points.")
+    start: int
+    end: int
+    page: int | None = Field(description="For a PDF, the page.")
+    heading: str | None = Field(description="The nearest heading above it.")
+    spans: Spans = Field(description="The matches in text.")
+    metadata: dict[str, Any]
+
+
+class Passages(BaseModel):
+    passages: list[Passage]
+
+
 class Completions(BaseModel):
     completions: list[str]
 

@@ -1,0 +1,25 @@
+"""``cnsearch.tokenize``: the terms of a text, for another search engine."""
+
+from functools import cache
+
+from cnsearch.analysis.analyzer import Analyzer, Recipe
+from cnsearch.analysis.fields import GRAM
+from cnsearch.arguments import of_kind
+from cnsearch.model.model import Model
+
+
+@cache
+def _analyzer() -> Analyzer:
+    return Analyzer(Recipe(Model.default()))
+
+
+def tokenize(text: str) -> list[str]:
+    """The nouns, compounds, verbs and numbers of a text, in their order, for bm25s, rank_bm25 or scikit-learn.
+
+    Call it on documents and on queries alike. English words are stemmed, and function words are left out.
+    """
+    tokens = []
+    for token in _analyzer().tokens(of_kind("text", text, str, "a string")):
+        if token.field != GRAM or not (token.term.isalpha() or token.term.isdigit()) or token.source == "amounts":
+            tokens.append(token)
+    return [token.term for token in sorted(tokens, key=lambda token: (token.start, token.end))]

@@ -1,0 +1,85 @@
+"""From the windows that the ranking chose to their text."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from cnsearch.kernels.layout import PAGE, Occurrences
+from cnsearch.kernels.windows import Window
+from cnsearch.ranking.layout import Layout, Place
+from cnsearch.results.matches import Matcher
+from cnsearch.text.normalize import Span
+
+_LEAD = 0.2
+"""The share of a cut sentence that is kept before its first match, or after its last."""
+_WORD_START = re.compile(r"\S*\s+")
+_LONGEST_WORD = 20
+_EVERY_POSITION = 1 << 31
+
+
+class Excerpt(NamedTuple):
+    text: str
+    start: int
+    spans: tuple[Span, ...]
+    """The matches in ``text``."""
+    title_spans: tuple[Span, ...]
+    page: int
+    """From 1, counting form feeds."""
+
+
+def pdf_page(page: int, metadata: Mapping[str, Any]) -> int | None:
+    """Other documents have no fixed pages."""
+    return page if metadata.get("type") == "pdf" else None
+
+
+def _trimmed(text: str, spans: list[Span], sentence: int, size: int) -> Span:
+    """At most ``size`` characters of a text, without spacing at the ends. Its first ``sentence`` ones match best."""
+    start = len(text) - len(text.lstrip())
+    inside = [span for span in spans if span[0] < sentence] if sentence > size else None
+    if inside and inside[-1][1] > start + size:
+        last = inside[-1][1]
+        # The run of matches that covers the most, if they do not all fit.
+        first = max(inside, key=lambda one: sum([b - a for a, b in inside if one[0] <= a and b <= one[0] + size]))[0]
+        lead = max(min(first, max(first - int(_LEAD * size), last - size), sentence - size), 0)
+        word = _WORD_START.match(text, lead, first) if lead else None
+        start = max(start, word.end() if word else lead)
+    end = start + size
+    if end < len(text.rstrip()):
+        end = max(text.rfind(" ", max(end - min(_LONGEST_WORD, size // 4), start + 1), end + 1), 0) or end
+    return start, start + len(text[start:end].rstrip())
+
+
+def excerpts(
+    matcher: Matcher,
+    places: Sequence[Place],
+    layout: Layout,
+    found: Occurrences,
+    windows: Sequence[Window],
+    size: int,
+    *,
+    fill: bool,
+) -> Iterator[Excerpt]:
+    """With ``fill``, any room that whole sentences leave goes to the start of the next one."""
+    firsts, characters, letters, kind = layout.firsts.tolist(), layout.characters.item, layout.letters.item, layout.kinds
+    ranges, bounds = [], []
+    for owner, low, anchor, high, _, _ in windows:
+        first, last = firsts[owner], firsts[owner + 1]
+        high += bool(fill and high < last and kind[high - 1] != PAGE)
+        before = letters(first)
+        ranges.append((owner, first, low, anchor, high))
+        bounds += (
+            (owner, letters(low) - before, letters(high) - before),
+            (owner, letters(last) - before + 1, _EVERY_POSITION),
+        )
+    marks = matcher.marks(found, bounds)
+    pages = (kind == PAGE).nonzero()[0]
+    for (owner, first, low, anchor, high), in_text, (in_title, _) in zip(ranges, marks[::2], marks[1::2], strict=True):
+        segment, number = places[owner]
+        offset = characters(low) - characters(first)
+        text = segment.text(number, offset, characters(high) - characters(first))
+        spans = matcher.spans(text, in_text[0] or in_text[1])
+        start, end = _trimmed(text, spans, characters(anchor + 1) - characters(low), size)
+        shown = tuple([(max(a, start) - start, min(b, end) - start) for a, b in spans if a < end and b > start])
+        titled = tuple(matcher.spans(segment.title(number), in_title)) if in_title else ()
+        page = 1 + int(pages.searchsorted(low) - pages.searchsorted(first)) if len(pages) else 1
+        yield Excerpt(text[start:end], offset + start, shown, titled, page)

@@ -1,0 +1,63 @@
+"""The passages of the first hits that are likeliest to answer a question."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import log
+from typing import Any
+
+from cnsearch.ranking.constants import CONSTANTS
+from cnsearch.ranking.layout import Layout, Place
+from cnsearch.results.excerpts import excerpts, pdf_page
+from cnsearch.results.matches import Matcher
+from cnsearch.text.headings import heading_before
+from cnsearch.text.normalize import Span
+
+_HEADING_REACH = 8000
+_HEADING_LENGTH = 130
+
+
+@dataclass(frozen=True)
+class Passage:
+    """A part of a document. ``id``, ``title`` and ``metadata`` are the document's."""
+
+    id: str
+    score: float
+    """From 0 to 1. Scores compare within one question."""
+    title: str
+    text: str
+    """The document's ``text[start:end]``."""
+    start: int
+    end: int
+    page: int | None
+    """The page of a PDF, from 1. A passage never runs from one page to the next."""
+    heading: str | None
+    """The nearest heading above it, if the text has one that can be recognised."""
+    spans: tuple[Span, ...] = field(repr=False)
+    """The matches in ``text``."""
+    metadata: Mapping[str, Any] = field(repr=False, hash=False)
+
+
+def best_passages(
+    matcher: Matcher, places: Sequence[Place], scores: Sequence[float], limit: int, size: int
+) -> Iterator[Passage]:
+    """``places`` are the first hits, and ``scores`` theirs."""
+    layout, found = Layout(places), matcher.occurrences(places)
+    weight = CONSTANTS["document"]
+    ranked = []
+    for window in layout.windows(found, matcher.weights, size, limit):
+        owner, low, _, high, highest, odds = window
+        if layout.characters[high] > layout.characters[low]:
+            ranked.append((weight * scores[owner] * (2 - scores[owner]) + (highest + log(odds) if odds else 0), window))
+    ranked.sort(key=lambda item: -item[0])
+    scale = weight + CONSTANTS["in_sentence"] + CONSTANTS["before"] + CONSTANTS["around"]
+    cut = excerpts(matcher, places, layout, found, [window for _, window in ranked[: 4 * limit]], size, fill=False)
+    given: set[int] = set()
+    for (value, window), (text, start, spans, _, page) in zip(ranked, cut, strict=False):
+        if not text or (window[0] in given and not spans):  # a document's further passages must match too
+            continue
+        given.add(window[0])
+        segment, number = places[window[0]]
+        reach, metadata = min(start, _HEADING_REACH), segment.metadata(number)
+        heading = heading_before(segment.text(number, start - reach, start + _HEADING_LENGTH), reach)
+        name, title, score = segment.id(number), segment.title(number), max(value, 0) / (max(value, 0) + scale / 2)
+        yield Passage(name, score, title, text, start, start + len(text), pdf_page(page, metadata), heading, spans, metadata)
