@@ -30,7 +30,7 @@ from cnsearch.ranking.weights import EVIDENCE
 PRIOR = {"compound": 0.5, "word": 0.5, "gram": 0.25, "title": 0.5, "title_gram": 0.125}
 PRIOR |= {"text_k": 2.4, "text_b": 0.75, "title_k": 4.8, "title_b": 0.9}
 PRIOR |= {"english_compound": 0.5, "english_gram": 0.5, "english_nearness": 0.5}
-PRIOR |= {"number": 1, "one_syllable": 1}
+PRIOR |= {"number": 1, "one_syllable": 1, "english_title": 1}
 PRIOR |= {"nearness": 0.2, "title_share": 0.2, "feedback": 0.25}
 
 SAMPLED = 800

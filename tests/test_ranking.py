@@ -99,8 +99,8 @@ def whoosh_terms(index, query, ranking):
     """The product's reading of the query, as stock Whoosh terms."""
     words = index._current().parse(query, ranking).node
     boosts = {
-        term: query_weight(ranking, "noun", frequency, 1, 2)
-        / query_weight(ranking, "noun", 1, 1, 2)
+        term: query_weight(ranking, 1, frequency, 1, 2)
+        / query_weight(ranking, 1, 1, 1, 2)
         * sqrt(prod(CONSTANTS[trait] for trait in words.traits[term] if ranking.weights == "saturating"))
         for term, frequency in (words.terms.items() if words else ())
     }

@@ -41,7 +41,7 @@ class Effort:
 
     @property
     def batch_characters(self) -> int:
-        return min(self.memory_mb * 3000, 1 << 24)
+        return min(self.memory_mb * 2400, 1 << 24)
 
     @property
     def merge_bytes(self) -> int:

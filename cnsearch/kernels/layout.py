@@ -51,6 +51,12 @@ def ranges(starts: NDArray[Any], sizes: NDArray[Any]) -> NDArray[np.int64]:
     return joined
 
 
+def distinct(values: NDArray[np.int64]) -> NDArray[np.int64]:
+    """``np.unique``, whose first call takes longer than a search because it imports ``numpy.ma``."""
+    ordered = np.sort(values)
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])] if len(ordered) else ordered
+
+
 def bit_lengths(values: NDArray[Any]) -> NDArray[np.int64]:
     lengths: NDArray[np.int64] = np.frexp(values.astype(np.float64))[1].astype(np.int64)
     return lengths

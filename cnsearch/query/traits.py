@@ -53,6 +53,8 @@ def weighted_words(
         title = TITLE_FIELD[field]
         terms[title, text] = terms.get((title, text), 0) + 1
         traits[title, text] = (*own, field) if field in (COMPOUND, WORD) else own  # the title field mixes three kinds
+        if text.isascii() and not text[0].isdigit():
+            traits[title, text] += ("english_title",)
         if not title_only:
             terms[field, text], traits[field, text] = terms.get((field, text), 0) + 1, own
         if typed:

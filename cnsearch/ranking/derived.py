@@ -6,7 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnsearch.ranking.phrases import Places
-from cnsearch.storage.terms import Lookup, Postings, counted, joined, part_of
+from cnsearch.storage.terms import Lookup, Postings, joined, part_of
+
+
+def _postings(documents: Places) -> tuple[Places, Places]:
+    """From the ascending document of each occurrence."""
+    edges = np.flatnonzero(np.diff(documents, prepend=-1, append=-1))
+    return documents[edges[:-1]], np.diff(edges)
 
 
 class Derived(Lookup):
@@ -15,7 +21,7 @@ class Derived(Lookup):
     def __init__(self, stored: Lookup, places: Mapping[int, Places]) -> None:
         self.count = stored.count
         self._stored = stored
-        self._own = {row: np.unique(each >> 32, return_counts=True) for row, each in places.items()}
+        self._own = {row: _postings(each >> 32) for row, each in places.items()}
 
     def postings(self) -> Postings:
         found = self._stored.postings()
@@ -23,7 +29,7 @@ class Derived(Lookup):
 
     def counts(self) -> NDArray[np.int64]:
         counts = self._stored.counts().copy()
-        counts[list(self._own)] = counted(joined(list(self._own.values())))
+        counts[list(self._own)] = [len(documents) for documents, _ in self._own.values()]
         return counts
 
     def having(self, rows: Sequence[int], *, every: bool) -> NDArray[np.bool_]:

@@ -4,6 +4,7 @@ Other hits have the value 0 in all of them. So none overtakes a first hit, and e
 """
 
 from collections.abc import Sequence
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -80,29 +81,27 @@ class Evidence:
             self._gather()
 
     def _gather(self) -> None:
-        retrieval, ranking = self._retrieval, self._weighting.ranking
+        retrieval, ranking, count = self._retrieval, self._weighting.ranking, len(self._places)
         weights = self._weighting.sought(retrieval.query, retrieval.rows)
         fields = [field for field, _ in retrieval.terms]
-        in_text = weights * [field not in (TITLE, TITLE_GRAM) for field in fields]
-        in_title = (weights > 0) & [field == TITLE_GRAM for field in fields]
-        unit = float(in_text.sum())
+        in_text = [0 if field in (TITLE, TITLE_GRAM) else q for field, q in zip(fields, weights.tolist(), strict=True)]
+        unit, in_english = sum(in_text) or self.base, _is_english(retrieval.query)
         nearness = field_weight(ranking, NEARNESS) * (fields.count(NOUN) + fields.count(WORD) > 1)
-        if in_english := _is_english(retrieval.query):
-            nearness *= CONSTANTS["english_nearness"]
-            in_title[:] = False
-        near = np.rint(in_text * (_WHOLE / (unit or 1))).astype(np.int64)
-        near *= near >= CONSTANTS["least_near_share"] * _WHOLE * (nearness > 0)
-        unit = unit or self.base
-        found = retrieval.occurrences(self._places, in_title | (near > 0))
-        self._add_label(field_weight(ranking, LABEL) * unit, weights)
-        if near.any():
-            most = densest(found, near, len(self._places), int(CONSTANTS["near_letters"]))
-            self.operands.append(Operand(NEARNESS, "", nearness * unit, (most / near.sum()) ** 2))
+        nearness *= CONSTANTS["english_nearness"] if in_english else 1
+        least = CONSTANTS["least_near_share"] * unit if nearness else inf
+        near = [round(weight / unit * _WHOLE) if weight >= least else 0 for weight in in_text]
+        in_title = np.array([field == TITLE_GRAM for field in fields]) & (weights > 0)
+        whole = np.array(near, np.int64)
+        found = retrieval.occurrences(self._places, in_title | (whole > 0))
+        if any(near):
+            most = densest(found, whole, count, int(CONSTANTS["near_letters"]))
+            self.operands.append(Operand(NEARNESS, "", nearness * unit, (most / sum(near)) ** 2))
         if (weight := field_weight(ranking, TITLE_SHARE)) and in_title.any():
-            matched = np.bincount(found[:, OWNER], in_title.take(found[:, TERM]), len(self._places))
+            matched = np.bincount(found[:, OWNER], in_title.take(found[:, TERM]), count)
             shares = np.minimum(matched / np.maximum(self._lengths(TITLE_GRAM), 1), 1)
             self.operands.append(Operand(TITLE_SHARE, "", weight * unit, shares**4))
-        if len(self._places) >= CONSTANTS["feedback_rescored"] and in_english and field_weight(ranking, FEEDBACK):
+        self._add_label(field_weight(ranking, LABEL) * unit, weights)
+        if in_english and count >= CONSTANTS["feedback_rescored"] and field_weight(ranking, FEEDBACK):
             self._add_feedback(field_weight(ranking, FEEDBACK) * unit)
 
     def _add_label(self, weight: float, weights: _Values) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cnsearch.analysis.fields import GRAM, TITLE_GRAM
 from cnsearch.document import heading
-from cnsearch.kernels.layout import ENTRY, OCCURRENCES, OWNER, POSITION, Entries, Occurrences, ranges
+from cnsearch.kernels.layout import ENTRY, OCCURRENCES, OWNER, POSITION, Entries, Occurrences, distinct, ranges
 from cnsearch.kernels.postings import confirm, occurrences
 from cnsearch.query.nodes import SUFFIX, Near, Phrase
 from cnsearch.storage.alphabet import after, term_keys
@@ -46,7 +46,7 @@ def places_by_reading(segment: Segment, phrase: Phrase, numbers: Numbers) -> Pla
         for first, text in _parts(segment, number, title_only=phrase.title_only):
             if starts := [match.start() for match in find(text)]:
                 found += [(number << 32) + first + position for position in positions(text, starts)]
-    return np.unique(np.array(found, np.int64))
+    return distinct(np.array(found, np.int64))
 
 
 def _bigrams_ending(segment: Format2Segment, field: str, syllable: str) -> list[str]:
@@ -93,7 +93,7 @@ def _places_by_positions(segment: Format2Segment, phrase: Phrase, field: str, nu
     for text, shift in first:
         stands = occurrences(data, entries(text), widths, wanted)
         starts.append((wanted.take(stands[:, OWNER]) << 32) + (stands[:, POSITION] - shift))
-    places = starts[0] if len(first) == 1 and first[0][0] in known else np.unique(np.concatenate(starts))
+    places = starts[0] if len(first) == 1 and first[0][0] in known else distinct(np.concatenate(starts))
     for slot in others:
         if not len(places):
             break
@@ -110,7 +110,7 @@ def phrase_places(segment: Segment, phrase: Phrase, numbers: Numbers | None = No
     field = TITLE_GRAM if phrase.title_only else GRAM
     if isinstance(segment, Format2Segment):
         places = _places_by_positions(segment, phrase, field, numbers)
-        return places_by_reading(segment, phrase, np.unique(places >> 32)) if phrase.is_verbatim else places
+        return places_by_reading(segment, phrase, distinct(places >> 32)) if phrase.is_verbatim else places
     mask = _candidates(segment, phrase)
     return places_by_reading(segment, phrase, mask.nonzero()[0] if numbers is None else numbers[mask[numbers]])
 
@@ -146,7 +146,7 @@ def as_occurrences(places: Places, numbers: Numbers, row: int, letters: int) -> 
 
 def _within(values: list[Numbers], reach: int) -> list[NDArray[np.bool_]]:
     """Which of the ascending values lie in a span of ``reach`` that holds a value of every list."""
-    starts = np.unique(np.concatenate(values))
+    starts = distinct(np.concatenate(values))
     for each in values:
         starts = starts[each.searchsorted(starts + reach, "right") > each.searchsorted(starts)]
     return [starts.searchsorted(each, "right") > starts.searchsorted(each - reach) for each in values]
@@ -167,11 +167,11 @@ def near_places(segment: Segment, near: Near, numbers: Numbers | None = None) ->
     """For each word, the places at which it stands near the others. Positions find them, and the text counts words."""
     each: list[Any] = []
     for word in near.words:
-        each.append(phrase_places(segment, word, np.unique(each[-1] >> 32) if each else numbers))
+        each.append(phrase_places(segment, word, distinct(each[-1] >> 32) if each else numbers))
     close = _within(each, (near.slop + len(each)) * _LONGEST_WORD)
     each = [places[kept] for places, kept in zip(each, close, strict=True)]
     found: list[list[Places]] = [[_NOWHERE] for _ in each]
-    for number in np.unique(each[0] >> 32).tolist():
+    for number in distinct(each[0] >> 32).tolist():
         starts, counted = _word_starts(segment, number, near.slop + len(each))
         own = [places[slice(*places.searchsorted([number << 32, (number + 1) << 32]))] for places in each]
         moved = [counted[starts.searchsorted(places, "right") - 1] - at for at, places in enumerate(own)]

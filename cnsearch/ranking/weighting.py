@@ -1,7 +1,6 @@
 """The weights of one query's terms and nodes, which all segments share."""
 
 from collections.abc import Mapping, Sequence
-from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -41,12 +40,12 @@ class Weighting:
             traits = words.traits if ranking.weights == "saturating" else {}
             self._terms[id(words)] = weights = {}
             for term, frequency in words.terms.items():
-                if (count := containing.get(term)) and is_on[term[0]]:
+                if (count := containing.get(term)) and (factor := is_on[term[0]]):
                     if term in words.variants:
                         count = max(count, containing.get(words.variants[term], 0))
-                    weights[term] = query_weight(ranking, term[0], frequency, count, documents)
                     for trait in traits.get(term, ()):
-                        weights[term] *= sqrt(CONSTANTS[trait])
+                        factor *= CONSTANTS[trait]
+                    weights[term] = query_weight(ranking, factor, frequency, count, documents)
         return self._terms[id(words)]
 
     def sought(self, query: Node, rows: Mapping[Term, int]) -> NDArray[np.float64]:

@@ -101,9 +101,11 @@ def field_weight(ranking: Ranking, name: str) -> float:
     return float(name in (NOUN, COMPOUND)) if ranking.weights == "atn.ntc" else CONSTANTS[name]
 
 
-def query_weight(ranking: Ranking, field: str, frequency: float, containing: int, documents: int) -> float:
-    """q for a term that the query has ``frequency`` times, and ``containing`` (at least 1) documents have."""
+def query_weight(ranking: Ranking, factor: float, frequency: float, containing: int, documents: int) -> float:
+    """q for a term that the query has ``frequency`` times, and ``containing`` (at least 1) documents have.
+
+    ``factor`` is the weight of its field, times those of its traits.
+    """
     if ranking.weights == "atn.ntc":
-        return field_weight(ranking, field) * ntc(frequency, containing, documents)
-    repeated = frequency ** CONSTANTS["repeat_power"]
-    return sqrt(field_weight(ranking, field) * repeated * saturating_idf(containing, documents))
+        return factor * ntc(frequency, containing, documents)
+    return sqrt(factor * frequency ** CONSTANTS["repeat_power"] * saturating_idf(containing, documents))

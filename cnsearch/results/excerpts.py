@@ -32,10 +32,10 @@ def pdf_page(page: int, metadata: Mapping[str, Any]) -> int | None:
     return page if metadata.get("type") == "pdf" else None
 
 
-def _trimmed(text: str, spans: list[Span], sentence: int, size: int) -> Span:
-    """At most ``size`` characters of a text, without spacing at the ends. Its first ``sentence`` ones match best."""
-    start = len(text) - len(text.lstrip())
-    inside = [span for span in spans if span[0] < sentence] if sentence > size else None
+def _trimmed(text: str, spans: list[Span], start: int, sentence: int, size: int) -> Span:
+    """At most ``size`` characters from ``start`` on, without spacing at the ends. The best sentence ends at ``sentence``."""
+    start = len(text) - len(text[start:].lstrip())
+    inside = [span for span in spans if span[0] < sentence] if sentence - start > size else None
     if inside and inside[-1][1] > start + size:
         last = inside[-1][1]
         # The run of matches that covers the most, if they do not all fit.
@@ -59,12 +59,13 @@ def excerpts(
     *,
     fill: bool,
 ) -> Iterator[Excerpt]:
-    """With ``fill``, any room that whole sentences leave goes to the start of the next one."""
+    """With ``fill``, an excerpt starts at the first sentence with a match, and may end in the middle of a later one."""
     firsts, characters, letters, kind = layout.firsts.tolist(), layout.characters.item, layout.letters.item, layout.kinds
     ranges, bounds = [], []
     for owner, low, anchor, high, _, _ in windows:
         first, last = firsts[owner], firsts[owner + 1]
-        high += bool(fill and high < last and kind[high - 1] != PAGE)
+        while fill and high < last and kind[high - 1] != PAGE and characters(high) - characters(anchor) < size:
+            high += 1
         before = letters(first)
         ranges.append((owner, first, low, anchor, high))
         bounds += (
@@ -78,7 +79,13 @@ def excerpts(
         offset = characters(low) - characters(first)
         text = segment.text(number, offset, characters(high) - characters(first))
         spans = matcher.spans(text, in_text[0] or in_text[1])
-        start, end = _trimmed(text, spans, characters(anchor + 1) - characters(low), size)
+        begin = low
+        while fill and spans and begin < anchor and characters(begin + 1) - characters(low) <= spans[0][0]:
+            if characters(high) - characters(begin) <= size:
+                break
+            begin += 1
+        skipped = characters(begin) - characters(low)
+        start, end = _trimmed(text, spans, skipped, characters(anchor + 1) - characters(low), size)
         shown = tuple([(max(a, start) - start, min(b, end) - start) for a, b in spans if a < end and b > start])
         titled = tuple(matcher.spans(segment.title(number), in_title)) if in_title else ()
         page = 1 + int(pages.searchsorted(low) - pages.searchsorted(first)) if len(pages) else 1

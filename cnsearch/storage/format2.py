@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.analysis.fields import FIELDS, GRAM
 from cnsearch.kernels import dictionary, postings
 from cnsearch.kernels.layout import (
     DOCUMENTS,
@@ -25,7 +24,7 @@ from cnsearch.storage.alphabet import after, decode_text, key_term, rank_code, r
 from cnsearch.storage.encoding import TextCompression, bounded, unpack
 from cnsearch.storage.folder import Buffer
 from cnsearch.storage.segment import TITLE_COLUMN, Column, Segment
-from cnsearch.storage.terms import Keys, Lookup, Pattern, Postings, joined, part_of, united
+from cnsearch.storage.terms import Keys, Lookup, Pattern, Postings, joined, part_of, surface_key, united
 from cnsearch.text.hangul import Range
 
 FORMAT_VERSION = 2
@@ -33,8 +32,6 @@ FORMAT_VERSION = 2
 BLOCK_CHARACTERS = 1 << 14
 """Text is compressed in blocks, so that a snippet of a long document unpacks little of it."""
 compression = TextCompression("text-2.zdict")
-
-_GRAM_KEY = bytes([FIELDS.index(GRAM)])
 
 CHARACTERS, SENTENCES, LAST_POSITION = range(3)
 """The rows of a segment's ``sizes``: each text's characters and sentences, and its document's highest position."""
@@ -88,15 +85,13 @@ class Located(Lookup):
         return joined(parts)
 
     def _surface_entries(self, keys: list[bytes]) -> Entries:
-        return self._segment.entries([_GRAM_KEY + key[1:] for key in keys])
+        return self._segment.entries(list(map(surface_key, keys)))
 
     def occurrences(self, numbers: NDArray[np.int64], chosen: NDArray[np.bool_]) -> Occurrences:
         """Those of the ``chosen`` terms in the ascending documents ``numbers``, by term, document and position."""
         segment, keys = self._segment, self._keys
-        entries = self._entries * chosen[:, None]
-        if rows := [row for row in keys.unplaced if chosen[row]]:
-            entries[rows] = self._surface_entries([keys.encoded[row] for row in rows]) * (entries[rows, :1] > 0)
-        found = postings.occurrences(segment.data, entries, segment.widths, numbers)
+        entries = segment.entries(keys.placed) if keys.placed != keys.encoded else self._entries
+        found = postings.occurrences(segment.data, entries * (chosen & (self._entries[:, 0] > 0))[:, None], segment.widths, numbers)
         for row, (expansions, entries) in self._expanded.items():
             if len(unplaced := np.flatnonzero(entries[:, LENGTH] == 0)):
                 entries = entries.copy()

@@ -75,6 +75,7 @@ class Segment(ABC):
         self._view = memoryview(content)
         self._ids, self._metadata = self._pieces("ids", "<u4"), self._pieces("metadata", "<u8")
         self._metadata_codes = self._array("metadata_codes", "<u2")
+        self._last_metadata: tuple[int, dict[str, Any]] = -1, {}
         self.id_hashes = self._array("id_hashes", "<u8")
         """Sorted; ``id_order`` gives the document of each."""
         self.id_order = self._array("id_order", "<u2")
@@ -106,8 +107,13 @@ class Segment(ABC):
         return self._metadata[self._metadata_codes.item(number)]
 
     def metadata(self, number: int) -> dict[str, Any]:
-        stored = self.metadata_json(number)
-        return {} if len(stored) == len("{}") else dict(decode_json(stored))
+        code = self._metadata_codes.item(number)
+        if (last := self._last_metadata)[0] == code:
+            return last[1].copy()
+        metadata = dict(decode_json(self._metadata[code]))
+        if not any(isinstance(value, list | dict) for value in metadata.values()):  # which a copy would share
+            self._last_metadata = code, metadata.copy()
+        return metadata
 
     def document(self, number: int) -> Document:
         try:

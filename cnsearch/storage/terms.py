@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.analysis.fields import NOUN, WORD
+from cnsearch.analysis.fields import FIELDS, GRAM, NOUN, WORD
 from cnsearch.kernels.scoring import best
 from cnsearch.storage.alphabet import term_keys
 from cnsearch.text.hangul import Range
@@ -20,6 +20,7 @@ Term = tuple[str, str]
 PREFIX = "\0"
 """Ends the text of a term that stands for all terms that start with it. Normalised text never holds one."""
 
+_GRAM_KEY = bytes([FIELDS.index(GRAM)])
 _ALSO_SURFACE = {NOUN: re.compile("[가-힣]{2}"), WORD: re.compile("[0-9]+")}
 
 Postings = tuple[NDArray[np.uint16], NDArray[np.uint32], NDArray[np.int64]]
@@ -29,6 +30,10 @@ Postings = tuple[NDArray[np.uint16], NDArray[np.uint32], NDArray[np.int64]]
 def stands_as_surface(field: str, text: str) -> bool:
     """Whether a term has no positions of its own. Numbers and most nouns are surface terms too, which have them."""
     return field in _ALSO_SURFACE and _ALSO_SURFACE[field].fullmatch(text) is not None
+
+
+def surface_key(key: bytes) -> bytes:
+    return _GRAM_KEY + key[1:]
 
 
 class Keys:
@@ -44,8 +49,10 @@ class Keys:
         self.encoded = term_keys(self.fields, texts)
 
     @cached_property
-    def unplaced(self) -> list[int]:
-        return [row for row, term in enumerate(self.terms) if stands_as_surface(*term)]
+    def placed(self) -> list[bytes]:
+        """The keys that have the terms' positions."""
+        pairs = zip(self.encoded, self.terms, strict=True)
+        return [surface_key(key) if stands_as_surface(*term) else key for key, term in pairs]
 
 
 class Lookup(ABC):

@@ -97,7 +97,7 @@ class PNormWeighting(WeightingModel):
         containing, documents = self._containing(searcher, fieldname, text), searcher.get_parent().doc_count()
         if not containing:
             return 0.0, lambda number, tf: 0.0
-        q = query_weight(self.ranking, fieldname, frequency, containing, documents)
+        q = query_weight(self.ranking, field_weight(self.ranking, fieldname), frequency, containing, documents)
         if self.ranking.weights == "atn.ntc":
             peaks = self._max_frequencies(searcher, fieldname)
             return q, lambda number, tf: atn(tf, peaks[number], containing, documents)

@@ -52,7 +52,9 @@ def whole_nouns(typed: Typed) -> Iterator[Respelling]:
             yield Respelling(start, end, PHRASE, tuple([text + each for each in _AFTER_A_NOUN]), "whole_noun")
         for morpheme, (at, _) in morphemes:
             if morpheme.tag in _PREDICATE_TAGS and end - at > 1:
-                yield Respelling(at, end, NOUN, (typed.text[at:end],), "whole_noun", False)
+                yield Respelling(at, end, NOUN, (typed.text[at:end],), "as_typed", False)
+                if at - start > 1 and morphemes[0][0].is_noun and morpheme.tag == "VCP":
+                    yield Respelling(start, end, PHRASE, (f"{typed.text[start:at]} {typed.text[at:end]}",), "whole_noun", False)
 
 
 def _polite_forms(stem: str) -> Iterator[str]:

@@ -85,10 +85,9 @@ def _dates(text: str) -> Iterator[tuple[int, int, int, int, int]]:
 
 
 def dates(normalized: Normalized) -> _Terms:
-    """2024년 3월 5일, 2024.3.5, 20240305 and March 5, 2024 all give 2024-03-05, and their year, month and day."""
+    """2024.3.5, 20240305 and March 5, 2024 give 2024년, 3월 and 5일, as 2024년 3월 5일 does."""
     text = normalized.text
     for year, month, day, start, end in _dates(text):
-        yield WORD, f"{year}-{month:02}-{day:02}", start, end
         if text[start + 4] != "년":
             yield from ((WORD, part, start, end) for part in (f"{year}년", f"{month}월", f"{day}일"))
 
@@ -116,18 +115,19 @@ def _in_units(value: int) -> Iterator[str]:
 
 
 def other_formats(typed: Typed) -> Iterator[Respelling]:
-    """The same numbers as other people write them, for quoted phrases. Ranking has the terms above."""
+    """The same numbers as other people write them, for quoted phrases. Only a date also needs them for ranking."""
     text = typed.text
     taken: set[int] = set()
 
-    def respelled(start: int, end: int, *texts: str) -> Iterator[Respelling]:
+    def respelled(start: int, end: int, *texts: str, weight: str | None = None) -> Iterator[Respelling]:
         if taken.isdisjoint(range(start, end)):
             taken.update(range(start, end))
-            yield Respelling(start, end, PHRASE, texts, None)
+            yield Respelling(start, end, PHRASE, texts, weight)
 
     for y, m, d, start, end in _dates(text):
         plain = f"{y} {m} {d}", f"{y} {m:02} {d:02}", f"{y}{m:02}{d:02}"
-        yield from respelled(start, end, *plain, f"{y}년 {m}월 {d}일", f"{y}년 {m:02}월 {d:02}일")
+        korean = f"{y}년 {m}월 {d}일", f"{y}년 {m:02}월 {d:02}일"
+        yield from respelled(start, end, *plain, *korean, weight="joined" if typed.is_keywords else None)
     for match in _MONTH_AND_DAY.finditer(text):
         m, d = map(int, match.groups())
         yield from respelled(*match.span(), f"{m}월 {d}일", f"{m:02}월 {d:02}일")
