@@ -14,12 +14,17 @@ from cnsearch import Model, Ranking
 from cnsearch.analysis.analyzer import Recipe
 from cnsearch.evaluation.collection import TestCollection
 from cnsearch.evaluation.runs import per_query
-from cnsearch.model.model import grammar_of, model_of
 
 RANKINGS = {
     "default": Ranking(),
     "no bigrams or surface words": Ranking(fields={"gram": 0, "title_gram": 0}),
     "no title field": Ranking(fields={"title": 0, "title_gram": 0}),
+    "no compounds": Ranking(fields={"compound": 0}),
+    "no compounds and no bigrams": Ranking(fields={"compound": 0, "gram": 0, "title_gram": 0}),
+    "no nearness": Ranking(fields={"nearness": 0}),
+    "no nearness and no compounds": Ranking(fields={"nearness": 0, "compound": 0}),
+    "no title share": Ranking(fields={"title_share": 0}),
+    "no feedback": Ranking(fields={"feedback": 0}),
     "the paper's weights": Ranking(weights="atn.ntc"),
     "the paper's weights, OR": Ranking(weights="atn.ntc", operator="or"),
 }
@@ -27,16 +32,12 @@ RANKINGS = {
 
 def scores(collection):
     def ndcg(index, ranking=None):
-        return per_query(judged_run(index, collection, ranking), collection.judgments, "ndcg@10")
+        return per_query(judged_run(index, collection, ranking, 10), collection.judgments, "ndcg@10")
 
     default = Recipe(Model.default())
     with built(collection, default) as index:
         found = {name: ndcg(index, ranking) for name, ranking in RANKINGS.items()}
         postings = {"default": index.info().postings["compound"]}
-    grammars = {code: replace(grammar_of(default.model, code), rules=[]) for code in default.model.languages}
-    with built(collection, Recipe(model_of(grammars))) as index:
-        found["no compounds"] = ndcg(index)
-        found["no compounds and no bigrams"] = ndcg(index, RANKINGS["no bigrams or surface words"])
     with built(collection, replace(default, bracketing=False)) as index:
         found["no bracketing"] = ndcg(index)
         postings["no bracketing"] = index.info().postings["compound"]

@@ -53,7 +53,10 @@ def one_slip(word, chance):
 def is_word(text):
     """Whether the tagger's dictionary has it whole, or as nouns of two syllables or more."""
     morphemes = cnsearch.analyze(text).morphemes
-    return all(m.tag != "UNKNOWN" and (m.end - m.start == len(text) or (len(m.form) > 1 and m.tag[:2] == "NN")) for m in morphemes)
+    return all(
+        m.tag != "UNKNOWN" and (m.end - m.start == len(text) or (len(m.form) > 1 and m.tag[:2] == "NN"))
+        for m in morphemes
+    )
 
 
 def suggestions(index, own, others, chance):
@@ -97,7 +100,9 @@ def main():
             others = sorted({word for other in words.values() for word in other} - words[name].keys())
             rows.append((name, *suggestions(index, words[name], others, chance)))
         print_table(["index", "slips put right", "correct words changed"], rows)
-        print_table(["law", "articles", "first for 민법 750조", "first for 민법 제750조"], articles(indexes["prec-statute"]))
+        print_table(
+            ["law", "articles", "first for 민법 750조", "first for 민법 제750조"], articles(indexes["prec-statute"])
+        )
 
 
 if __name__ == "__main__":

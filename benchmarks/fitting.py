@@ -99,7 +99,9 @@ class Sample:
         self._present[number, :size] = True
         weights = weighting.terms(words)
         unit = sum(q * q for (field, _), q in weights.items() if saturation_of(field) != "title")
-        for field, _, weight, gains, _ in Evidence(retrieval, weighting, places, [e.score for e in ranked.entries]).operands:
+        for field, _, weight, gains, _ in Evidence(
+            retrieval, weighting, places, [e.score for e in ranked.entries]
+        ).operands:
             self._evidence[field][number, :size] += gains * weight / unit / CONSTANTS[field]
         if rescored_count(words, Ranking()) == CONSTANTS["feedback_rescored"]:
             self._is_english[number] = 1

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from cnsearch import Index, Ranking
-from cnsearch.evaluation.runs import run_queries
+from cnsearch.evaluation.runs import DEPTH, run_queries
 from cnsearch.indexing import operations
 from cnsearch.indexing.workers import core_count
 from cnsearch.storage.folder import DiskFolder
@@ -25,9 +25,9 @@ def built(collection, recipe):
             yield index
 
 
-def judged_run(index, collection, ranking=None):
+def judged_run(index, collection, ranking=None, depth=DEPTH):
     queries = {query: text for query, text in collection.queries.items() if query in collection.judgments}
-    return run_queries(index, queries, ranking or Ranking())
+    return run_queries(index, queries, ranking or Ranking(), depth)
 
 
 def is_held_out(query_id):

@@ -73,7 +73,9 @@ def ablation(rows, folds):
 
     for name, prior in PRIOR.items():
         neutral = {name: 1e-9 if name in EVIDENCE else prior}
-        earned = [value(sample, folds[parent]) - value(sample, folds[parent] | neutral) for _, parent, *_, sample in rows]
+        earned = [
+            value(sample, folds[parent]) - value(sample, folds[parent] | neutral) for _, parent, *_, sample in rows
+        ]
         yield name, fmean(earned), sum(each > 1e-4 for each in earned), sum(each < -1e-4 for each in earned)
 
 
@@ -92,18 +94,32 @@ def main():
             if not len(index):
                 index.sync(collection.corpus, workers=core_count())
             judged = sorted(collection.judgments)
-            queries = {query: collection.queries[query] for query in random.Random(0).sample(judged, min(SAMPLED, len(judged)))}
+            queries = {
+                query: collection.queries[query] for query in random.Random(0).sample(judged, min(SAMPLED, len(judged)))
+            }
             rows.append((name, parent, collection, index, Sample(index, queries, collection.judgments, list(PRIOR))))
 
         def tuned(left_out):
-            kept = [(1 if name == parent else DERIVED_WEIGHT, sample) for name, parent, *_, sample in rows if parent != left_out]
+            kept = [
+                (1 if name == parent else DERIVED_WEIGHT, sample)
+                for name, parent, *_, sample in rows
+                if parent != left_out
+            ]
             return fitted(kept, PRIOR)
 
         folds, whole = {parent: tuned(parent) for parent in dict.fromkeys(row[1] for row in rows)}, tuned(None)
-        scores = ((name, *(ndcg(index, c, each) for each in (folds[parent], whole))) for name, parent, c, index, _ in rows)
+        scores = (
+            (name, *(ndcg(index, c, each) for each in (folds[parent], whole))) for name, parent, c, index, _ in rows
+        )
         print_table(["nDCG@10", "tuned without it", "tuned on all"], scores, 4)
-        spread = ([PRIOR[n] * 1.0, whole[n], *(f(each[n] for each in folds.values()) for f in (min, max))] for n in PRIOR)
-        print_table(["constant", "prior", "tuned on all", "lowest", "highest"], ([n, *row] for n, row in zip(PRIOR, spread, strict=True)), 2)
+        spread = (
+            [PRIOR[n] * 1.0, whole[n], *(f(each[n] for each in folds.values()) for f in (min, max))] for n in PRIOR
+        )
+        print_table(
+            ["constant", "prior", "tuned on all", "lowest", "highest"],
+            ([n, *row] for n, row in zip(PRIOR, spread, strict=True)),
+            2,
+        )
         if arguments.ablate:
             print_table(["constant", "earns", "collections helped", "hurt"], ablation(rows, folds), 4)
         if arguments.write:

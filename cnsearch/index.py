@@ -260,8 +260,7 @@ class Index:
         """
         if not 1 <= whole_number("size", size) <= limits.DOCUMENT_CHARACTERS:
             raise ArgumentError(
-                f"The size of a passage must be from 1 to {limits.DOCUMENT_CHARACTERS:,} "
-                f"characters, not {size}."
+                f"The size of a passage must be from 1 to {limits.DOCUMENT_CHARACTERS:,} characters, not {size}."
             )
         request = Request(_ranking(ranking), whole_number("limit", limit), where=where_node(where))
         return self._current().passages(question, request, int(size), _syntax(syntax))
@@ -270,7 +269,9 @@ class Index:
         """Other documents that are most like this one."""
         return self._current().similar(id, whole_number("limit", limit))
 
-    def explain(self, query: str, id: str, *, ranking: Ranking | None = None, syntax: bool | None = None) -> Explanation:
+    def explain(
+        self, query: str, id: str, *, ranking: Ranking | None = None, syntax: bool | None = None
+    ) -> Explanation:
         """Each term's share of a document's score, and the rule behind each compound."""
         return self._current().explain(query, id, _ranking(ranking), _syntax(syntax))
 

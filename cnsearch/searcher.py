@@ -23,8 +23,9 @@ from cnsearch.query.synonyms import Synonyms
 from cnsearch.query.words import Vocabulary
 from cnsearch.ranking.conditions import Conditions
 from cnsearch.ranking.constants import CONSTANTS
-from cnsearch.ranking.evidence import Evidence, rescored_count
-from cnsearch.ranking.retrieval import Entry, Ranked, Request, Rescoring, Retrieval
+from cnsearch.ranking.evidence import rescored_count
+from cnsearch.ranking.rescoring import rescored, weighed
+from cnsearch.ranking.retrieval import Ranked, Request, Retrieval
 from cnsearch.ranking.values import fold_key
 from cnsearch.ranking.weighting import Weighting
 from cnsearch.ranking.weights import Ranking, saturating_idf
@@ -36,7 +37,6 @@ from cnsearch.results.passages import Passage, best_passages
 from cnsearch.storage.commit import SYNONYMS, decoding
 from cnsearch.storage.segment import METADATA_COLUMN
 from cnsearch.storage.snapshot import LiveSegment, Snapshot
-from cnsearch.text.hanja import HANJA_RUN
 from cnsearch.text.normalize import normalize
 
 _PAGE_HITS = 20
@@ -84,7 +84,6 @@ class Searcher:
         self.snapshot = snapshot
         self.analyzer = analyzer
         self.segments: list[LiveSegment] = snapshot.segments
-        self._by_name = {live.entry.name: live.segment for live in self.segments}
 
     @cached_property
     def _synonyms(self) -> Synonyms:
@@ -106,7 +105,7 @@ class Searcher:
             raise ArgumentError(f"The query must be a string, not {type(query).__name__}.")
         if len(query) > limits.QUERY_CHARACTERS:
             raise ArgumentError(f"The query has {len(query):,} characters; the limit is {limits.QUERY_CHARACTERS:,}.")
-        vocabulary = Vocabulary(self.analyzer, self._synonyms, ranking.operator, HANJA_RUN.findall(query))
+        vocabulary = Vocabulary(self.analyzer, self._synonyms, ranking.operator, query)
         count = partial(self._count, Request(ranking, 0, where=where))
         word_by_word = ranking.weights == "binary"
         node, notice = parse(normalize(query), vocabulary, self.is_key, count, syntax=syntax, word_by_word=word_by_word)
@@ -119,6 +118,10 @@ class Searcher:
     def rank(self, retrieval: Retrieval, request: Request) -> tuple[Ranked, Weighting]:
         weighting = Weighting(request.ranking, retrieval.collection())
         return retrieval.rank(request, weighting), weighting
+
+    def ranked(self, retrieval: Retrieval, request: Request) -> tuple[Ranked, Weighting]:
+        """Both steps of the ranking."""
+        return rescored(retrieval, request, self.rank)
 
     def search(self, text: str, request: Request, offset: int = 0, syntax: bool | None = None) -> Results:
         query = self.parse(text, request.ranking, syntax, request.where)
@@ -137,27 +140,6 @@ class Searcher:
         with self.reading():
             return ranked.total()
 
-    def _evidence(self, retrieval: Retrieval, weighting: Weighting, entries: list[Entry]) -> tuple[Evidence, Rescoring]:
-        places = [(self._by_name[entry.segment], entry.number) for entry in entries]
-        evidence = Evidence(retrieval, weighting, places, [entry.score for entry in entries])
-        return evidence, Rescoring(evidence.share, dict(zip([e[2:4] for e in entries], evidence.scores(), strict=True)))
-
-    def ranked(self, retrieval: Retrieval, request: Request) -> tuple[Ranked, Weighting]:
-        """Both steps of the ranking."""
-        if not (count := rescored_count(retrieval.query, request.ranking)) or not request.depth:
-            return self.rank(retrieval, request)
-        by_score = Request(request.ranking, count, where=request.where)
-        ranked, weighting = self.rank(retrieval, by_score if request.sort else request._replace(depth=max(request.depth, count)))
-        first, rest = ranked.entries[:count], ranked.entries[count:]
-        rescoring = self._evidence(retrieval, weighting, first)[1]
-        if request.sort:
-            return self.rank(retrieval, request._replace(rescoring=rescoring))
-        scores = list(rescoring.scores.values())
-        scores += rescoring.others(np.array([entry.score for entry in rest])).tolist() if rest else []
-        entries = [Entry(score, *entry[1:]) for score, entry in zip(scores, ranked.entries, strict=True)]
-        entries.sort(key=lambda entry: (-entry[0], entry[1]))
-        return ranked._replace(entries=entries[: request.depth]), weighting
-
     def _hits(self, node: Node, request: Request, offset: int) -> tuple[list[Hit], Ranked]:
         hits = []
         with self.reading():
@@ -166,7 +148,7 @@ class Searcher:
             matcher = Matcher(self.analyzer, retrieval, weighting)
             for first in range(offset, len(ranked.entries), _PAGE_HITS):
                 entries = ranked.entries[first : first + _PAGE_HITS]
-                places = [(self._by_name[entry.segment], entry.number) for entry in entries]
+                places = retrieval.places(entries)
                 page = Highlights(self.snapshot.folder, matcher, places)
                 for at, (segment, number) in enumerate(places):
                     score, name = entries[at][:2]
@@ -181,7 +163,7 @@ class Searcher:
             retrieval = Retrieval(self.segments, node)
             depth = max(2 * request.depth, int(CONSTANTS["rescored"]))
             ranked, weighting = self.ranked(retrieval, request._replace(depth=depth))
-            places = [(self._by_name[entry.segment], entry.number) for entry in ranked.entries]
+            places = retrieval.places(ranked.entries)
             matcher, scores = Matcher(self.analyzer, retrieval, weighting), [entry.score for entry in ranked.entries]
             return list(islice(best_passages(matcher, places, scores, request.depth, size), request.depth))
 
@@ -214,7 +196,7 @@ class Searcher:
         with self.reading():
             retrieval = Retrieval(self.segments, node)
             ranked, weighting = self.rank(retrieval, Request(ranking, rescored_count(node, ranking)))
-            evidence, rescoring = self._evidence(retrieval, weighting, ranked.entries)
+            evidence, rescoring = weighed(retrieval, weighting, ranked.entries)
             scorer = next(scorer for other, scorer in retrieval.scorers(weighting) if other is live)
             values, found = scorer.evaluate(node, is_top=True)
             own, place = float(values[number] * found[number]), (live.entry.name, number)
@@ -251,7 +233,9 @@ class Searcher:
         # A slip may have many weak hits through its bigrams. What counts is that a hit has a word that was meant.
         node = self.parse(found, request.ranking, syntax, request.where).node
         words = Group("or", tuple(filter(None, map(query.vocabulary.words, meant))))
-        finds = node and self._count(Request(request.ranking, 0, where=request.where), Group("and", (node, Required(words))))
+        finds = node and self._count(
+            Request(request.ranking, 0, where=request.where), Group("and", (node, Required(words)))
+        )
         return found if finds else None
 
     def within(self, where: Node | None) -> list[LiveSegment]:

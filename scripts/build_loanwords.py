@@ -80,7 +80,9 @@ def candidates(texts):
     running = [bare(word) for text in texts for word in re.findall("[가-힣]{2,}", text)]
     counts = Counter(running)
     vector, near = vectors(running, counts), cache(confused)
-    loanwords = [w for w, count in counts.items() if count >= COMMON and len(w) <= 8 and odds(w) > (-1 if w in known else 2)]
+    loanwords = [
+        w for w, count in counts.items() if count >= COMMON and len(w) <= 8 and odds(w) > (-1 if w in known else 2)
+    ]
     attested, rows = counts.keys() | known, []
     for word in loanwords:
         further = {second for first in near(word) for second in confused(first)} if word in known else set()
@@ -106,7 +108,11 @@ def is_one_word(row, neighbours):
         return True
     # A few occurrences give a low likeness even for the same word, and two common words of one topic give a high one.
     needed = 0.12 + 0.04 * log(max(other_count, 1)) + 0.1 * (not is_near) + 0.1 * (odds < 1.5)
-    needed += 0.1 * (not is_known) + 0.15 * (not is_other_known and other_count < 3) + min(0.1 * neighbours + 0.1, 0.6) * min(other_count / 80, 1)
+    needed += (
+        0.1 * (not is_known)
+        + 0.15 * (not is_other_known and other_count < 3)
+        + min(0.1 * neighbours + 0.1, 0.6) * min(other_count / 80, 1)
+    )
     return likeness > needed and other_count + is_other_known + is_near > 1
 
 

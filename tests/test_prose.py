@@ -65,7 +65,9 @@ def test_without_syntax_all_is_words(index):
 
 
 def test_and_puts_documents_with_both_words_first():
-    index = index_of("방수 " * 9, "시계. " * 9, "방수가 되고 " + "여러 가지 다른 말과 " * 60 + "시계도 있다", *["시계"] * 30)
+    index = index_of(
+        "방수 " * 9, "시계. " * 9, "방수가 되고 " + "여러 가지 다른 말과 " * 60 + "시계도 있다", *["시계"] * 30
+    )
     assert index.search("방수 AND 시계")[0].id == "2"
 
 

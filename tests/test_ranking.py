@@ -74,7 +74,10 @@ def test_default_weights_worked_by_hand():
 def test_a_frequency_past_one_byte_is_exact_before_and_after_a_merge():
     index = index_of("사과. " * 700 + "포도. " * 300, "수박.")
     for _ in range(2):
-        assert {t.term: t.frequency for t in index.explain("사과. 포도.", "0").terms if t.term} == {"사과": 700, "포도": 300}
+        assert {t.term: t.frequency for t in index.explain("사과. 포도.", "0").terms if t.term} == {
+            "사과": 700,
+            "포도": 300,
+        }
         index.add([Document("1", "참외.")])
         index.merge()
 
@@ -164,9 +167,14 @@ def abstracts():
 )
 def test_with_evidence_pages_continue_and_explain_gives_the_whole_score(request, name, query, kinds, sort):
     index = request.getfixturevalue(name)
-    full, rescored = index.search(query, 999, sort=sort), CONSTANTS["feedback_rescored" if "feedback" in kinds else "rescored"]
+    full, rescored = (
+        index.search(query, 999, sort=sort),
+        CONSTANTS["feedback_rescored" if "feedback" in kinds else "rescored"],
+    )
     assert len(full) > rescored
-    assert [hit for offset in range(0, len(full), 7) for hit in index.search(query, 7, offset=offset, sort=sort)] == full
+    assert [
+        hit for offset in range(0, len(full), 7) for hit in index.search(query, 7, offset=offset, sort=sort)
+    ] == full
     assert full == sorted(index.search(query, 999), key=lambda hit: hit.metadata.get(sort, 0))
     for hit in full[::9]:
         terms = index.explain(query, hit.id).terms

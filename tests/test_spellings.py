@@ -25,7 +25,9 @@ def kind(*rules):
 
 @cache
 def sample_words():
-    morphemes = [m for d in sorted(cnsearch.read(SAMPLES), key=lambda d: d.id) for m in cnsearch.analyze(d.text).morphemes]
+    morphemes = [
+        m for d in sorted(cnsearch.read(SAMPLES), key=lambda d: d.id) for m in cnsearch.analyze(d.text).morphemes
+    ]
     counts = Counter((m.form, m.tag) for m in morphemes)
     english = re.findall(r"\b[a-z]{5,8}\b", " ".join(p.read_text("utf-8") for p in sorted(SAMPLES.glob("english/*"))))
     english = [word for word in sorted(set(english)) if cnsearch.analyze(f"the {word}").morphemes[1].tag == "N"]
@@ -90,7 +92,9 @@ def loanword(chance):
 
 @kind("conjugations")
 def irregular_verb(chance):
-    forms = "놀다/놉니다 팔다/팝니다 알다/압니다 멀다/멉니다 울다/웁니다 길다/깁니다 밀다/밉니다 열다/여세요 슬프다/슬퍼요"
+    forms = (
+        "놀다/놉니다 팔다/팝니다 알다/압니다 멀다/멉니다 울다/웁니다 길다/깁니다 밀다/밉니다 열다/여세요 슬프다/슬퍼요"
+    )
     plain, polite = chance.choice(forms.split()).split("/")
     return f"동생이 {polite}", "오늘 회의 일정", plain, None
 
@@ -104,7 +108,9 @@ def name(chance):
 
 @kind("one_syllable")
 def one_syllable(chance):
-    word, syllable = chance.choice(["쌀국수/쌀", "간암/암", "들꽃/꽃", "찰떡/떡", "콩나물/콩", "꿀벌/꿀", "배가/배"]).split("/")
+    word, syllable = chance.choice(
+        ["쌀국수/쌀", "간암/암", "들꽃/꽃", "찰떡/떡", "콩나물/콩", "꿀벌/꿀", "배가/배"]
+    ).split("/")
     return f"오늘 {word} 이야기", "오늘 회의 이야기", syllable, None
 
 
@@ -130,7 +136,13 @@ def number_and_unit(chance):
 @kind("dates", "other_formats")
 def date_formats(chance):
     day = date(2020, 1, 1) + timedelta(chance.randrange(2000))
-    forms = "{0.year}년 {0.month}월 {0.day}일", "{0:%Y-%m-%d}", "{0.year}. {0.month}. {0.day}.", "{0:%Y%m%d}", "{0:%Y/%m/%d}"
+    forms = (
+        "{0.year}년 {0.month}월 {0.day}일",
+        "{0:%Y-%m-%d}",
+        "{0.year}. {0.month}. {0.day}.",
+        "{0:%Y%m%d}",
+        "{0:%Y/%m/%d}",
+    )
     written, typed = chance.sample(forms, 2)
     return f"마감 {written.format(day)}", f"마감 {written.format(day + timedelta(40))}", typed.format(day), ""
 
@@ -156,14 +168,19 @@ def phone_number(chance):
 
 @kind("amounts")
 def amount(chance):
-    (a, b), (unit, size) = chance.sample(range(2, 10), 2), chance.choice([("만", 10**4), ("억", 10**8), ("천만", 10**7)])
+    (a, b), (unit, size) = (
+        chance.sample(range(2, 10), 2),
+        chance.choice([("만", 10**4), ("억", 10**8), ("천만", 10**7)]),
+    )
     written, typed = chance.sample([lambda n: f"{n}{unit}원", lambda n: f"{n * size:,}원"], 2)
     return f"회비는 {written(a)}입니다", f"회비는 {written(b)}입니다", typed(a), ""
 
 
 @kind("hanja_as_written")
 def homophones(chance):
-    reading, characters = chance.choice([row for row in data_rows("hanja.tsv") if len(row[0]) == 1 and len(row[1]) > 30])
+    reading, characters = chance.choice(
+        [row for row in data_rows("hanja.tsv") if len(row[0]) == 1 and len(row[1]) > 30]
+    )
     a, b = chance.sample([each for each in characters.split() if len(each) == 1 and each < "\uf900"], 2)
     assert read_hanja(a) == read_hanja(b), reading
     return f"그 {a}學 이야기를 오래 했다", f"그 {b}學 이야기", f"{a}學", None
@@ -197,7 +214,8 @@ def test_new_cases(name):
 
 
 @pytest.mark.parametrize(
-    ("exact", "variant"), [("메세지", "메시지"), ("메시지", "메세지"), ("opensource", "open source"), ("5만원", "50,000원")]
+    ("exact", "variant"),
+    [("메세지", "메시지"), ("메시지", "메세지"), ("opensource", "open source"), ("5만원", "50,000원")],
 )
 def test_the_exact_spelling_ranks_first_even_if_the_variant_is_rarer(exact, variant):
     index = index_of(f"오늘 {variant} 안내", *[f"오늘 {exact} 안내"] * 5, "다른 글")
@@ -205,7 +223,9 @@ def test_the_exact_spelling_ranks_first_even_if_the_variant_is_rarer(exact, vari
     assert "0" in found(index, f"+{exact}")
 
 
-@pytest.mark.parametrize(("query", "text"), [("커피", "카피"), ("버스", "보스"), ("야당", "여당"), ("광고", "관광\n\n고속")])
+@pytest.mark.parametrize(
+    ("query", "text"), [("커피", "카피"), ("버스", "보스"), ("야당", "여당"), ("광고", "관광\n\n고속")]
+)
 def test_other_words_are_no_variants(query, text):
     assert not found(index_of(f"오늘 {text} 안내"), query)
 

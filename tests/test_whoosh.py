@@ -84,7 +84,9 @@ def test_bulk_writing_gives_the_postings_of_whooshs_writer(texts):
             writer.add_document(**dict.fromkeys(kinds, text))
 
     def postings(reader):
-        return [(field, term, number, weight) for field, term, number, weight, _ in reader.iter_postings() if field in kinds]
+        return [
+            (field, term, number, weight) for field, term, number, weight, _ in reader.iter_postings() if field in kinds
+        ]
 
     assert postings(ours.reader()) == postings(stock.reader())
 

@@ -9,7 +9,14 @@ import typer
 from typer.core import TyperCommand
 
 from cnsearch.cli import options as o
-from cnsearch.cli.results import DEFAULT_INDEX, DEFAULT_LIMIT, DEFAULT_PASSAGES, open_index, print_passages, print_results
+from cnsearch.cli.results import (
+    DEFAULT_INDEX,
+    DEFAULT_LIMIT,
+    DEFAULT_PASSAGES,
+    open_index,
+    print_passages,
+    print_results,
+)
 from cnsearch.cli.terminal import console, counted, note, print_json, print_line
 
 _EXCLUDED = re.compile(r"-(?:[^\0-\x7f]|[A-Za-z]{2})")
@@ -46,7 +53,9 @@ def search(
     weights: o.WeightsOption = o.Weights.SATURATING,
     syntax: o.Syntax = None,
     passages: Annotated[bool, typer.Option("--passages", help="Show the passages that answer, not documents.")] = False,
-    size: Annotated[int | None, typer.Option(metavar="N", help="The most characters in a passage; 500 by default.")] = None,
+    size: Annotated[
+        int | None, typer.Option(metavar="N", help="The most characters in a passage; 500 by default.")
+    ] = None,
     json: o.Json = False,
     cluster: o.Cluster = None,
 ) -> None:
@@ -62,13 +71,17 @@ def search(
     with open_index(index, cluster) as opened:
         if passages:
             count, length = DEFAULT_PASSAGES if limit is None else limit, 500 if size is None else size
-            print_passages(opened.passages(" ".join(query), count, length, ranking=ranking, syntax=bool(syntax)), json=json)
+            print_passages(
+                opened.passages(" ".join(query), count, length, ranking=ranking, syntax=bool(syntax)), json=json
+            )
             return
         limit = DEFAULT_LIMIT if limit is None else limit
         keys = count_by or []
         if unknown := [key for key in (*keys, *([sort.removeprefix("-")] if sort else [])) if not opened.has_key(key)]:
             note(f"No document has the key {unknown[0]}; `cnsearch info` lists the keys.", "Warning")
-        results = opened.search(" ".join(query), limit, offset=offset, sort=sort, count_by=keys, ranking=ranking, syntax=syntax)
+        results = opened.search(
+            " ".join(query), limit, offset=offset, sort=sort, count_by=keys, ranking=ranking, syntax=syntax
+        )
         print_results(results, offset, json=json)
 
 

@@ -84,7 +84,10 @@ def show_passages(out: Console, passages: list[Passage]) -> None:
         names = dict.fromkeys(filter(None, (passage.title, passage.heading)))
         title = Text(safe(" > ".join(names)) or _place(passage, width - 7), "bold")
         title.truncate(width - 7, overflow="ellipsis", pad=True)
-        out.print(Text.assemble((f"{number}".ljust(len(indent)), "cyan"), title, (f"  {passage.score:.3f}", "dim")), soft_wrap=True)
+        out.print(
+            Text.assemble((f"{number}".ljust(len(indent)), "cyan"), title, (f"  {passage.score:.3f}", "dim")),
+            soft_wrap=True,
+        )
         place = _place(passage, width if out.is_terminal else 10_000)
         out.print(Text(f"{indent}{place}  [{passage.start}:{passage.end}]", "green"), soft_wrap=True)
         for line in marked(passage.text, passage.spans).wrap(out, width, overflow="fold"):

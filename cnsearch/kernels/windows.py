@@ -39,7 +39,9 @@ def sentence_scores(
     scores = np.zeros(len(middles))
     for before, after, factor in reaches.tolist():
         lows = np.clip(middles.searchsorted(2 * (characters[units + 1] - int(after))), firsts[owners], units)
-        highs = np.clip(middles.searchsorted(2 * (characters[units] + int(before)), "right"), units + 1, firsts[owners + 1])
+        highs = np.clip(
+            middles.searchsorted(2 * (characters[units] + int(before)), "right"), units + 1, firsts[owners + 1]
+        )
         lows = np.where(follows, np.maximum(lows, np.roll(highs, 1)), lows)
         counts = np.maximum(highs - lows, 0)
         np.add.at(scores, ranges(lows, counts), np.repeat(own * factor, counts))
@@ -62,7 +64,13 @@ def _edges(characters: list[int], kinds: list[int], size: int) -> list[int]:
 
 
 def best_windows(
-    scores: _Values, firsts: _Numbers, characters: _Numbers, kinds: NDArray[np.uint8], size: int, each: int, spread: float
+    scores: _Values,
+    firsts: _Numbers,
+    characters: _Numbers,
+    kinds: NDArray[np.uint8],
+    size: int,
+    each: int,
+    spread: float,
 ) -> list[Window]:
     """For each document, up to ``each`` windows that do not overlap, with the greatest odds first.
 
@@ -114,7 +122,10 @@ def marked(
         runs: list[list[int]] = []
         for position, size, term in sorted(rows[:, [2, 3, 0]].tolist()):
             if runs and position - low < runs[-1][1]:
-                runs[-1][1:] = max(runs[-1][1], position - low + size), fragments[term] * (runs[-1][2] == fragments[term])
+                runs[-1][1:] = (
+                    max(runs[-1][1], position - low + size),
+                    fragments[term] * (runs[-1][2] == fragments[term]),
+                )
             else:
                 runs.append([position - low, position - low + size, fragments[term]])
         marks.append(([(a, b) for a, b, kind in runs if not kind], [(a, b) for a, b, kind in runs if kind]))

@@ -87,7 +87,9 @@ def sentence_scores(found: Any, weights: Any, firsts: Any, letters: Any, charact
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def _sum_odds(score: cython.p_double, count: cython.Py_ssize_t, spread: cython.double, sums: cython.p_double) -> cython.double:
+def _sum_odds(
+    score: cython.p_double, count: cython.Py_ssize_t, spread: cython.double, sums: cython.p_double
+) -> cython.double:
     """Fills ``sums`` with the odds before each sentence, and returns the highest score."""
     highest: cython.double = score[0]
     at: cython.Py_ssize_t

@@ -96,7 +96,7 @@ class _Parser:
             return self.query(vocabulary, ")")
         if item.kind == "quoted":
             phrase = vocabulary.phrase(item.text, item.slop)
-            return phrase and Required(phrase, vocabulary.words(item.text))
+            return phrase and Required(phrase, vocabulary.quoted_words(item.text))
         prefix = STARRED.fullmatch(item.text)
         return vocabulary.prefix(prefix[1]) if prefix else vocabulary.words(item.text)
 

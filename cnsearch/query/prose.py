@@ -10,8 +10,12 @@ from cnsearch.query.nodes import Node, Required
 from cnsearch.query.parser import InvalidSyntaxError, or_as_copied, syntax_of, tree_of
 from cnsearch.query.words import Vocabulary
 
-NOTHING_AS_SYNTAX = "No document matches the query as written, so its quotation marks and signs were read as plain text."
-FEW_AS_SYNTAX = "Few documents match this long text as written, so its quotation marks and signs were read as plain text."
+NOTHING_AS_SYNTAX = (
+    "No document matches the query as written, so its quotation marks and signs were read as plain text."
+)
+FEW_AS_SYNTAX = (
+    "Few documents match this long text as written, so its quotation marks and signs were read as plain text."
+)
 PUNCTUATION = "The query looks like a sentence, so its signs were read as punctuation."
 CAPITALS = "The query is all in capitals and documents have it as it stands, so NOT was read as a word."
 
@@ -106,7 +110,11 @@ def parse(
         if relaxed in (None, items) or (strictly := count(parsed.node) if parsed.node else 0) >= enough:
             return parsed
         node = tree(relaxed or [])
-        return Parsed(node, FEW_AS_SYNTAX if strictly else NOTHING_AS_SYNTAX) if node and count(node) > strictly else parsed
+        return (
+            Parsed(node, FEW_AS_SYNTAX if strictly else NOTHING_AS_SYNTAX)
+            if node and count(node) > strictly
+            else parsed
+        )
     return Parsed(vocabulary.words(text, conditions=word_by_word))
 
 

@@ -1,7 +1,6 @@
 """Which tokens of the stream a query asks for."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cnsearch.analysis.analyzer import Analyzer, Token
@@ -9,6 +8,7 @@ from cnsearch.analysis.fields import GRAM, NOUN, WORD
 from cnsearch.analysis.spellings import respellings
 from cnsearch.analysis.spellings.kinds import KEYWORDS, Respelling, Typed, Word
 from cnsearch.tagging.language import Morpheme, language
+from cnsearch.text.hanja import HANJA_RUN
 from cnsearch.text.normalize import Span, normalize
 
 _WORD = re.compile("[가-힣]+|[A-Za-z0-9]+")
@@ -31,7 +31,7 @@ def is_code(token: Token) -> bool:
     return not token.term.isalpha() and not token.term.isdigit()
 
 
-def _typed(text: str, morphemes: list[tuple[Morpheme, Span]]) -> Typed:
+def _typed(text: str, morphemes: list[tuple[Morpheme, Span]], query: str) -> Typed:
     words, at = [], 0
     for match in _WORD.finditer(text):
         start, end = match.span()
@@ -41,7 +41,8 @@ def _typed(text: str, morphemes: list[tuple[Morpheme, Span]]) -> Typed:
         while at < len(morphemes) and morphemes[at][1][0] < end:
             at += 1
         words.append(Word(match[0], start, end, morphemes[first:at]))
-    return Typed(text, words, len(text.split(None, KEYWORDS)) <= KEYWORDS and "?" not in text)
+    count = len(query.split(None, KEYWORDS))
+    return Typed(text, words, count <= KEYWORDS and "?" not in query, count == 1)
 
 
 def _widen(nominal: bytearray, typed: Typed) -> None:
@@ -67,10 +68,10 @@ def _is_telling(token: Token, nominal: bytearray, text: str) -> bool:
     return bool(nominal[start] and nominal[end - 1]) or is_code(token) or len(term) < end - start
 
 
-def read(analyzer: Analyzer, text: str, hanja: Sequence[str] = ()) -> Reading:
-    """``hanja`` are the runs of Hanja that were typed, whose readings the text may hold."""
+def read(analyzer: Analyzer, text: str, query: str) -> Reading:
+    """``text`` is a normalised part of the ``query``."""
     written = text
-    for run in hanja:
+    for run in HANJA_RUN.findall(query):
         written = written.replace(normalize(run), run, 1)
     tokens: list[Token] = []
     surface: list[Token] = []
@@ -92,7 +93,7 @@ def read(analyzer: Analyzer, text: str, hanja: Sequence[str] = ()) -> Reading:
                 if token.field == NOUN:
                     nominal[token.start : token.end] = b"\1" * (token.end - token.start)
     morphemes.sort(key=lambda item: item[1][0])
-    typed = _typed(text, morphemes)
+    typed = _typed(text, morphemes, query)
     _widen(nominal, typed)
     numbers = {token.term for token in tokens if token.field == WORD}
     grams = [t for t in surface if _is_telling(t, nominal, text) or (t.term.isdigit() and t.term not in numbers)]

@@ -1,7 +1,6 @@
 """The terms and conditions that a run of query words stands for."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 
@@ -33,7 +32,7 @@ class Vocabulary:
     _analyzer: Analyzer
     _synonyms: Synonyms
     operator: Operator
-    _hanja: Sequence[str] = ()
+    _query: str
     _title_only: bool = False
     _excluding: bool = False
     _readings: dict[str, Reading] = field(default_factory=dict)
@@ -41,7 +40,7 @@ class Vocabulary:
     def reading(self, text: str) -> Reading:
         """The parts of one query often ask about the same text."""
         if text not in self._readings:
-            self._readings[text] = read(self._analyzer, text, self._hanja)
+            self._readings[text] = read(self._analyzer, text, self._query)
         return self._readings[text]
 
     def titles(self) -> "Vocabulary":
@@ -71,6 +70,16 @@ class Vocabulary:
         if rest:
             parts.append(self._flat(reading, rest, conditions=conditions or bool(parts)))
         return Group(self.operator, tuple(parts)) if len(parts) > 1 else next(iter(parts), None)
+
+    def quoted_words(self, text: str) -> Node | None:
+        """What scores a phrase. The phrase itself decides the hits, so no clue is worth reading positions for."""
+        reading = self.reading(text)
+        cheap = [each for each in reading.respellings if each.field != PHRASE]
+        return (
+            weighted_words(reading, reading.tokens, cheap, None, title_only=self._title_only)
+            if reading.tokens
+            else None
+        )
 
     def _flat(self, reading: Reading, tokens: list[Token], *, conditions: bool = True) -> Words:
         respellings = [] if self._excluding else reading.respellings

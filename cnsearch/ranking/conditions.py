@@ -6,7 +6,20 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.query.nodes import Either, Group, Has, Near, Node, Not, Otherwise, Phrase, Preferred, Required, Where, Words
+from cnsearch.query.nodes import (
+    Either,
+    Group,
+    Has,
+    Near,
+    Node,
+    Not,
+    Otherwise,
+    Phrase,
+    Preferred,
+    Required,
+    Where,
+    Words,
+)
 from cnsearch.ranking.columns import metadata_column
 from cnsearch.ranking.phrases import matches
 from cnsearch.storage.segment import Segment

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from cnsearch.analysis.fields import NOUN, TITLE, TITLE_GRAM, WORD
 from cnsearch.kernels.layout import OWNER, POSITION, TERM
 from cnsearch.kernels.scoring import densest
-from cnsearch.query.nodes import Either, Group, Node, Otherwise, Required, Words, sought
+from cnsearch.query.nodes import Either, Group, Near, Node, Otherwise, Phrase, Required, Words, sought
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.feedback import common_words
 from cnsearch.ranking.layout import Place
@@ -51,33 +51,37 @@ def _is_plain(node: Node | None) -> bool:
     match node:
         case Group("and", children) | Either(children):
             return all(map(_is_plain, children))
+        case Required(Phrase() | Near() | Either(), _):
+            return False
         case Otherwise(child, _) | Required(_, child):
             return _is_plain(child)
     return node is None or isinstance(node, Words)
 
 
-def _is_english(node: Node) -> bool:
+def is_english_query(node: Node) -> bool:
     words = [text for each in sought(node) if isinstance(each, Words) for field, text in each.terms if field == NOUN]
     return len(words) > 1 and all(map(is_english, words))
 
 
 def rescored_count(node: Node, ranking: Ranking) -> int:
-    """None for a query with Boolean operators, or another model than the default: there the formulas alone decide."""
+    """None for a query with Boolean operators or phrases, or for another model than the default."""
     if not is_default_model(ranking) or not _is_plain(node):
         return 0
-    return int(CONSTANTS["feedback_rescored" if _is_english(node) else "rescored"])
+    return int(CONSTANTS["feedback_rescored" if is_english_query(node) else "rescored"])
 
 
 class Evidence:
     """``places`` are the first hits, best first, and ``scores`` theirs so far."""
 
-    def __init__(self, retrieval: Retrieval, weighting: Weighting, places: Sequence[Place], scores: Sequence[float]) -> None:
+    def __init__(
+        self, retrieval: Retrieval, weighting: Weighting, places: Sequence[Place], scores: Sequence[float]
+    ) -> None:
         self._retrieval, self._weighting, self._places = retrieval, weighting, places
         self._gains = [score * (2 - score) for score in scores]
         self.base = weighting.node(retrieval.query) ** 2
         """q² of the query itself."""
         self.operands: list[Operand] = []
-        if self.base and places and retrieval.has_positions:
+        if self.base and retrieval.has_positions:
             self._gather()
 
     def _gather(self) -> None:
@@ -85,7 +89,7 @@ class Evidence:
         weights = self._weighting.sought(retrieval.query, retrieval.rows)
         fields = [field for field, _ in retrieval.terms]
         in_text = [0 if field in (TITLE, TITLE_GRAM) else q for field, q in zip(fields, weights.tolist(), strict=True)]
-        unit, in_english = sum(in_text) or self.base, _is_english(retrieval.query)
+        unit, in_english = sum(in_text) or self.base, is_english_query(retrieval.query)
         nearness = field_weight(ranking, NEARNESS) * (fields.count(NOUN) + fields.count(WORD) > 1)
         nearness *= CONSTANTS["english_nearness"] if in_english else 1
         least = CONSTANTS["least_near_share"] * unit if nearness else inf
@@ -118,7 +122,7 @@ class Evidence:
             self.operands.append(Operand(LABEL, "", weight, 1.0 * (has[needed].all(axis=0) & has[labels].any(axis=0))))
 
     def _lengths(self, field: str) -> NDArray[np.int64]:
-        row = self._places[0][0].fields.index(field)
+        row = self._retrieval.segments[0].segment.fields.index(field)
         return np.array([segment.lengths.item(row, number) for segment, number in self._places])
 
     def _add_feedback(self, weight: float) -> None:

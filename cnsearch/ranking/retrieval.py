@@ -49,7 +49,9 @@ class Request(NamedTuple):
     count_by: tuple[str, ...] = ()
     where: Node | None = None
     """The caller's filter. It stands outside the query, so that no query text can widen it."""
-    rescoring: "Rescoring | None" = None
+    best: int = 0
+    """With ``sort``, how many of the highest scores to report too."""
+    rescoring: Rescoring | None = None
 
 
 class Entry(NamedTuple):
@@ -65,6 +67,7 @@ class Ranked(NamedTuple):
     """The number of hits in each segment, or a way to count them: that reads postings which ranking skips."""
     entries: list[Entry]
     counts: dict[str, Counter[str]]
+    best: list[float]
 
     def total(self) -> int:
         return sum([total if isinstance(total, int) else total() for total in self.totals])
@@ -81,8 +84,10 @@ def combine_collections(parts: Sequence[Collection]) -> Collection:
 def combine_ranked(parts: Iterable[Ranked], request: Request) -> Ranked:
     """Ties break by id, so the order does not depend on how documents fall into segments."""
     totals, entries, counts = [], [], {key: Counter[str]() for key in request.count_by}
+    best: list[float] = []
     for part in parts:
         totals += part.totals
+        best += part.best
         entries += part.entries
         for key, more in part.counts.items():
             counts[key].update(more)
@@ -91,7 +96,7 @@ def combine_ranked(parts: Iterable[Ranked], request: Request) -> Ranked:
         valued = [entry for entry in entries if entry.sort_key]
         valued.sort(key=lambda entry: entry.sort_key or (), reverse=request.sort.startswith("-"))
         entries = valued + [entry for entry in entries if not entry.sort_key]
-    return Ranked(totals, entries[: request.depth], counts)
+    return Ranked(totals, entries[: request.depth], counts, sorted(best, reverse=True)[: request.best])
 
 
 class Found(NamedTuple):
@@ -126,6 +131,10 @@ class Retrieval:
 
     def lookup(self, segment: Segment) -> Lookup:
         return self.found(segment).lookup
+
+    def places(self, entries: Iterable[Entry]) -> list[Place]:
+        by_name = {live.entry.name: live.segment for live in self.segments}
+        return [(by_name[entry[2]], entry[3]) for entry in entries]
 
     @property
     def has_positions(self) -> bool:
@@ -189,6 +198,11 @@ class Retrieval:
         depth, floor = (segment.count, 0) if request.sort or request.count_by else (request.depth, floor)
         numbers, scores, total = scorer.hits(self.query, allowed, depth, floor)
         counts = {key: any_column(segment, key).count(numbers) for key in request.count_by}
+        best = (
+            (np.partition(scores, -request.best)[-request.best :] if len(scores) > request.best else scores).tolist()
+            if request.best
+            else []
+        )
         if request.rescoring:
             scores = request.rescoring.others(scores)
             own = {n: score for (name, n), score in request.rescoring.scores.items() if name == live.entry.name}
@@ -206,7 +220,7 @@ class Retrieval:
                 entry._replace(sort_key=sort_key(column.values[code])) if code < len(column.values) else entry
                 for entry, code in zip(entries, column.codes[numbers].tolist(), strict=True)
             ]
-        return Ranked([total], entries, counts)
+        return Ranked([total], entries, counts, best)
 
 
 def _orders(segment: Segment, numbers: Numbers, scores: Values, sort: str | None) -> Iterator[NDArray[Any]]:

@@ -44,8 +44,9 @@ class Weighting:
                     if term in words.variants:
                         count = max(count, containing.get(words.variants[term], 0))
                     for trait in traits.get(term, ()):
-                        factor *= CONSTANTS[trait]
-                    weights[term] = query_weight(ranking, factor, frequency, count, documents)
+                        factor *= is_on[trait] if trait in is_on else CONSTANTS[trait]
+                    if factor:
+                        weights[term] = query_weight(ranking, factor, frequency, count, documents)
         return self._terms[id(words)]
 
     def sought(self, query: Node, rows: Mapping[Term, int]) -> NDArray[np.float64]:

@@ -60,7 +60,12 @@ def excerpts(
     fill: bool,
 ) -> Iterator[Excerpt]:
     """With ``fill``, an excerpt starts at the first sentence with a match, and may end in the middle of a later one."""
-    firsts, characters, letters, kind = layout.firsts.tolist(), layout.characters.item, layout.letters.item, layout.kinds
+    firsts, characters, letters, kind = (
+        layout.firsts.tolist(),
+        layout.characters.item,
+        layout.letters.item,
+        layout.kinds,
+    )
     ranges, bounds = [], []
     for owner, low, anchor, high, _, _ in windows:
         first, last = firsts[owner], firsts[owner + 1]

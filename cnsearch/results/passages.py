@@ -60,4 +60,6 @@ def best_passages(
         reach, metadata = min(start, _HEADING_REACH), segment.metadata(number)
         heading = heading_before(segment.text(number, start - reach, start + _HEADING_LENGTH), reach)
         name, title, score = segment.id(number), segment.title(number), max(value, 0) / (max(value, 0) + scale / 2)
-        yield Passage(name, score, title, text, start, start + len(text), pdf_page(page, metadata), heading, spans, metadata)
+        yield Passage(
+            name, score, title, text, start, start + len(text), pdf_page(page, metadata), heading, spans, metadata
+        )

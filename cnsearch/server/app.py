@@ -48,7 +48,9 @@ def _add_routes(app: FastAPI, index: Index) -> None:
             if not index.has_key(key):
                 return refusal(400, f"No document has the key {key!r:.60} to sort or count by.")
         ranking = Ranking(p=p, operator=operator, weights=weights)
-        results = index.search(q, limit, offset=offset, sort=sort, count_by=count_by or (), ranking=ranking, syntax=syntax)
+        results = index.search(
+            q, limit, offset=offset, sort=sort, count_by=count_by or (), ranking=ranking, syntax=syntax
+        )
         return json_response(results.to_json())
 
     @app.get("/passages", response_model=schemas.Passages, operation_id="passages")

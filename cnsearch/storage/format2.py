@@ -91,7 +91,9 @@ class Located(Lookup):
         """Those of the ``chosen`` terms in the ascending documents ``numbers``, by term, document and position."""
         segment, keys = self._segment, self._keys
         entries = segment.entries(keys.placed) if keys.placed != keys.encoded else self._entries
-        found = postings.occurrences(segment.data, entries * (chosen & (self._entries[:, 0] > 0))[:, None], segment.widths, numbers)
+        found = postings.occurrences(
+            segment.data, entries * (chosen & (self._entries[:, 0] > 0))[:, None], segment.widths, numbers
+        )
         for row, (expansions, entries) in self._expanded.items():
             if len(unplaced := np.flatnonzero(entries[:, LENGTH] == 0)):
                 entries = entries.copy()

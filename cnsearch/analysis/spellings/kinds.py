@@ -28,6 +28,8 @@ class Typed(NamedTuple):
     text: str
     words: list[Word]
     is_keywords: bool
+    is_alone: bool
+    """Whether the whole query is one word. No other word can find the document then, so costlier rules apply."""
 
 
 class Respelling(NamedTuple):

@@ -45,16 +45,16 @@ def whole_nouns(typed: Typed) -> Iterator[Respelling]:
         if (last := morphemes[-1][0]).is_noun:
             continue
         yield Respelling(start, end, COMPOUND, (text,), "whole_noun")
-        has_particle = last.tag.startswith("J")
-        if len(text) > 2 and (len(typed.words) == 1 or not has_particle):
+        if typed.is_alone and len(text) > 2:
             yield Respelling(start, end, PHRASE, (text,), "as_typed", False)
-        if len(text) > 2 and (len(text) == 3 or not has_particle):
-            yield Respelling(start, end, PHRASE, tuple([text + each for each in _AFTER_A_NOUN]), "whole_noun")
+            yield Respelling(start, end, PHRASE, tuple([text + each for each in _AFTER_A_NOUN]), "whole_noun", False)
         for morpheme, (at, _) in morphemes:
             if morpheme.tag in _PREDICATE_TAGS and end - at > 1:
                 yield Respelling(at, end, NOUN, (typed.text[at:end],), "as_typed", False)
                 if at - start > 1 and morphemes[0][0].is_noun and morpheme.tag == "VCP":
-                    yield Respelling(start, end, PHRASE, (f"{typed.text[start:at]} {typed.text[at:end]}",), "whole_noun", False)
+                    yield Respelling(
+                        start, end, PHRASE, (f"{typed.text[start:at]} {typed.text[at:end]}",), "whole_noun", False
+                    )
 
 
 def _polite_forms(stem: str) -> Iterator[str]:
@@ -91,11 +91,11 @@ def conjugations(typed: Typed) -> Iterator[Respelling]:
     """살다 finds 삽니다 and 아프다 finds 아파요, and the other way round."""
     for text, start, end, morphemes in _keywords(typed):
         stems = dict.fromkeys(_stems(text))
-        if text[-1] == "다" and 1 < len(text) <= 5 and not stems and (len(typed.words) == 1 or len(morphemes) == 2):
+        if text[-1] == "다" and 1 < len(text) <= 5 and not stems and (typed.is_alone or len(morphemes) == 2):
             stems[text[:-1]] = None
         if stems:
             yield Respelling(start, end, WORD, tuple(stems), "conjugated", False)
-        if morphemes and morphemes[0][0].tag in ("VV", "VA") and not text.endswith("다"):
+        if typed.is_alone and morphemes and morphemes[0][0].tag in ("VV", "VA") and not text.endswith("다"):
             stems[morphemes[0][0].form] = None
         if forms := tuple([form for stem in stems if is_syllable(stem[-1]) for form in _polite_forms(stem)]):
             yield Respelling(start, end, PHRASE, forms, "conjugated", False)
@@ -107,6 +107,6 @@ def one_syllable(typed: Typed) -> Iterator[Respelling]:
         nouns = [morpheme for morpheme, _ in morphemes if morpheme.field]
         is_noun = len(nouns) == 1 and nouns[0].tag == "NNG" and nouns[0].form == text[0]
         if len(text) == 1 and not is_noun:
-            yield Respelling(start, start + 1, NOUN, (text,), "whole_noun" if len(typed.words) == 1 else "as_typed")
-        if (is_noun and not typed.text[:start][-1:].isdigit()) or len(typed.text.strip()) == 1:
+            yield Respelling(start, start + 1, NOUN, (text,), "whole_noun" if typed.is_alone else "as_typed")
+        if typed.is_alone and len(typed.words) == 1 and (is_noun or len(text) == 1):
             yield Respelling(start, start + 1, PHRASE, (text[0],), "inside_a_word", False)

@@ -14,9 +14,7 @@ _Terms = Iterator[tuple[str, str, int, int]]
 
 _ALPHANUMERIC = re.compile("[A-Za-z][A-Za-z]{1,59}+(?![A-Za-z])")
 _HUMP = re.compile("[A-Z]?[a-z]+|[A-Z]+(?:s(?![a-z])|(?![a-z]))")
-_MIXED = re.compile(
-    r"[A-Za-z0-9](?<![A-Za-z0-9].)(?:(?<=[0-9])[0-9]*+[A-Za-z]|(?<![0-9])[A-Za-z]*+[0-9])[A-Za-z0-9]*+"
-)
+_MIXED = re.compile(r"[A-Za-z0-9](?<![A-Za-z0-9].)(?:(?<=[0-9])[0-9]*+[A-Za-z]|(?<![0-9])[A-Za-z]*+[0-9])[A-Za-z0-9]*+")
 _LETTERS_OR_DIGITS = re.compile("[a-z]+|[0-9]+")
 _MOST_PIECES = 4
 """A hash or a serial number has more, and they mean nothing."""
@@ -25,7 +23,8 @@ _NUMBER_AND_UNIT = re.compile(r"(?<![a-z0-9])(?=([0-9.]*[0-9] [a-z]+|[a-z]+ [0-9
 _SHORTEST_JOINED = 5
 _ONE_LETTER_PREFIXES = "eitxu"
 _TITLE_WORDS = 6
-_KOREAN_FUNCTION_TAGS = ("NP", "MAJ", "MM", "IC")
+_KOREAN_FUNCTION_TAGS = ("NP", "MAJ", "IC")
+_QUESTION_WORDS = ("어", "누", "무", "뭐", "언", "얼")
 
 
 def _humps(text: str) -> Iterator[list[re.Match[str]]]:
@@ -97,7 +96,9 @@ def function_words(typed: Typed) -> Iterator[Respelling]:
     is_function = [
         bool(closed_class(word.text)) and word.text.isalpha()
         if word.text.isascii()
-        else typed.is_keywords and bool(word.morphemes) and word.morphemes[0][0].tag in _KOREAN_FUNCTION_TAGS
+        else typed.is_keywords
+        and not word.text.startswith(_QUESTION_WORDS)
+        and any(morpheme.tag in _KOREAN_FUNCTION_TAGS for morpheme, _ in word.morphemes[:1])
         for word in typed.words
     ]
     for at, (first, second) in enumerate(pairwise(typed.words)):

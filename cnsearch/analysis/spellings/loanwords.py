@@ -19,12 +19,22 @@ from cnsearch.text.resources import DATA
 # Each is two ways to write a sound, as keystrokes, and a condition on what follows.
 _CONSONANT = "(?![ㅏ-ㅣ])"
 _CONFUSIONS = [
-    *((a, b, "") for a, b in "ㅔㅣ ㅐㅔ ㅏㅐ ㅏㅓ ㅗㅓ ㅓㅔ ㅓㅣ ㅡㅣ ㅜㅠ ㅓㅕ ㅗㅛ ㅏㅑ ㅑㅛ ㅑㅕ ㅔㅖ ㅕㅛ ㅓㅜ".split()),  # noqa: SIM905
+    *(
+        (a, b, "")
+        for a, b in "ㅔㅣ ㅐㅔ ㅏㅐ ㅏㅓ ㅗㅓ ㅓㅔ ㅓㅣ ㅡㅣ ㅜㅠ ㅓㅕ ㅗㅛ ㅏㅑ ㅑㅛ ㅑㅕ ㅔㅖ ㅕㅛ ㅓㅜ".split()
+    ),  # noqa: SIM905
     *((a, b, "(?=[ㅏ-ㅣ])") for a, b in "ㄱㅋ ㄱㄲ ㅋㄲ ㄷㄸ ㅌㄸ ㅂㅃ ㅍㅃ ㅅㅆ ㅈㅉ ㅈㅊ".split()),  # noqa: SIM905
     *((a, b, _CONSONANT) for a, b in (("ㅅ", "ㅌㅡ"), ("ㅅ", "ㅊㅡ"), ("ㅂ", "ㅍㅡ"), ("ㄱ", "ㅋㅡ"), ("ㅂ", "ㅂㅡ"))),
     *((a, b, _CONSONANT) for a, b in (("ㄱ", "ㅋ"), ("ㅂ", "ㅍ"), ("ㅅ", "ㅌ"), ("ㅊㅡ", "ㅌㅡ"), ("ㅅ", ""))),
     *(("ㅎㅜ", "ㅍㅡ", ""), ("ㅎㅗㅏ", "ㅍㅏ", ""), ("ㅎㅜㅣ", "ㅍㅣ", ""), ("ㅎㅜㅔ", "ㅍㅔ", "")),
-    *(("ㅜㅣ", "ㅣ", ""), ("ㅜㅣ", "ㅜ", ""), ("ㅜㅔ", "ㅖ", ""), ("ㅜㅔ", "ㅔ", ""), ("ㅗㅇㅜ", "ㅗ", ""), ("ㅗㅇㅗ", "ㅗ", "")),
+    *(
+        ("ㅜㅣ", "ㅣ", ""),
+        ("ㅜㅣ", "ㅜ", ""),
+        ("ㅜㅔ", "ㅖ", ""),
+        ("ㅜㅔ", "ㅔ", ""),
+        ("ㅗㅇㅜ", "ㅗ", ""),
+        ("ㅗㅇㅗ", "ㅗ", ""),
+    ),
     *(("ㅔㅇㅣ", "ㅔ", ""), ("ㅏㅇㅣ", "ㅣ", ""), ("ㄹㄹ", "ㄹ", ""), ("ㄴㄴ", "ㄴ", ""), ("ㅁㅁ", "ㅁ", "")),
 ]
 _LONGEST = 8
@@ -77,14 +87,13 @@ def loanword_variants(typed: Typed) -> Iterator[Respelling]:
             nouns = [*((start, each) for each in ends[:2] if (start, each) not in nouns), *nouns]
         for a, b in nouns:
             others = _listed(word := typed.text[a:b])
-            if others is None and typed.is_keywords and 2 < len(word) <= _LONGEST and _is_odd(morphemes, a, b):
+            if others is None and typed.is_alone and 2 < len(word) <= _LONGEST and _is_odd(morphemes, a, b):
                 others = _guessed(word)
-            if others is not None and len(word) > 2 and len(typed.words) <= 2:
-                field = PHRASE if len(typed.words) == 1 else NOUN
-                yield Respelling(a, b, field, _unlisted(word), "variant_letters", False)
+            if others is not None and len(word) > 2 and typed.is_alone:
+                yield Respelling(a, b, PHRASE, _unlisted(word), "variant_letters", False)
             if others:
                 yield Respelling(a, b, NOUN, others, "variant")
-                yield Respelling(a, b, PHRASE, others, "variant_letters" if typed.is_keywords else None)
+                yield Respelling(a, b, PHRASE, others, "variant_letters" if typed.is_alone else None)
 
 
 def _is_odd(morphemes: list[tuple[Morpheme, Span]], start: int, end: int) -> bool:
