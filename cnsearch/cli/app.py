@@ -24,6 +24,7 @@ _PANELS = {
         searching.complete,
         searching.related,
         serving.serve,
+        serving.mcp,
     ),
     "Language": (
         models.analyze,

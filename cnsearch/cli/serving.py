@@ -1,4 +1,4 @@
-"""The command that serves an index over HTTP."""
+"""The commands that serve an index, over HTTP and to an assistant."""
 
 from contextlib import suppress
 from typing import Annotated
@@ -38,3 +38,19 @@ def serve(
 
     with open_index(index, cluster) as opened, suppress(KeyboardInterrupt):
         listening.serve(opened, host, port, token=token, allowed_hosts=allow_host or (), ready=ready)
+
+
+def mcp(index: o.IndexPath = DEFAULT_INDEX) -> None:
+    """Let an assistant search the index, over the Model Context Protocol.
+
+    The assistant's program starts this command, and talks to it on standard input and output.
+
+    Example: cnsearch mcp --index indexes/mine
+    """
+    try:
+        from cnsearch import mcp_server
+    except ImportError as error:
+        raise CnsearchError(f'The MCP server needs {error.name}: run pip install "cnsearch[mcp]"') from None
+
+    with open_index(index) as opened, suppress(KeyboardInterrupt):
+        mcp_server.serve(opened)
