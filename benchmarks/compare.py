@@ -11,11 +11,10 @@ import re
 import shutil
 import sys
 from pathlib import Path
-from statistics import fmean
 from tempfile import TemporaryDirectory
 
 from benchmarks.processes import watch
-from benchmarks.quality import is_held_out, p_value
+from benchmarks.quality import p_value
 from benchmarks.report import print_table
 from cnsearch.evaluation.collection import TestCollection
 from cnsearch.evaluation.runs import means, per_query
@@ -46,7 +45,9 @@ def contestants(collection, peers):
     language = "ko" if re.search("[가-힣]", "".join(collection.queries.values())) else "en"
     analyzers = ["english"] if language == "en" else ["nori", "cjk"] if collection.judgments else ["nori"]
     lucene = {f"Lucene {analyzer}": ("lucene", analyzer, peers) for analyzer in analyzers if peers}
-    return {"cnsearch": ("cnsearch", language), **lucene} | {name: (name, language) for name in ("bm25s", "tantivy")}
+    others = {name: (name, language) for name in ("bm25s", "tantivy")}
+    fed = {"bm25s fed by tokenize": ("bm25s", "tokenize")} if collection.judgments else {}
+    return {"cnsearch": ("cnsearch", language), **lucene, **others, **fed}
 
 
 def run_all(collection, peers):
@@ -65,9 +66,8 @@ def quality(results, judgments):
     ours = per_query(results["cnsearch"]["run"], judgments, "ndcg@10")
     for name, result in results.items():
         scores, whole = per_query(result["run"], judgments, "ndcg@10"), means(result["run"], judgments)
-        halves = ([s for q, s in scores.items() if is_held_out(q) == half] or [0.0] for half in (False, True))
         significance = "" if name == "cnsearch" else p_value(ours, scores)
-        yield name, whole["ndcg@10"], *map(fmean, halves), significance, whole["map"], whole["recall"]
+        yield name, whole["ndcg@10"], significance, whole["map"], whole["recall"]
 
 
 def main():
@@ -86,7 +86,7 @@ def main():
         results = run_all(collection, peers)
         print(f"### {folder.name}\n")
         if collection.judgments:
-            headers = ["engine", "nDCG@10", "tuning half", "other half", "p", "MAP", "recall@100"]
+            headers = ["engine", "nDCG@10", "p", "MAP", "recall@100"]
             print_table(headers, quality(results, collection.judgments), 4)
         costs = "index_s", "index_mb", "peak_mb", "p50_ms", "p95_ms"
         rows = [(name, *(float(result[cost]) for cost in costs)) for name, result in results.items()]

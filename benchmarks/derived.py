@@ -1,4 +1,4 @@
-"""Script-derived test collections. They show the tuning other kinds of queries and documents than the judged ones have."""
+"""Script-derived test collections. They give the tuning more kinds of queries and documents."""
 
 import json
 import re

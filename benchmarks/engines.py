@@ -94,7 +94,7 @@ def cnsearch(folder, language):
 def bm25s(folder, language):
     from bm25s import BM25
 
-    tokens = tokenizer(language)
+    tokens = import_module("cnsearch").tokenize if language == "tokenize" else tokenizer(language)
 
     def build():
         corpus = list(records(folder, "corpus"))

@@ -57,7 +57,7 @@ def merge(searcher):
 
 
 def fuzz(folder, rounds, seed):
-    """``folder`` is an index's folder in memory. Counts the uses that gave an answer, and those that reported damage."""
+    """``folder`` is an index's folder in memory. Counts the uses that gave an answer, and those that found damage."""
     name = next(name for name in folder.names() if name.startswith("MAIN_") and name.endswith(".cns"))
     content, chance, outcomes = folder.view(name), random.Random(seed), Counter()
     for _ in range(rounds):

@@ -1,6 +1,5 @@
-"""What the ranking benchmarks share: temporary indexes, the two halves of the queries, and a significance test."""
+"""What the ranking benchmarks share: temporary indexes and a significance test."""
 
-import zlib
 from contextlib import contextmanager
 from tempfile import TemporaryDirectory
 
@@ -28,11 +27,6 @@ def built(collection, recipe):
 def judged_run(index, collection, ranking=None, depth=DEPTH):
     queries = {query: text for query, text in collection.queries.items() if query in collection.judgments}
     return run_queries(index, queries, ranking or Ranking(), depth)
-
-
-def is_held_out(query_id):
-    """The Korean defaults were tuned on the other half."""
-    return zlib.crc32(query_id.encode()) % 2 == 1
 
 
 def p_value(ours, theirs):

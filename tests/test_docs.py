@@ -71,7 +71,9 @@ def test_the_architecture_page_lists_every_folder_in_the_order_of_imports():
     rows = [re.findall(r"`(\w+)", line.split("|")[1]) for line in table.splitlines() if line.startswith("| `")]
     level = dict.fromkeys(re.findall(r"`(\w+)\.py`", table), -1) | {n: at for at, row in enumerate(rows) for n in row}
     package = ROOT / "cnsearch"
-    assert set(level) == {path.stem for path in package.iterdir() if path.name[0] != "_" and path.name != "py.typed"}
+    assert set(level) == {
+        path.stem for path in package.iterdir() if path.name[0] != "_" and path.name not in ("py.typed", "built")
+    }
     for path in package.rglob("*.py"):
         home = path.relative_to(package).parts[0].removesuffix(".py")
         imported = re.findall(r"from cnsearch(?:\.| import )(\w+)", path.read_text("utf-8")) if home in level else []

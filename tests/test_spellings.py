@@ -1,4 +1,4 @@
-"""For each spelling rule, new cases are made from the words of the sample corpus, and must pass as the reported ones do."""
+"""For each spelling rule, new cases are made from real words, most of them from the sample corpus."""
 
 import random
 import re

@@ -1,7 +1,5 @@
 """Scoring documents. Postings are the three arrays that ``postings.decode`` gives."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 

@@ -18,7 +18,7 @@ _Values = NDArray[np.float64]
 _Spans = list[tuple[int, int]]
 
 Window = tuple[int, int, int, int, float, float]
-"""A document; the first sentence, the best one and the end; the highest score in the document; and the window's odds."""
+"""A document; the first sentence, the best one and the end; the document's highest score; and the window's odds."""
 
 
 def sentence_scores(
@@ -53,7 +53,8 @@ def _odds(scores: _Values, spread: float) -> _Values:
     odds: _Values = np.maximum(1 + (scores - scores.max()) / 64, 0) * (scores > 0)
     for _ in range(6):
         odds = odds * odds
-    return odds + spread * (np.append(0, odds[:-1]) + np.append(odds[1:], 0))
+    odds += spread * (np.append(0, odds[:-1]) + np.append(odds[1:], 0))
+    return odds
 
 
 def _edges(characters: list[int], kinds: list[int], size: int) -> list[int]:

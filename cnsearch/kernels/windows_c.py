@@ -113,7 +113,7 @@ def _sum_odds(
 def _find_edges(
     start: cython.p_longlong, kind: cython.p_uchar, count: cython.Py_ssize_t, size: cython.longlong, edges: cython.p_int
 ) -> cython.Py_ssize_t:
-    """An edge is its sentence, its page, and whether a window has taken what follows it. Returns their number less 1."""
+    """An edge is its sentence, its page, and whether a window has taken what follows it. Returns the last one."""
     found: cython.Py_ssize_t = 0
     page: cython.int = 0
     low: cython.Py_ssize_t = 0

@@ -80,7 +80,7 @@ def parse(
     syntax: bool | None = None,
     word_by_word: bool = False,
 ) -> Parsed:
-    """The tree for normalised text; ``None`` if it asks for nothing. What is not valid syntax is text, so this never fails.
+    """The tree for normalised text; ``None`` if it asks for nothing. Invalid syntax is text, so this never fails.
 
     ``is_key`` says which metadata keys exist, and ``count`` how many hits a tree has.
     """

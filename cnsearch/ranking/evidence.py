@@ -20,8 +20,8 @@ from cnsearch.ranking.layout import Place
 from cnsearch.ranking.retrieval import Retrieval
 from cnsearch.ranking.weighting import Weighting
 from cnsearch.ranking.weights import (
-    LABEL,
     FEEDBACK,
+    LABEL,
     NEARNESS,
     TITLE_SHARE,
     Ranking,
@@ -102,7 +102,7 @@ class Evidence:
             self.operands.append(Operand(NEARNESS, "", nearness * unit, (most / sum(near)) ** 2))
         if (weight := field_weight(ranking, TITLE_SHARE)) and in_title.any():
             matched = np.bincount(found[:, OWNER], in_title.take(found[:, TERM]), count)
-            shares = np.minimum(matched / np.maximum(self._lengths(TITLE_GRAM), 1), 1)
+            shares: _Values = np.minimum(matched / np.maximum(self._lengths(TITLE_GRAM), 1), 1)
             self.operands.append(Operand(TITLE_SHARE, "", weight * unit, shares**4))
         self._add_label(field_weight(ranking, LABEL) * unit, weights)
         if in_english and count >= CONSTANTS["feedback_rescored"] and field_weight(ranking, FEEDBACK):

@@ -7,6 +7,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
+from heapq import nlargest
+from operator import itemgetter
 
 from cnsearch.ranking.layout import Place
 from cnsearch.tagging.english_words import closed_class
@@ -31,4 +33,4 @@ def common_words(places: Sequence[Place], gains: Sequence[float], limit: int) ->
         weight = (gain / gains[0]) ** 4 / (counts.total() + _SHORT_TEXT)
         for word, count in counts.items():
             shares[word] = shares.get(word, 0) + count * weight
-    return Counter(shares).most_common(limit)
+    return nlargest(limit, shares.items(), key=itemgetter(1))

@@ -20,7 +20,7 @@ _NO_SENTENCE = np.zeros((1, 3), np.uint8)
 def gathered(
     places: Sequence[Place], inside: Callable[[Segment, NDArray[np.int64]], Iterable[Occurrences]]
 ) -> Occurrences:
-    """The occurrences that ``inside`` gives for each segment's ascending documents. ``OWNER`` is a place in ``places``."""
+    """What ``inside`` gives for each segment's ascending documents. ``OWNER`` is a place in ``places``."""
     groups: dict[Segment, list[tuple[int, int]]] = {}
     for owner, (segment, number) in enumerate(places):
         groups.setdefault(segment, []).append((number, owner))

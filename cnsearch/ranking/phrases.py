@@ -83,7 +83,7 @@ def _places_by_positions(segment: Format2Segment, phrase: Phrase, field: str, nu
     )
     if not any(sizes.get(text, 1) for text, _ in first):
         return _NOWHERE
-    first, *others = ([each for each in slot if sizes.get(each[0], 1)] for slot in (first, *others))
+    first, *others = (tuple([each for each in slot if sizes.get(each[0], 1)]) for slot in (first, *others))
 
     def entries(text: str) -> Entries:
         return known[text] if text in known else _entries(segment, field, text)

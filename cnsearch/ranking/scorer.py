@@ -44,7 +44,7 @@ class Scorer:
         self._has_kernel = is_default_model(ranking)
 
     def hits(self, node: Node, allowed: Mask | None, depth: int, floor: float = 0) -> Hits:
-        """Allowed hits, among them the ``depth`` best with all that tie. Those with a value below ``floor`` may lack."""
+        """Allowed hits, among them the ``depth`` best with all that tie. Any below ``floor`` may be missing."""
         if isinstance(node, Otherwise) and not self.conditions.holds(node.second).any():
             node = node.first
         if self._has_kernel and (flat := flattened(node)):

@@ -33,7 +33,7 @@ def pdf_page(page: int, metadata: Mapping[str, Any]) -> int | None:
 
 
 def _trimmed(text: str, spans: list[Span], start: int, sentence: int, size: int) -> Span:
-    """At most ``size`` characters from ``start`` on, without spacing at the ends. The best sentence ends at ``sentence``."""
+    """At most ``size`` characters from ``start`` on, with no outer spacing. The best sentence ends at ``sentence``."""
     start = len(text) - len(text[start:].lstrip())
     inside = [span for span in spans if span[0] < sentence] if sentence - start > size else None
     if inside and inside[-1][1] > start + size:
@@ -66,7 +66,8 @@ def excerpts(
         layout.letters.item,
         layout.kinds,
     )
-    ranges, bounds = [], []
+    ranges = []
+    bounds: list[tuple[int, int, int]] = []
     for owner, low, anchor, high, _, _ in windows:
         first, last = firsts[owner], firsts[owner + 1]
         while fill and high < last and kind[high - 1] != PAGE and characters(high) - characters(anchor) < size:

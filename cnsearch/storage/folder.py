@@ -43,7 +43,7 @@ class Folder(Protocol):
 
 
 def release(content: Buffer) -> None:
-    """Give back the pages of a map that have been read, where the system allows. They come back when they are needed."""
+    """Give back the pages of a map that have been read, where the system allows. They come back when needed."""
     if isinstance(content, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
         content.madvise(mmap.MADV_DONTNEED)
 

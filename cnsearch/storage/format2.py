@@ -13,7 +13,6 @@ from cnsearch.kernels.layout import (
     DOCUMENTS,
     ENTRY,
     LENGTH,
-    OCCURRENCES,
     TERM,
     Dictionary,
     Entries,

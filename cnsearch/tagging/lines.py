@@ -13,7 +13,7 @@ _CACHED_LINES = 100_000
 
 
 class Lines:
-    """``read`` is given a line. For lines that are read as one, it is given all, and the morphemes of all but the last."""
+    """``read`` is given a line; or lines that are read as one, with the morphemes of all but the last."""
 
     def __init__(self, read: Callable[[str, tuple[Morpheme, ...]], Reading]) -> None:
         self._read = read

@@ -33,7 +33,7 @@ def _keywords(typed: Typed) -> list[Word]:
 
 
 def whole_nouns(typed: Typed) -> Iterator[Respelling]:
-    """A noun may end like a particle or an ending: the name 조정은, or 예비인가. Before a particle, it surely is one."""
+    """A noun may end like a particle or an ending: the name 조정은, or 예비인가."""
     for text, start, end, morphemes in _keywords(typed):
         if len(text) < 2 or not morphemes or (len(morphemes) == 1 and morphemes[0][0].is_noun):
             continue
@@ -42,7 +42,7 @@ def whole_nouns(typed: Typed) -> Iterator[Respelling]:
         if morphemes[0][0].tag == "NP":  # 무엇인가
             continue
         yield Respelling(start, end, NOUN, (text,), "whole_noun")
-        if (last := morphemes[-1][0]).is_noun:
+        if morphemes[-1][0].is_noun:
             continue
         yield Respelling(start, end, COMPOUND, (text,), "whole_noun")
         if typed.is_alone and len(text) > 2:

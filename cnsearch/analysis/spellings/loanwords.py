@@ -16,33 +16,24 @@ from cnsearch.text.hangul import compose, is_syllable, keystrokes
 from cnsearch.text.normalize import Span
 from cnsearch.text.resources import DATA
 
-# Each is two ways to write a sound, as keystrokes, and a condition on what follows.
-_CONSONANT = "(?![ㅏ-ㅣ])"
-_CONFUSIONS = [
-    *(
-        (a, b, "")
-        for a, b in "ㅔㅣ ㅐㅔ ㅏㅐ ㅏㅓ ㅗㅓ ㅓㅔ ㅓㅣ ㅡㅣ ㅜㅠ ㅓㅕ ㅗㅛ ㅏㅑ ㅑㅛ ㅑㅕ ㅔㅖ ㅕㅛ ㅓㅜ".split()
-    ),  # noqa: SIM905
-    *((a, b, "(?=[ㅏ-ㅣ])") for a, b in "ㄱㅋ ㄱㄲ ㅋㄲ ㄷㄸ ㅌㄸ ㅂㅃ ㅍㅃ ㅅㅆ ㅈㅉ ㅈㅊ".split()),  # noqa: SIM905
-    *((a, b, _CONSONANT) for a, b in (("ㅅ", "ㅌㅡ"), ("ㅅ", "ㅊㅡ"), ("ㅂ", "ㅍㅡ"), ("ㄱ", "ㅋㅡ"), ("ㅂ", "ㅂㅡ"))),
-    *((a, b, _CONSONANT) for a, b in (("ㄱ", "ㅋ"), ("ㅂ", "ㅍ"), ("ㅅ", "ㅌ"), ("ㅊㅡ", "ㅌㅡ"), ("ㅅ", ""))),
-    *(("ㅎㅜ", "ㅍㅡ", ""), ("ㅎㅗㅏ", "ㅍㅏ", ""), ("ㅎㅜㅣ", "ㅍㅣ", ""), ("ㅎㅜㅔ", "ㅍㅔ", "")),
-    *(
-        ("ㅜㅣ", "ㅣ", ""),
-        ("ㅜㅣ", "ㅜ", ""),
-        ("ㅜㅔ", "ㅖ", ""),
-        ("ㅜㅔ", "ㅔ", ""),
-        ("ㅗㅇㅜ", "ㅗ", ""),
-        ("ㅗㅇㅗ", "ㅗ", ""),
+# Two ways to write a sound, as keystrokes, under a condition on what follows.
+_CONFUSIONS = {
+    "": (
+        "ㅔ/ㅣ ㅐ/ㅔ ㅏ/ㅐ ㅏ/ㅓ ㅗ/ㅓ ㅓ/ㅔ ㅓ/ㅣ ㅡ/ㅣ ㅜ/ㅠ ㅓ/ㅕ "
+        "ㅗ/ㅛ ㅏ/ㅑ ㅑ/ㅛ ㅑ/ㅕ ㅔ/ㅖ ㅕ/ㅛ ㅓ/ㅜ "
+        "ㅎㅜ/ㅍㅡ ㅎㅗㅏ/ㅍㅏ ㅎㅜㅣ/ㅍㅣ ㅎㅜㅔ/ㅍㅔ ㅜㅣ/ㅣ ㅜㅣ/ㅜ ㅜㅔ/ㅖ ㅜㅔ/ㅔ "
+        "ㅗㅇㅜ/ㅗ ㅗㅇㅗ/ㅗ ㅔㅇㅣ/ㅔ ㅏㅇㅣ/ㅣ ㄹㄹ/ㄹ ㄴㄴ/ㄴ ㅁㅁ/ㅁ"
     ),
-    *(("ㅔㅇㅣ", "ㅔ", ""), ("ㅏㅇㅣ", "ㅣ", ""), ("ㄹㄹ", "ㄹ", ""), ("ㄴㄴ", "ㄴ", ""), ("ㅁㅁ", "ㅁ", "")),
-]
+    "(?=[ㅏ-ㅣ])": "ㄱ/ㅋ ㄱ/ㄲ ㅋ/ㄲ ㄷ/ㄸ ㅌ/ㄸ ㅂ/ㅃ ㅍ/ㅃ ㅅ/ㅆ ㅈ/ㅉ ㅈ/ㅊ",
+    "(?![ㅏ-ㅣ])": "ㅅ/ㅌㅡ ㅅ/ㅊㅡ ㅂ/ㅍㅡ ㄱ/ㅋㅡ ㅂ/ㅂㅡ ㄱ/ㅋ ㅂ/ㅍ ㅅ/ㅌ ㅊㅡ/ㅌㅡ ㅅ/",
+}
 _LONGEST = 8
 
 
 @cache
 def _rules() -> list[tuple[re.Pattern[str], str]]:
-    both = [(a, b, after) for one, other, after in _CONFUSIONS for a, b in ((one, other), (other, one))]
+    pairs = [(pair.split("/"), after) for after, listed in _CONFUSIONS.items() for pair in listed.split()]
+    both = [(a, b, after) for pair, after in pairs for a, b in (pair, pair[::-1])]
     return [(re.compile(a + after if a else "(?<=[ㅏ-ㅣ])(?=[ㅅㅈㅊㅌㄷ])"), b) for a, b, after in both]
 
 

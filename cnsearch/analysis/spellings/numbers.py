@@ -13,7 +13,10 @@ _Terms = Iterator[tuple[str, str, int, int]]
 # Each pattern starts with a digit and then looks back, which is searched for several times as fast as the reverse.
 _FIRST = r"[0-9](?<![0-9].)(?<![0-9][.,].)"
 _NUMBER = rf"{_FIRST}[0-9]{{0,20}}+(?:,[0-9]{{3}}(?![0-9]))*+(?:\.[0-9]{{1,9}}+)?+"
-_COUNTER = r"(?![은는을를의에와이만억천백])[가-힣]| (?=[년월일시분초원명개회호조항층동번세살권장절편차급])[가-힣](?=[\W은는이가을를의에]|$)"
+_COUNTER = (
+    r"(?![은는을를의에와이만억천백])[가-힣]"
+    r"| (?=[년월일시분초원명개회호조항층동번세살권장절편차급])[가-힣](?=[\W은는이가을를의에]|$)"
+)
 _COUNTED = re.compile(rf"({_NUMBER})({_COUNTER})(?:의 ?([0-9]{{1,3}})(?![0-9]))?")
 
 _UNITS = {"십": 10, "백": 100, "천": 1000, "만": 10**4, "억": 10**8, "조": 10**12}
@@ -26,7 +29,8 @@ _AMOUNT_PIECE = re.compile(r"[0-9][0-9.]*|[십백천만억조]")
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _YEAR_FIRST = re.compile(
-    r"([12](?<![0-9].)[0-9]{3})(?:(?:년|[-./]) ?([01]?[0-9])(?:월|[-./]) ?([0-3]?[0-9])일?|([01][0-9])([0-3][0-9]))(?![0-9])"
+    r"([12](?<![0-9].)[0-9]{3})"
+    r"(?:(?:년|[-./]) ?([01]?[0-9])(?:월|[-./]) ?([0-3]?[0-9])일?|([01][0-9])([0-3][0-9]))(?![0-9])"
 )
 _YEAR_LAST = re.compile(r"[12](?<=[0-9a-z.,] .)[0-9]{3}(?![0-9가-힣])")
 _BEFORE_YEAR = re.compile(
