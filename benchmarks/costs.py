@@ -17,7 +17,9 @@ from benchmarks.processes import watch
 from benchmarks.report import percentiles, print_table, timed
 from cnsearch import Document, Index, Ranking
 from cnsearch.evaluation.collection import TestCollection
+from cnsearch.interpreter import Wording
 from cnsearch.query.nodes import all_terms
+from cnsearch.ranking.retrieval import Request
 
 COMMAND = sys.executable, "-m", "cnsearch"
 
@@ -48,7 +50,9 @@ def whoosh(data, scratch):
     with index.whoosh_searcher() as searcher:
 
         def stock(text):
-            terms = dict.fromkeys(all_terms(index._current().parse(text, Ranking()).node))
+            terms = dict.fromkeys(
+                all_terms(index._current().interpreter.query(text, Request(Ranking(), 0), Wording()).node)
+            )
             return [hit["text"] for hit in searcher.search(Or([Term(*term) for term in terms]), limit=10)]
 
         slow = percentiles(stock, queries)[0]

@@ -14,6 +14,7 @@ from scipy.special import expit, logit
 
 from cnsearch import Ranking
 from cnsearch.analysis.fields import FIELDS
+from cnsearch.interpreter import Wording
 from cnsearch.query.nodes import Words
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.evidence import Evidence, rescored_count
@@ -85,7 +86,7 @@ class Sample:
         self._in_text = np.array([saturation_of(field) != "title" for field in FIELDS])[self._field]
 
     def _draw(self, searcher, number, text, grades, terms, postings):
-        words = searcher.parse(text, Ranking(), False).node
+        words = searcher.interpreter.query(text, Request(Ranking(), 0), Wording(syntax=False)).node
         if not isinstance(words, Words):
             return
         retrieval = Retrieval(searcher.segments, words)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from cnsearch.learning.learn import learn
     from cnsearch.model.model import Model
     from cnsearch.pairs.mining import mine_pairs
+    from cnsearch.query.filters import Exact
     from cnsearch.ranking.weights import Ranking
     from cnsearch.reading.options import ReadOptions
     from cnsearch.reading.sources import read
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 __all__ = [
     "CnsearchError",
     "Document",
+    "Exact",
     "Hit",
     "Index",
     "Model",
@@ -53,6 +55,7 @@ __all__ = [
 _HOMES = {
     "CnsearchError": "errors",
     "Document": "document",
+    "Exact": "query.filters",
     "Hit": "results.hits",
     "Index": "index",
     "Model": "model.model",

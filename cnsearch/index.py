@@ -4,21 +4,25 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from math import inf
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from cnsearch import limits
 from cnsearch.analysis.analyzer import Analyzer, Recipe
+from cnsearch.analysis.schema import Searchable
 from cnsearch.arguments import folder_path, of_kind, strings, whole_number
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, StorageError
+from cnsearch.forking import after_fork
 from cnsearch.indexing.recipe import analyzer_of, outdated
+from cnsearch.interpreter import Wording
 from cnsearch.model.model import Model
+from cnsearch.query.filters import where_node
 from cnsearch.ranking.retrieval import Request
 from cnsearch.ranking.weights import Ranking
 from cnsearch.results.explanation import Explanation
 from cnsearch.results.hits import Results
 from cnsearch.results.passages import Passage
-from cnsearch.searcher import Searcher, where_node
+from cnsearch.searcher import Searcher
 from cnsearch.storage.folder import DiskFolder, Folder, MemoryFolder
 from cnsearch.storage.snapshot import Snapshot, documents_of
 
@@ -41,9 +45,19 @@ def _ranking(ranking: Ranking | None) -> Ranking:
     return _DEFAULT_RANKING if ranking is None else of_kind("ranking", ranking, Ranking, "a cnsearch.Ranking")
 
 
-def _syntax(syntax: bool | None) -> bool | None:
+def _wording(syntax: bool | None, match: str = "any", as_you_type: bool = False) -> Wording:
     of_kind("syntax", syntax, bool | None, "True, False or None")
-    return syntax
+    if match not in ("any", "all"):
+        raise ArgumentError(f"match must be 'any' or 'all', not {match!r:.60}.")
+    return Wording(syntax, match == "all", of_kind("as_you_type", as_you_type, bool, "True or False"))
+
+
+def _keys(name: str, keys: str | Sequence[str] | None) -> tuple[str, ...]:
+    return () if keys is None or keys == () else tuple(strings(name, keys))
+
+
+def _reopened(place: str | dict[str, bytes], timeout: float, cluster: str | None) -> "Index":
+    return Index(DiskFolder(place) if isinstance(place, str) else MemoryFolder(place), timeout, cluster)
 
 
 def _connect(address: str, snapshot: Snapshot) -> "Cluster":
@@ -64,6 +78,8 @@ class Index:
         self._folder = folder
         self._timeout = timeout
         self._refreshing = threading.Lock()
+        self._address = cluster
+        after_fork(self, Index._after_fork)
         snapshot = Snapshot.latest(folder)
         self._cluster = None if cluster is None else _connect(cluster, snapshot)
         self._searcher: Searcher | None = self._searcher_of(snapshot, analyzer_of(snapshot))
@@ -84,6 +100,7 @@ class Index:
         filter: str = "H",
         dictionary: "Lines | None" = None,
         synonyms: "Lines | None" = None,
+        searchable: Searchable | None = None,
         exist_ok: bool = False,
         timeout: float = TIMEOUT,
         shards: int | None = None,
@@ -96,6 +113,7 @@ class Index:
             filter: Which compounds to index, A to H.
             dictionary: A user dictionary in Nori's format: a file, or its lines.
             synonyms: Synonyms in Solr's format: a file, or its lines.
+            searchable: Metadata keys to search as text, with their weights: ``{"brand": 2}``. The text weighs 1.
             exist_ok: If there is an index already, open it as it is instead of raising ``StorageError``.
             timeout: How many seconds a write waits for another writer, before it raises ``IndexBusyError``.
             shards: Partition the documents by id among this many shards, which a cluster can build and search.
@@ -108,7 +126,7 @@ class Index:
         if cluster is not None and shards is None and not exist_ok:
             raise ArgumentError("A cluster works on shards: say how many.")
         folder, table = DiskFolder(folder_path(path)), operations.synonym_table(synonyms)
-        recipe = operations.changed_recipe(Recipe(Model.default()), model, filter, dictionary)
+        recipe = operations.changed_recipe(Recipe(Model.default()), model, filter, dictionary, searchable)
         operations.create(folder, recipe, table, exist_ok=exist_ok, timeout=timeout, shards=int(shards or 0))
         return cls(folder, timeout, cluster)
 
@@ -120,12 +138,13 @@ class Index:
         filter: str = "H",
         dictionary: "Lines | None" = None,
         synonyms: "Lines | None" = None,
+        searchable: Searchable | None = None,
     ) -> Self:
         """Make an empty index that touches no disk. The arguments are those of ``create``."""
         from cnsearch.indexing import operations
 
         folder, table = MemoryFolder(), operations.synonym_table(synonyms)
-        recipe = operations.changed_recipe(Recipe(Model.default()), model, filter, dictionary)
+        recipe = operations.changed_recipe(Recipe(Model.default()), model, filter, dictionary, searchable)
         operations.create(folder, recipe, table, exist_ok=False, timeout=inf)
         return cls(folder, inf)
 
@@ -144,6 +163,21 @@ class Index:
         self._searcher = None
         if self._cluster:
             self._cluster.close()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy opens the same folder again. One of an index in memory has its own copy of the documents."""
+        self._current()
+        folder = self._folder
+        place = (
+            str(folder.path) if isinstance(folder, DiskFolder) else {n: bytes(folder.view(n)) for n in folder.names()}
+        )
+        return _reopened, (place, self._timeout, None if self._address == "local" else self._address)
+
+    def _after_fork(self) -> None:
+        """The parent's other threads are gone, with whatever they held. So is its connection to a cluster."""
+        self._refreshing = threading.Lock()
+        if self._cluster and self._searcher:
+            self._cluster, self._searcher = None, Searcher(self._searcher.snapshot, self._searcher.analyzer)
 
     def __enter__(self) -> Self:
         return self
@@ -176,14 +210,20 @@ class Index:
         return Writer(self._folder, self._timeout, lambda: ((now := self._current()).snapshot, now.analyzer), pools)
 
     def _differences(
-        self, model: Model | None, filter: str | None, dictionary: "Lines | None", shards: int | None
+        self,
+        model: Model | None,
+        filter: str | None,
+        dictionary: "Lines | None",
+        shards: int | None,
+        searchable: Searchable | None,
     ) -> list[str]:
         """Which of the given settings are not the index's own."""
         from cnsearch.indexing.operations import changed_recipe
 
         own = self._current().analyzer.recipe
-        asked = changed_recipe(own, model, filter, dictionary)
+        asked = changed_recipe(own, model, filter, dictionary, searchable)
         differing = [name for name in ("model", "filter", "dictionary") if getattr(own, name) != getattr(asked, name)]
+        differing += ["searchable"] * (own.schema != asked.schema)
         return differing if shards in (None, self._current().snapshot.commit.shards) else ["shards", *differing]
 
     # Reading
@@ -195,10 +235,12 @@ class Index:
         *,
         offset: int = 0,
         where: Mapping[str, Any] | None = None,
-        sort: str | None = None,
+        sort: str | Sequence[str] | None = None,
         count_by: str | Sequence[str] = (),
         ranking: Ranking | None = None,
         syntax: bool | None = None,
+        match: Literal["any", "all"] = "any",
+        as_you_type: bool = False,
     ) -> Results:
         """Find documents. Any text is a valid query; ``docs/queries.md`` gives the syntax on top of plain words.
 
@@ -206,19 +248,19 @@ class Index:
             limit: How many hits to return. They are exactly the first of the full ranking; ties break by id.
             offset: How many hits to pass over first.
             where: Metadata filters, each a value, a list of values, or a ``(low, high)`` range that may have ``None``
-                at one end. With an empty query, they list documents.
-            sort: A metadata key, ``title`` or ``id`` to sort by instead of the score; ``-date`` descends.
+                at one end. Wrap a value in ``Exact`` to compare it with no folding.
+            sort: One or more of the metadata keys, ``title`` and ``id``, to sort by before the score; ``-date``
+                descends. With ``where``, ``sort`` or ``count_by``, an empty query lists all documents.
             count_by: Metadata keys whose values to count over all matches, into ``Results.counts``.
             syntax: ``False`` searches all of the query as words, and ``True`` reads it strictly as syntax. By default,
                 a sentence that finds nothing as syntax is searched as words, and ``Results.notice`` says so.
+            match: With ``"all"``, a hit must have every word of the query.
+            as_you_type: Whether the last word may be unfinished, down to a half-typed syllable or initial consonants.
         """
-        searcher, ranking = self._current(), _ranking(ranking)
-        keys = () if count_by is None or count_by == () else tuple(strings("count_by", count_by))
-        of_kind("sort", sort, str | None, "one key")
-        request = Request(
-            ranking, whole_number("offset", offset) + whole_number("limit", limit), sort, keys, where_node(where)
-        )
-        return searcher.search(query, request, offset, _syntax(syntax))
+        searcher, depth = self._current(), whole_number("offset", offset) + whole_number("limit", limit)
+        keys = _keys("sort", sort or None), _keys("count_by", count_by)
+        request = Request(_ranking(ranking), depth, *keys, where_node(where))
+        return searcher.search(query, request, offset, _wording(syntax, match, as_you_type))
 
     def search_many(
         self,
@@ -228,13 +270,16 @@ class Index:
         where: Mapping[str, Any] | None = None,
         ranking: Ranking | None = None,
         syntax: bool | None = None,
+        match: Literal["any", "all"] = "any",
     ) -> list[Results]:
         """Search for each query, all against the same commit."""
         searcher, request = (
             self._current(),
             Request(_ranking(ranking), whole_number("limit", limit), where=where_node(where)),
         )
-        return [searcher.search(query, request, 0, _syntax(syntax)) for query in strings("the queries", queries)]
+        return [
+            searcher.search(query, request, 0, _wording(syntax, match)) for query in strings("the queries", queries)
+        ]
 
     def passages(
         self,
@@ -245,6 +290,7 @@ class Index:
         *,
         ranking: Ranking | None = None,
         syntax: bool | None = False,
+        match: Literal["any", "all"] = "any",
     ) -> list[Passage]:
         """Find the parts of documents that are likeliest to answer a question, best first.
 
@@ -257,34 +303,45 @@ class Index:
             where: Metadata filters, as in ``search``.
             ranking: How the documents are scored.
             syntax: As in ``search``, but by default all of the question is words.
+            match: As in ``search``.
         """
         if not 1 <= whole_number("size", size) <= limits.DOCUMENT_CHARACTERS:
             raise ArgumentError(
                 f"The size of a passage must be from 1 to {limits.DOCUMENT_CHARACTERS:,} characters, not {size}."
             )
         request = Request(_ranking(ranking), whole_number("limit", limit), where=where_node(where))
-        return self._current().passages(question, request, int(size), _syntax(syntax))
+        return self._current().passages(question, request, int(size), _wording(syntax, match))
 
-    def similar(self, id: str, limit: int = 10) -> Results:
-        """Other documents that are most like this one."""
-        return self._current().similar(id, whole_number("limit", limit))
+    def similar(self, id: str, limit: int = 10, *, where: Mapping[str, Any] | None = None) -> Results:
+        """Other documents that are most like this one. With ``where``, it and they must pass those filters."""
+        return self._current().similar(id, whole_number("limit", limit), where_node(where))
 
     def explain(
-        self, query: str, id: str, *, ranking: Ranking | None = None, syntax: bool | None = None
+        self,
+        query: str,
+        id: str,
+        *,
+        ranking: Ranking | None = None,
+        syntax: bool | None = None,
+        match: Literal["any", "all"] = "any",
+        where: Mapping[str, Any] | None = None,
     ) -> Explanation:
-        """Each term's share of a document's score, and the rule behind each compound."""
-        return self._current().explain(query, id, _ranking(ranking), _syntax(syntax))
+        """Each term's share of a document's score, and the rule behind each compound. Options are as in ``search``."""
+        request = Request(_ranking(ranking), 0, where=where_node(where))
+        return self._current().explain(query, id, request, _wording(syntax, match))
 
-    def complete(self, text: str, limit: int = 10) -> list[str]:
-        """Indexed compounds, words and titles that ``text`` begins: 정보거 and ㅈㅂㄱㅅ both give 정보검색."""
-        from cnsearch.assist.completion import complete
+    def complete(self, text: str, limit: int = 10, *, where: Mapping[str, Any] | None = None) -> list[str]:
+        """Indexed compounds, words and titles that ``text`` begins: 정보거 and ㅈㅂㄱㅅ both give 정보검색.
 
-        with (searcher := self._current()).reading():
-            return complete(searcher.segments, of_kind("text", text, str, "a string"), whole_number("limit", limit))
+        With ``where``, they come only from the documents that pass those filters.
+        """
+        of_kind("text", text, str, "a string")
+        return self._current().complete(text, whole_number("limit", limit), where_node(where))
 
-    def related(self, text: str, limit: int = 10) -> list[str]:
-        """Indexed compounds that narrow ``text``: 검색 gives 정보검색 and 검색엔진."""
-        return list(self._current().related(of_kind("text", text, str, "a string"), whole_number("limit", limit)))
+    def related(self, text: str, limit: int = 10, *, where: Mapping[str, Any] | None = None) -> list[str]:
+        """Indexed compounds that narrow ``text``: 검색 gives 정보검색 and 검색엔진. ``where`` is as in ``complete``."""
+        of_kind("text", text, str, "a string")
+        return list(self._current().related(text, whole_number("limit", limit), where_node(where)))
 
     def analyze(self, text: str) -> "Analysis":
         """``cnsearch.analyze`` with this index's model, filter and dictionary."""
@@ -297,7 +354,7 @@ class Index:
 
     def has_key(self, key: str) -> bool:
         """Whether searches can sort and count by ``key``."""
-        return key in ("id", "title") or self._current().is_key(key)
+        return key in ("id", "title") or self._current().interpreter.is_key(key)
 
     def __contains__(self, id: object) -> bool:
         return isinstance(id, str) and self._current().locate(id) is not None
@@ -382,9 +439,37 @@ class Index:
         of_kind("options", options, ReadOptions | None, "a cnsearch.ReadOptions")
         return self._writer().sync(source_list(sources), options or ReadOptions(), effort, strict=strict)
 
-    def delete(self, ids: str | Iterable[str]) -> int:
-        """Delete documents, and return how many were there."""
-        return self._writer().delete(strings("the ids", ids))
+    def update(
+        self, id: str, *, title: str | None = None, text: str | None = None, metadata: Mapping[str, Any] | None = None
+    ) -> None:
+        """Change what is given of a document, which must exist, and keep the rest.
+
+        Args:
+            metadata: Merged into the document's own. A key with the value ``None`` is removed.
+        """
+        of_kind("id", id, str, "a string")
+        changes = of_kind("metadata", metadata, Mapping | None, "a mapping") or {}
+
+        def changed(old: Document) -> Document:
+            kept = {key: value for key, value in old.metadata.items() if key not in changes}
+            merged = kept | {key: value for key, value in changes.items() if value is not None}
+            return Document(
+                id, old.text if text is None else text, title=old.title if title is None else title, metadata=merged
+            )
+
+        self._writer().update(id, changed)
+
+    def delete(self, ids: str | Iterable[str] | None = None, *, where: Mapping[str, Any] | None = None) -> int:
+        """Delete documents by their ids or by filters, and return how many were there.
+
+        Args:
+            where: As in ``search``, but every value is compared as an ``Exact`` one. It must not be empty.
+        """
+        if where is None and ids is not None:
+            return self._writer().delete(strings("the ids", ids))
+        if ids is not None or not (node := where_node(where, exactly=True)):
+            raise ArgumentError("Give delete either the ids, or a where that is not empty.")
+        return self._writer().delete_passing(node)
 
     def delete_sources(self, sources: PathLike | Iterable[PathLike]) -> int:
         """Delete what ``sync`` read from these files and folders, which need not exist any more. Returns how many."""
@@ -398,16 +483,17 @@ class Index:
         model: Model | PathLike | None = None,
         filter: str | None = None,
         dictionary: "Lines | None" = None,
+        searchable: Searchable | None = None,
         workers: int = 1,
         memory_mb: int = 512,
         progress: Progress | None = None,
     ) -> None:
-        """Analyse the stored text again. What is not given stays as it is; ``dictionary=[]`` removes the dictionary."""
+        """Analyse the stored text again. What is not given stays; ``dictionary=[]`` and ``searchable={}`` remove."""
         from cnsearch.indexing.operations import changed_recipe
         from cnsearch.indexing.transaction import Effort
 
         effort = Effort(workers, memory_mb, progress)
-        self._writer().rebuild(lambda recipe: changed_recipe(recipe, model, filter, dictionary), effort)
+        self._writer().rebuild(lambda recipe: changed_recipe(recipe, model, filter, dictionary, searchable), effort)
 
     def set_synonyms(self, synonyms: "Lines") -> None:
         """Replace the synonyms, which apply from the next search on. ``[]`` removes them."""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import compress
 from typing import TYPE_CHECKING, cast
 
@@ -48,6 +48,8 @@ class IndexInfo:
     """Names the behaviour of the English stemmer that the index was built with."""
     kernels: str = "numpy"
     """``compiled`` or ``numpy``: what runs the hot loops in this process."""
+    searchable: Mapping[str, float] = field(default_factory=dict)
+    """The metadata keys that are searched as text, with their weights."""
 
 
 def _terms(searcher: Searcher) -> Iterator[tuple[str, int, int]]:
@@ -65,26 +67,24 @@ def _terms(searcher: Searcher) -> Iterator[tuple[str, int, int]]:
             )
             distinct.update(compress(keys, sizes.tolist()))
             totals = np.bincount(np.array([key[0] for key in keys], np.intp), sizes)
-            yield from ((field, int(total), 0) for field, total in zip(segment.fields, totals, strict=False))
-        yield from (
-            (current[0].fields[field], 0, count) for field, count in Counter(key[0] for key in distinct).items()
-        )
-    for field in FIELDS if lives and not current else ():
+            yield from ((name, int(total), 0) for name, total in zip(segment.fields, totals, strict=False))
+        yield from ((current[0].fields[name], 0, count) for name, count in Counter(key[0] for key in distinct).items())
+    for name in FIELDS if lives and not current else ():
         terms: set[bytes] = set()
         for live in lives:
-            for keys, sizes in cast("Format1Segment", live.segment).live_counts(field, live.mask()):
+            for keys, sizes in cast("Format1Segment", live.segment).live_counts(name, live.mask()):
                 terms.update(compress(keys, sizes.tolist()))
-                yield field, int(sizes.sum()), 0
-        yield field, 0, len(terms)
+                yield name, int(sizes.sum()), 0
+        yield name, 0, len(terms)
 
 
 def info_of(searcher: Searcher) -> IndexInfo:
     snapshot, recipe = searcher.snapshot, searcher.analyzer.recipe
     with searcher.reading():
-        postings, terms = dict.fromkeys(FIELDS, 0), dict.fromkeys(FIELDS, 0)
-        for field, more_postings, more_terms in _terms(searcher):
-            postings[field] += more_postings
-            terms[field] += more_terms
+        postings, terms = dict.fromkeys(recipe.schema.fields, 0), dict.fromkeys(recipe.schema.fields, 0)
+        for name, more_postings, more_terms in _terms(searcher):
+            postings[name] += more_postings
+            terms[name] += more_terms
     return IndexInfo(
         documents=sum(live.count for live in searcher.segments),
         segments=len(searcher.segments),
@@ -98,9 +98,10 @@ def info_of(searcher: Searcher) -> IndexInfo:
         filter=recipe.filter,
         dictionary_words=len(recipe.dictionary),
         synonyms=len(snapshot.json(SYNONYMS) or ()),
-        metadata_keys=tuple(searcher.metadata_keys),
+        metadata_keys=tuple(searcher.interpreter.metadata_keys),
         postings=postings,
         terms=terms,
         stemmer=snapshot.commit.settings.stemmer,
         kernels=kernels(),
+        searchable=dict(recipe.schema.searchable),
     )

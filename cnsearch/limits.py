@@ -8,12 +8,14 @@ DOCUMENT_CHARACTERS = 64_000_000
 ID_CHARACTERS = 4096
 NESTING = 100
 """Levels in JSON, XML and metadata."""
+SEARCHABLE_KEYS = 64
 SHARDS = 4096
 QUERY_CHARACTERS = 20_000
 QUERY_NESTING = 32
 """Parentheses deeper than this are searched as text."""
 URL_BYTES = 256 << 10
 """Room for the longest query, percent-encoded."""
+HTTP_BODY_BYTES = 10 << 20
 HTTP_HITS = 1000
 HTTP_PASSAGE = 20_000
 HTTP_OFFSET = 100_000

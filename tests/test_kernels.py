@@ -167,7 +167,7 @@ def test_the_stream_and_what_is_collected_of_it(text, which, name, bracketing):
             tokens.add_stretch(stretch, chooser, which)
         tokens.extend([("word", "가" * size, 0, 1, True, None) for size in (40, 41)])
         gathered.add(tokens, text, [0, 1, 2, 3], 0, 5, 90)
-        gathered.add(tokens, text, [4, 4, 4, 5], 1, 0, 999)
+        gathered.add(tokens, text, [4, 255, 4, 5], 1, 0, 999)
         keys, found = gathered.collected()
         results.append((list(tokens), [(keys[term], *rest) for term, *rest in found.tolist()]))
     assert results[0] == results[1]

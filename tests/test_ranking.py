@@ -9,8 +9,10 @@ from hypothesis import strategies as st
 from whoosh.query import And, Or, Term
 
 from cnsearch import CnsearchError, Document, Index, Ranking
+from cnsearch.interpreter import Wording
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.pnorm import pnorm_and, pnorm_or
+from cnsearch.ranking.retrieval import Request
 from cnsearch.ranking.weights import EVIDENCE, query_weight
 from cnsearch.whoosh import PNormQuery
 
@@ -100,7 +102,7 @@ def test_top_k_is_the_head_of_the_full_ranking_in_a_large_segment():
 
 def whoosh_terms(index, query, ranking):
     """The product's reading of the query, as stock Whoosh terms."""
-    words = index._current().parse(query, ranking).node
+    words = index._current().interpreter.query(query, Request(ranking, 0), Wording()).node
     boosts = {
         term: query_weight(ranking, 1, frequency, 1, 2)
         / query_weight(ranking, 1, 1, 1, 2)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from cnsearch.analysis.filters import ALPHA, FILTERS, Evidence, filter_name
 from cnsearch.analysis.rejoining import Rejoined
+from cnsearch.analysis.schema import Schema
 from cnsearch.analysis.spellings import cut_words, spelled_tokens
 from cnsearch.analysis.stream import Chooser, Compounds, Tokens
 from cnsearch.model.model import Model, grammar_of, tagger_of
@@ -49,6 +50,7 @@ class Recipe:
     """For filter D."""
     bracketing: bool = True
     """Whether bracketing chooses among the compounds inside a run of nouns."""
+    schema: Schema = field(default_factory=Schema)
 
 
 class Analyzer:

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN
-from cnsearch.assist.lexicon import commonest
+from cnsearch.analysis.fields import COMPOUND, GRAM
+from cnsearch.assist.lexicon import commonest, noun_fields
 from cnsearch.assist.titles import titles_starting
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.storage.terms import Pattern
@@ -17,9 +17,9 @@ _LAST_WORD = re.compile(r"[^\W_]+$")
 _SPELLINGS = 200
 
 
-def _words(segments: Sequence[LiveSegment], typed: str, limit: int) -> list[str]:
+def words_starting(segments: Sequence[LiveSegment], typed: str, limit: int) -> list[str]:
     """English nouns are indexed as stems, and the surface field has the words as they are spelled."""
-    fields = (GRAM,) if typed.isascii() else (COMPOUND, NOUN)
+    fields = (GRAM,) if typed.isascii() else noun_fields(segments)
     return commonest(segments, fields, [Pattern(way, shortest=2) for way in continuations(typed)], limit)
 
 
@@ -30,10 +30,10 @@ def complete(segments: Sequence[LiveSegment], text: str, limit: int) -> list[str
     if not joined or len(joined) > 4 * MAX_TERM_LENGTH:
         return []
     titles = titles_starting(segments, continuations(joined), limit)
-    terms = [] if joined.isascii() else _words(segments, joined, limit)
+    terms = [] if joined.isascii() else words_starting(segments, joined, limit)
     last = _LAST_WORD.search(text)
     if last and (word := normalize(last[0]).lower()) and (word != joined or word.isascii()):
-        terms += [text[: last.start()] + term for term in _words(segments, word, limit)]
+        terms += [text[: last.start()] + term for term in words_starting(segments, word, limit)]
     room = limit - min(len(titles), limit // 3)
     return list(dict.fromkeys([*terms[:room], *titles, *terms[room:]]))[:limit]
 

@@ -3,8 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+from cnsearch.analysis.fields import COMPOUND, NOUN
+from cnsearch.analysis.schema import KEY
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.storage.terms import Keys, Pattern, counted
+
+
+def noun_fields(segments: Sequence[LiveSegment]) -> list[str]:
+    """Those that have Korean nouns and compounds as they were written."""
+    return [NOUN, COMPOUND, *(field for live in segments[:1] for field in live.segment.fields if field.startswith(KEY))]
 
 
 def document_counts(segments: Sequence[LiveSegment], fields: Sequence[str], words: Sequence[str]) -> list[int]:

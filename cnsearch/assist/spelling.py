@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN
-from cnsearch.assist.lexicon import document_counts
+from cnsearch.analysis.fields import GRAM, NOUN
+from cnsearch.assist.lexicon import document_counts, noun_fields
 from cnsearch.assist.slips import hangul_slips, latin_slips
 from cnsearch.query.phrases import phrase
 from cnsearch.query.words import Vocabulary
@@ -32,7 +32,7 @@ def _occurs(segments: Sequence[LiveSegment], word: str) -> bool:
     """Whether a live document has the word's letters, or in English its stem."""
     if word.isascii():
         return any(document_counts(segments, (GRAM, NOUN), [word.lower(), stem(word)]))
-    if any(document_counts(segments, (COMPOUND, NOUN), [word])):
+    if any(document_counts(segments, noun_fields(segments), [word])):
         return True
     letters = phrase(word)
     for live in segments if letters else ():
@@ -71,7 +71,7 @@ def _correction(segments: Sequence[LiveSegment], word: str) -> str | None:
             return composed
         has_particle = word[-1] in language("ko").endings
         cuts = range(len(word), max(len(word) - _MAX_PARTICLE * has_particle, 2) - 1, -1)
-        fields, ways = [NOUN, COMPOUND], [(hangul_slips(word[:cut]), word[cut:]) for cut in cuts]
+        fields, ways = noun_fields(segments), [(hangul_slips(word[:cut]), word[cut:]) for cut in cuts]
     for slips, particle in ways:
         counts = document_counts(segments, fields, list(slips))
         if found := [

@@ -4,9 +4,10 @@ import re
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, cached_property
+from functools import cache
 from math import sqrt
 
+from cnsearch.lazy import cached_property
 from cnsearch.reading.terminology import Concept
 from cnsearch.tagging.english_words import closed_class
 from cnsearch.tagging.tagger import Tagger

@@ -15,7 +15,7 @@ app = typer.Typer(
 )
 
 _PANELS = {
-    "Index": (indexing.index, indexing.delete, indexing.rebuild, searching.info, searching.check),
+    "Index": (indexing.index, indexing.update, indexing.delete, indexing.rebuild, searching.info, searching.check),
     "Search": (
         searching.search,
         searching.shell,

@@ -31,6 +31,7 @@ class _Settings(NamedTuple):
     filter: str | None
     dictionary: Path | None
     shards: int | None
+    searchable: dict[str, float] | None
 
 
 def _reading(metavar: str, help: str) -> typer.models.OptionInfo:
@@ -46,6 +47,7 @@ def index(
     filter: o.Filter = None,
     dictionary: o.Dictionary = None,
     synonyms: o.Synonyms = None,
+    searchable: o.SearchableOption = None,
     include: Annotated[list[str] | None, _reading("GLOB", "Take only such files from folders.")] = None,
     exclude: Annotated[list[str] | None, _reading("GLOB", "Pass over such files and folders.")] = None,
     id_column: Annotated[str | None, _reading("NAME", "The column that holds a row's id.")] = None,
@@ -85,7 +87,7 @@ def index(
         with activity("Learning") as progress:
             chosen = cnsearch.learn(cnsearch.read(sources, options=options), progress=progress)
         o.note_fallbacks(chosen)
-    settings = _Settings(chosen, filter, dictionary, shards)
+    settings = _Settings(chosen, filter, dictionary, shards, o.searchable_of(searchable))
     with _target(index, settings, wait, cluster) as opened, activity("Indexing") as progress:
         _require_settings(opened, index, settings)
         listed = synonyms and _checked_synonyms(synonyms)
@@ -94,10 +96,10 @@ def index(
         )
         if listed is not None:
             opened.set_synonyms(listed)
-        total, keys = len(opened), opened._current().metadata_keys
+        total, keys = len(opened), opened._current().interpreter.metadata_keys
     _summarise(report)
     if report.documents and (columns := [key for key in keys if key not in _FILE_KEYS]):
-        note(f"Keys for filters, as in KEY:value: {', '.join(columns):.300}. --text-column makes one searchable.")
+        note(f"Keys for filters, as in KEY:value: {', '.join(columns):.300}. --searchable KEY searches one as text.")
     files = (
         f"{report.added:,} new, {report.changed:,} changed, {report.removed:,} removed, {report.unchanged:,} unchanged"
     )
@@ -173,17 +175,24 @@ def _summarise(report: "SyncReport") -> None:
 
 
 def delete(
-    ids: Annotated[list[str], typer.Argument(metavar="ID...", help="Document ids, or indexed files and folders.")],
+    ids: Annotated[
+        list[str] | None, typer.Argument(metavar="[ID...]", help="Document ids, or indexed files and folders.")
+    ] = None,
     index: o.IndexPath = DEFAULT_INDEX,
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="Delete the documents that have exactly this value.")
+    ] = None,
     wait: o.Wait = 10.0,
 ) -> None:
     """Delete documents from the index."""
     from cnsearch.index import Index
 
+    if bool(ids) == bool(where):
+        raise typer.BadParameter("Give either ids or --where.")
     with Index.open(index, timeout=wait) as opened:
-        found = [o.document_id(opened, each) for each in ids]
+        found = [o.document_id(opened, each) for each in ids or ()]
         others = [each for each in found if each not in opened]
-        deleted = opened.delete(found)
+        deleted = opened.delete(found) if ids else opened.delete(where=o.where_of(where, None, all_exact=True))
         for other in others:
             # A stray . or ~ must not be taken for the folder that holds everything.
             count = opened.delete_sources(other) if other.strip("./\\~ ") and "\0" not in other else 0
@@ -193,25 +202,59 @@ def delete(
         print_line(f"Deleted {counted(deleted, 'document')}.")
 
 
+def update(
+    id: Annotated[str, typer.Argument(metavar="ID", help="A document's id, or its file.")],
+    index: o.IndexPath = DEFAULT_INDEX,
+    title: Annotated[str | None, typer.Option(metavar="TEXT", help="The new title.")] = None,
+    text: Annotated[str | None, typer.Option("--text", metavar="TEXT", help="The new text.")] = None,
+    metadata: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="A new value; with none after the =, remove the key.")
+    ] = None,
+    wait: o.Wait = 10.0,
+) -> None:
+    """Change a document's title, text or metadata, and keep the rest.
+
+    Example: cnsearch update item-7 --metadata price=9900
+    """
+    from cnsearch.index import Index
+
+    pairs = [item.partition("=") for item in metadata or ()]
+    if not all(key and sign for key, sign, _ in pairs):
+        raise typer.BadParameter("--metadata takes KEY=VALUE.")
+    if title is None and text is None and not pairs:
+        raise typer.BadParameter("Give --title, --text or --metadata.")
+    changes = {key: o.metadata_value(value) if value else None for key, _, value in pairs}
+    with Index.open(index, timeout=wait) as opened:
+        opened.update(o.document_id(opened, id), title=title, text=text, metadata=changes)
+    print_line("Updated 1 document.")
+
+
 def rebuild(
     index: o.IndexPath = DEFAULT_INDEX,
     model: o.ModelFile = None,
     filter: o.Filter = None,
     dictionary: o.Dictionary = None,
     synonyms: o.Synonyms = None,
+    searchable: o.SearchableOption = None,
     workers: o.Workers = None,
     memory: o.Memory = 512,
     wait: o.Wait = 10.0,
     cluster: o.Cluster = None,
 ) -> None:
-    """Analyse the stored text again, for a new model, filter, dictionary or version."""
+    """Analyse the stored text again, for a new model, filter, dictionary, searchable keys or version."""
     from cnsearch.index import Index
 
     with Index.open(index, timeout=wait, cluster=cluster) as opened, activity("Rebuilding") as progress:
         listed = synonyms and _checked_synonyms(synonyms)
         count = o.worker_count(workers)
         opened.rebuild(
-            model=model, filter=filter, dictionary=dictionary, workers=count, memory_mb=memory, progress=progress
+            model=model,
+            filter=filter,
+            dictionary=dictionary,
+            searchable=o.searchable_of(searchable),
+            workers=count,
+            memory_mb=memory,
+            progress=progress,
         )
         if listed is not None:
             opened.set_synonyms(listed)

@@ -1,8 +1,9 @@
 """Options that several commands share."""
 
+import json
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -21,6 +22,11 @@ FilterName = StrEnum("FilterName", {letter: letter for letter in "ABCDEFGH"})  #
 class Operator(StrEnum):
     AND = "and"
     OR = "or"
+
+
+class Match(StrEnum):
+    ANY = "any"
+    ALL = "all"
 
 
 class Weights(StrEnum):
@@ -53,6 +59,20 @@ Syntax = Annotated[
     bool | None,
     typer.Option("--syntax/--no-syntax", help="Read the query strictly as syntax, or all of it as plain words."),
 ]
+WhereOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--where", metavar="KEY=VALUE", help="A filter; the value may be LOW..HIGH. Repeat a key for a choice."
+    ),
+]
+ExactOption = Annotated[
+    list[str] | None, typer.Option("--exact", metavar="KEY=VALUE", help="A filter that compares the value as it is.")
+]
+MatchOption = Annotated[Match, typer.Option("--match", case_sensitive=False, help="With all, a hit has every word.")]
+SearchableOption = Annotated[
+    list[str] | None,
+    typer.Option("--searchable", metavar="KEY[=WEIGHT]", help="A metadata key to search as text. The text weighs 1."),
+]
 P = Annotated[float, typer.Option("--p", "-p", min=1, metavar="P", help="The p of the p-norm, from 1 to inf.")]
 OperatorOption = Annotated[Operator, typer.Option("--operator", case_sensitive=False, help="What joins plain words.")]
 WeightsOption = Annotated[Weights, typer.Option("--weights", help="Term weights; atn.ntc is the paper's.")]
@@ -65,6 +85,53 @@ def ranking_of(p: float, operator: Operator, weights: Weights) -> "Ranking":
         return Ranking(p=p, operator=operator.value, weights=weights.value)
     except ArgumentError as error:
         raise typer.BadParameter(str(error)) from None
+
+
+def where_of(where: list[str] | None, exact: list[str] | None, *, all_exact: bool = False) -> dict[str, Any] | None:
+    """The filters of ``--where`` and ``--exact``. A shell has only text, so ``--exact n=7`` also matches the number."""
+    from cnsearch.query.filters import Exact
+
+    filters: dict[str, Any] = {}
+    for item, is_exact in (*((each, False) for each in where or ()), *((each, True) for each in exact or ())):
+        key, sign, value = item.partition("=")
+        if not key or not sign:
+            raise typer.BadParameter(f"A filter is written as KEY=VALUE, not {item!r}.")
+        low, dots, high = value.partition("..")
+        is_range = bool(dots and (low or high)) and not is_exact and key != "path"
+        if key in filters and (is_range or isinstance(filters[key], tuple)):
+            raise typer.BadParameter(f"The key {key} has a range, so it can have no other filter.")
+        if is_range:
+            filters[key] = low or None, high or None
+        elif is_exact or all_exact:
+            filters.setdefault(key, []).extend(map(Exact, (value, *_as_json(value))))
+        else:
+            filters.setdefault(key, []).append(value)
+    return filters or None
+
+
+def _as_json(text: str) -> list[float]:
+    """The number or truth value that is written exactly so, if there is one."""
+    try:
+        value = json.loads(text)
+    except (ValueError, RecursionError):
+        return []
+    return [value] if isinstance(value, int | float) and json.dumps(value) == text else []
+
+
+def metadata_value(text: str) -> str | float:
+    return next(iter(_as_json(text)), text)
+
+
+def searchable_of(items: list[str] | None) -> dict[str, float] | None:
+    """An empty name stands for no key at all."""
+    weights = {}
+    for item in filter(None, items or ()):
+        key, sign, weight = item.rpartition("=") if "=" in item else (item, "", "1")
+        try:
+            weights[key] = float(weight)
+        except ValueError:
+            raise typer.BadParameter(f"--searchable takes KEY or KEY=WEIGHT, not {key}{sign}{weight}.") from None
+    return weights if items else None
 
 
 def worker_count(workers: int | None) -> int:

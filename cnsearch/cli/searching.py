@@ -45,12 +45,16 @@ def search(
     ] = None,
     offset: Annotated[int, typer.Option(min=0, metavar="N", help="How many hits to pass over first.")] = 0,
     sort: Annotated[
-        str | None, typer.Option(metavar="KEY", help="Sort by a metadata key or title; -date descends.")
+        list[str] | None, typer.Option(metavar="KEY", help="Sort by a metadata key or title; -date descends.")
     ] = None,
     count_by: Annotated[list[str] | None, typer.Option(metavar="KEY", help="Count all hits by a metadata key.")] = None,
     p: o.P = 2.0,
     operator: o.OperatorOption = o.Operator.AND,
     weights: o.WeightsOption = o.Weights.SATURATING,
+    where: o.WhereOption = None,
+    exact: o.ExactOption = None,
+    match: o.MatchOption = o.Match.ANY,
+    as_you_type: Annotated[bool, typer.Option("--as-you-type", help="The last word may be unfinished.")] = False,
     syntax: o.Syntax = None,
     passages: Annotated[bool, typer.Option("--passages", help="Show the passages that answer, not documents.")] = False,
     size: Annotated[
@@ -63,24 +67,31 @@ def search(
 
     Example: cnsearch search '정보검색 +"검색 엔진" -광고 type:pdf'
     """
-    ranking = o.ranking_of(p, operator, weights)
-    if passages and (sort or count_by or offset):
-        raise typer.BadParameter("--sort, --count-by and --offset apply to documents, not to --passages.")
+    text, ranking, filters = " ".join(query), o.ranking_of(p, operator, weights), o.where_of(where, exact)
+    if passages and (sort or count_by or offset or as_you_type):
+        raise typer.BadParameter("--sort, --count-by, --offset and --as-you-type do not apply to --passages.")
     if size is not None and not passages:
         raise typer.BadParameter("--size applies to --passages only.")
     with open_index(index, cluster) as opened:
         if passages:
             count, length = DEFAULT_PASSAGES if limit is None else limit, 500 if size is None else size
-            print_passages(
-                opened.passages(" ".join(query), count, length, ranking=ranking, syntax=bool(syntax)), json=json
+            found = opened.passages(
+                text, count, length, filters, ranking=ranking, syntax=bool(syntax), match=match.value
             )
+            print_passages(found, json=json)
             return
         limit = DEFAULT_LIMIT if limit is None else limit
-        keys = count_by or []
-        if unknown := [key for key in (*keys, *([sort.removeprefix("-")] if sort else [])) if not opened.has_key(key)]:
-            note(f"No document has the key {unknown[0]}; `cnsearch info` lists the keys.", "Warning")
         results = opened.search(
-            " ".join(query), limit, offset=offset, sort=sort, count_by=keys, ranking=ranking, syntax=syntax
+            text,
+            limit,
+            offset=offset,
+            where=filters,
+            sort=sort,
+            count_by=count_by or (),
+            ranking=ranking,
+            syntax=syntax,
+            match=match.value,
+            as_you_type=as_you_type,
         )
         print_results(results, offset, json=json)
 
@@ -89,11 +100,13 @@ def similar(
     id: Annotated[str, typer.Argument(metavar="ID", help="A document's id, or its file.")],
     index: o.IndexPath = DEFAULT_INDEX,
     limit: o.Limit = DEFAULT_LIMIT,
+    where: o.WhereOption = None,
+    exact: o.ExactOption = None,
     json: o.Json = False,
 ) -> None:
     """Find documents like a given one."""
     with open_index(index) as opened:
-        print_results(opened.similar(o.document_id(opened, id), limit), json=json)
+        print_results(opened.similar(o.document_id(opened, id), limit, where=o.where_of(where, exact)), json=json)
 
 
 def explain(
@@ -126,10 +139,12 @@ def complete(
     text: Annotated[str, typer.Argument(metavar="TEXT", help="The start of a query: 정보거 or ㅈㅂㄱㅅ.")],
     index: o.IndexPath = DEFAULT_INDEX,
     limit: o.Limit = DEFAULT_LIMIT,
+    where: o.WhereOption = None,
+    exact: o.ExactOption = None,
 ) -> None:
     """List the indexed compounds and titles that a text begins."""
     with open_index(index) as opened:
-        for completion in opened.complete(text, limit):
+        for completion in opened.complete(text, limit, where=o.where_of(where, exact)):
             print_line(completion)
 
 
@@ -137,10 +152,12 @@ def related(
     text: Annotated[str, typer.Argument(metavar="TEXT", help="A noun or a compound.")],
     index: o.IndexPath = DEFAULT_INDEX,
     limit: o.Limit = DEFAULT_LIMIT,
+    where: o.WhereOption = None,
+    exact: o.ExactOption = None,
 ) -> None:
     """List the indexed compounds that narrow a word: 검색 gives 정보검색."""
     with open_index(index) as opened:
-        for compound in opened.related(text, limit):
+        for compound in opened.related(text, limit, where=o.where_of(where, exact)):
             print_line(compound)
 
 

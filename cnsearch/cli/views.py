@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from cnsearch.cli.terminal import counted, marked, safe
+from cnsearch.document import value_text
 from cnsearch.results.hits import Hit, Results
 from cnsearch.results.passages import Passage
 
@@ -64,6 +65,8 @@ def show_hits(out: Console, results: Results, offset: int = 0) -> None:
         )
         if hit.title:
             out.print(Text(indent + _place(hit, width if out.is_terminal else 10_000), "green"), soft_wrap=True)
+        for key in (name for name in hit.matched_fields if name not in ("title", "text") and name in hit.metadata):
+            out.print(Text(f"{indent}{safe(key)}: {safe(value_text(hit.metadata[key])[:200])}", "dim"), soft_wrap=True)
         for line in _snippet(hit).wrap(out, width, overflow="fold") if hit.snippet else ():
             line.rstrip()
             out.print(Text(indent) + line, soft_wrap=True)

@@ -1,12 +1,12 @@
 """A search over the workers, in two rounds: each shard counts the query's terms, then ranks with the summed counts."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.cluster.connection import Cluster
 from cnsearch.errors import ClusterError, CnsearchError
+from cnsearch.lazy import cached_property
 from cnsearch.query.nodes import Node
 from cnsearch.ranking.retrieval import Ranked, Request, Retrieval, combine_collections, combine_ranked
 from cnsearch.ranking.weighting import Collection, Weighting

@@ -8,21 +8,25 @@ from pathlib import Path
 
 from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.filters import filter_name
+from cnsearch.analysis.schema import Schema, Searchable
 from cnsearch.arguments import strings
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, CnsearchError, StorageError
 from cnsearch.indexing.batches import Sourced
 from cnsearch.indexing.recipe import freeze
+from cnsearch.indexing.segments import source_of
 from cnsearch.indexing.sync import Ledger, Sync, SyncReport
 from cnsearch.indexing.transaction import Effort, InputFailure, Transaction, writing
 from cnsearch.indexing.workers import Pool
 from cnsearch.model.model import Model, as_model
+from cnsearch.query.nodes import Node
 from cnsearch.query.synonyms import parse_synonyms
+from cnsearch.ranking.conditions import passing
 from cnsearch.reading.files import read_lines
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.sources import Source
 from cnsearch.reading.walk import path_name
-from cnsearch.storage.commit import LEDGER, SEGMENT, SHARD_NAME, SYNONYMS, Commit, generations, is_index_file
+from cnsearch.storage.commit import LEDGER, SEGMENT, SHARD_NAME, SYNONYMS, Commit, decoding, generations, is_index_file
 from cnsearch.storage.folder import LOCK, DiskFolder, Folder
 from cnsearch.storage.snapshot import Snapshot
 from cnsearch.tagging.dictionary import parse_dictionary
@@ -47,7 +51,11 @@ def _table(
 
 
 def changed_recipe(
-    recipe: Recipe, model: Model | Source | None, filter: str | None, dictionary: Lines | None
+    recipe: Recipe,
+    model: Model | Source | None,
+    filter: str | None,
+    dictionary: Lines | None,
+    searchable: Searchable | None,
 ) -> Recipe:
     """``recipe`` with whatever is given in place of its own."""
     return replace(
@@ -55,6 +63,7 @@ def changed_recipe(
         model=recipe.model if model is None else as_model(model),
         filter=filter_name(recipe.filter if filter is None else filter),
         dictionary=recipe.dictionary if dictionary is None else _table(dictionary, parse_dictionary, "dictionary"),
+        schema=recipe.schema if searchable is None else Schema.of(searchable),
     )
 
 
@@ -189,9 +198,36 @@ class Writer:
                 transaction.add(_checked(documents), workers)
             transaction.commit()
 
-    def delete(self, ids: Iterable[str]) -> int:
+    def update(self, document_id: str, change: Callable[[Document], Document]) -> None:
+        """The document is read under the lock, so that two updates never undo each other."""
         with self._transaction() as (transaction, snapshot, _):
-            sources = transaction.delete(set(ids))
+            with decoding(self._folder, "a segment"):
+                places = [(live.segment, live.number_of(document_id)) for live in snapshot.segments]
+                found = [
+                    (each.document(number), source_of(each, number)) for each, number in places if number is not None
+                ]
+            if not found:
+                raise ArgumentError(f"The index has no document {document_id!r:.200} to update.")
+            changed = change(found[0][0]), found[0][1]
+            transaction.upgrade()
+            with transaction.workers() as workers:
+                transaction.add([changed], workers)
+            transaction.commit()
+
+    def delete(self, ids: Iterable[str]) -> int:
+        return self._delete(lambda _: set(ids))
+
+    def delete_passing(self, where: Node) -> int:
+        def ids(snapshot: Snapshot) -> set[str]:
+            with decoding(self._folder, "a segment"):
+                masks = ((live.segment, passing(live.segment, where) & live.mask()) for live in snapshot.segments)
+                return {segment.id(number) for segment, mask in masks for number in mask.nonzero()[0].tolist()}
+
+        return self._delete(ids)
+
+    def _delete(self, ids: Callable[[Snapshot], set[str]]) -> int:
+        with self._transaction() as (transaction, snapshot, _):
+            sources = transaction.delete(ids(snapshot))
             if any(sources):  # the next sync reads these files again
                 ledger = Ledger(snapshot.json(LEDGER))
                 ledger.forget(sources)

@@ -3,6 +3,7 @@
 from functools import cache
 
 from cnsearch.analysis.analyzer import VERSION, Analyzer, Recipe
+from cnsearch.analysis.schema import Schema
 from cnsearch.model.model import shared_model
 from cnsearch.storage.commit import DICTIONARY, MODEL, Commit, FileEntry, Settings, write_file
 from cnsearch.storage.encoding import pack_json
@@ -16,7 +17,7 @@ def freeze(folder: Folder, recipe: Recipe) -> tuple[Settings, dict[str, FileEntr
     files = {MODEL: write_file(folder, MODEL, bytes(recipe.model))}
     if recipe.dictionary:
         files[DICTIONARY] = write_file(folder, DICTIONARY, pack_json(recipe.dictionary))
-    return Settings(recipe.filter, recipe.alpha, recipe.bracketing, *_software()), files
+    return Settings(recipe.filter, recipe.alpha, recipe.bracketing, *_software(), recipe.schema.searchable), files
 
 
 def analyzer_of(snapshot: Snapshot, known: tuple[Snapshot, Analyzer] | None = None) -> Analyzer:
@@ -30,7 +31,8 @@ def analyzer_of(snapshot: Snapshot, known: tuple[Snapshot, Analyzer] | None = No
             return known[1]
     model = shared_model(snapshot.file(MODEL))
     settings, dictionary = commit.settings, snapshot.json(DICTIONARY) or {}
-    return Analyzer(Recipe(model, settings.filter, settings.alpha, dictionary, bracketing=settings.bracketing))
+    schema = Schema(settings.searchable)
+    return Analyzer(Recipe(model, settings.filter, settings.alpha, dictionary, (), settings.bracketing, schema))
 
 
 @cache

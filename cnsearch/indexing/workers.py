@@ -1,62 +1,69 @@
 """Worker processes that start only when there is work for more than one."""
 
 import os
-import signal
+import pickle
+import subprocess
 import sys
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from itertools import chain, islice
-from types import ModuleType
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from queue import SimpleQueue
+from typing import Any, BinaryIO, Protocol, TypeVar, cast
 
 from cnsearch.errors import ArgumentError, StorageError
-
-if TYPE_CHECKING:
-    from concurrent.futures import Future, ProcessPoolExecutor
+from cnsearch.indexing.worker import receive, send
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_shared: Any = None
-_spawning = threading.Lock()
+_START = "import sys; sys.path[:] = sys.argv[1:]; from cnsearch.indexing.worker import main; main()"
 
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _start(make: Callable[[], Any]) -> None:
-    import gc
-    import multiprocessing
+class _Process:
+    """A plain subprocess. Unlike one of ``multiprocessing``, it never runs the main script, and a daemon may start it."""
 
-    def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+    def __init__(self, make: Callable[[], object]) -> None:
+        self._first: bytes | None = pickle.dumps(make)
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _START, *(path or os.curdir for path in sys.path if isinstance(path, str))],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ),
+            start_new_session=True,  # the parent handles Ctrl-C
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        self._tasks, self._answers = cast(BinaryIO, self._process.stdin), cast(BinaryIO, self._process.stdout)
 
-    global _shared
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
-    threading.Thread(target=follow_parent, daemon=True).start()
-    gc.set_threshold(500_000)  # analysis makes millions of tuples and no cycles
-    _shared = make()
-
-
-def _call(function: Callable[[Any, Item], Result], item: Item) -> Result:
-    return function(_shared, item)
-
-
-@contextmanager
-def _main_module_hidden() -> Iterator[None]:
-    """A spawned process runs the main script again unless there is none. Workers need only cnsearch."""
-    with _spawning:
-        main = sys.modules["__main__"]
-        sys.modules["__main__"] = ModuleType("__main__")
+    def call(self, task: bytes) -> Any:
         try:
-            yield
-        finally:
-            sys.modules["__main__"] = main
+            if self._first:
+                send(self._tasks, self._first)
+                self._first = None
+            send(self._tasks, task)
+            result, error = pickle.loads(receive(self._answers))
+        except (OSError, EOFError):
+            raise StorageError(
+                "A worker process died, perhaps for lack of memory. The index is as it was at its last commit; "
+                "run the command again, with fewer workers if it recurs."
+            ) from None
+        if error:
+            raise error
+        return result
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+
+    def close(self) -> None:
+        for pipe in (self._tasks, self._answers):
+            with suppress(OSError):
+                pipe.close()
 
 
 class Pool(Protocol):
@@ -75,9 +82,11 @@ class Workers:
     def __init__(self, count: int, shared: object, make: Callable[[], object]) -> None:
         if not isinstance(count, int) or count < 1:
             raise ArgumentError(f"The number of workers must be 1 or more, not {count!r}.")
-        self.count = min(count, 61)  # the most that Windows can wait for
+        self.count = count
         self._shared, self._make = shared, make
-        self._pool: ProcessPoolExecutor | None = None
+        self._threads: ThreadPoolExecutor | None = None
+        self._processes: list[_Process] = []
+        self._idle: SimpleQueue[_Process] = SimpleQueue()
 
     def map(self, function: Callable[[Any, Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         """The results in order; ``None`` passes through. Items are drawn a little ahead, so memory stays bounded."""
@@ -89,37 +98,33 @@ class Workers:
         if len(first) < 2:
             yield from (None if item is None else function(self._shared, item) for item in chain(first, items))
             return
-        from concurrent.futures import BrokenExecutor
-
         running: deque[Future[Result] | None] = deque()
-        try:
-            for item in chain(first, items):
-                running.append(None if item is None else self._submit(function, item))
-                if len(running) > self.count + 1:
-                    yield oldest.result() if (oldest := running.popleft()) else None
-            while running:
+        for item in chain(first, items):
+            running.append(None if item is None else self._submit(pickle.dumps((function, item))))
+            if len(running) > self.count + 1:
                 yield oldest.result() if (oldest := running.popleft()) else None
-        except BrokenExecutor:
-            raise StorageError(
-                "A worker process died, perhaps for lack of memory. The index is as it was at its last commit; "
-                "run the command again, with fewer workers if it recurs."
-            ) from None
+        while running:
+            yield oldest.result() if (oldest := running.popleft()) else None
 
-    def _submit(self, function: Callable[[Any, Item], Result], item: Item) -> "Future[Result]":
-        import multiprocessing
-        from concurrent.futures import ProcessPoolExecutor
+    def _submit(self, task: bytes) -> Future[Any]:
+        self._threads = self._threads or ThreadPoolExecutor(self.count)
+        if len(self._processes) < self.count:
+            self._processes.append(_Process(self._make))
+            self._idle.put(self._processes[-1])
+        return self._threads.submit(self._call, task)
 
-        if self._pool is None:
-            self._pool = ProcessPoolExecutor(self.count, multiprocessing.get_context("spawn"), _start, (self._make,))
-        with _main_module_hidden():
-            return self._pool.submit(_call, function, item)
+    def _call(self, task: bytes) -> Any:
+        process = self._idle.get()
+        try:
+            return process.call(task)
+        finally:
+            self._idle.put(process)
 
     def close(self) -> None:
-        if self._pool:
-            processes = list((self._pool._processes or {}).values())  # public from Python 3.14, as terminate_workers
-            self._pool.shutdown(wait=False, cancel_futures=True)
-            for process in processes:
-                process.terminate()
-            for process in processes:
-                process.join()
-            self._pool = None
+        for process in self._processes:
+            process.kill()
+        if self._threads:
+            self._threads.shutdown(cancel_futures=True)
+        for process in self._processes:
+            process.close()
+        self._threads, self._processes, self._idle = None, [], SimpleQueue()

@@ -18,6 +18,9 @@ TERM, OWNER, POSITION, LETTERS = range(4)
 WHOLE_BIT = 1 << 30
 """On the way into a segment, this bit of ``LETTERS`` marks an occurrence as a whole word."""
 
+SKIPPED = 255
+"""In place of a field's number: these tokens are left out."""
+
 BLOCK_TERMS = 32
 MAX_SPREAD = 7
 ROUNDING = 1 - 1e-9

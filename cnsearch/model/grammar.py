@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
+from cnsearch.lazy import cached_property
 from cnsearch.model.matching import RuleMatcher
 from cnsearch.model.rules import Rule
 from cnsearch.model.statistics import Statistics

@@ -3,11 +3,12 @@
 import hashlib
 import os
 from collections.abc import Mapping, Sequence
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 from cnsearch.errors import ModelError
+from cnsearch.lazy import cached_property
 from cnsearch.model.file import ModelFile, encode
 from cnsearch.model.grammar import Grammar
 from cnsearch.model.rules import Rule

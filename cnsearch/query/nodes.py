@@ -56,6 +56,16 @@ class Where:
     high: str | None = None
     low_open: bool = False
     high_open: bool = False
+    is_pattern: bool = False
+    """Whether a ``*`` in ``value`` is a wildcard. Only the query syntax sets this."""
+
+
+@dataclass(frozen=True)
+class Same:
+    """Holds where the value of exactly this key, or an item of it, is exactly ``value``."""
+
+    key: str
+    value: str | float
 
 
 @dataclass(frozen=True)
@@ -71,6 +81,8 @@ class Words:
     """The terms that no index stores, but that positions give."""
     variants: Mapping[Term, Term] = field(default_factory=dict)
     """Other spellings, each with the term as typed. However rare it is, a variant counts for no more than that."""
+    boosts: Mapping[str, float] = field(default_factory=dict)
+    """The weights of the fields of searchable metadata."""
     keywords: Sequence[Term] = ()
     """If the text is a few keywords, their nouns and other words."""
 
@@ -118,7 +130,18 @@ class Preferred:
     child: "Node"
 
 
-Node = Has | Phrase | Near | Where | Words | Group | Either | Not | Required | Otherwise | Preferred
+Node = Has | Phrase | Near | Where | Same | Words | Group | Either | Not | Required | Otherwise | Preferred
+
+
+def all_filters(node: Node | None) -> Iterator[Where | Same]:
+    match node:
+        case Where() | Same():
+            yield node
+        case Group(_, children) | Either(children):
+            for child in children:
+                yield from all_filters(child)
+        case Not(child) | Preferred(child) | Required(child, _) | Otherwise(child, _):
+            yield from all_filters(child)
 
 
 def all_words(node: Node | None) -> Iterator[Words]:
@@ -153,7 +176,7 @@ def all_terms(node: Node | None) -> Iterator[Term]:
             yield from all_terms(second)
 
 
-def _is_quoted(node: Node) -> bool:
+def is_quoted(node: Node) -> bool:
     return isinstance(node.children[0] if isinstance(node, Either) else node, Phrase | Near)
 
 
@@ -165,7 +188,7 @@ def sought(node: Node | None) -> Iterator[Words | Phrase | Near]:
         case Group(_, children) | Either(children):
             for child in children:
                 yield from sought(child)
-        case Required(Phrase() | Near() | Either() as phrase, _) if _is_quoted(phrase):
+        case Required(Phrase() | Near() | Either() as phrase, _) if is_quoted(phrase):
             yield from sought(phrase)
         case Required(_, scored) | Preferred(scored):
             yield from sought(scored)

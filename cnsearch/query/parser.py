@@ -27,7 +27,7 @@ def where(key: str, value: str) -> Where:
     low, dots, high = value.partition("..")
     if dots and (low or high) and key != "path":
         return Where(key, low=low or None, high=high or None)
-    return Where(key, value)
+    return Where(key, value, is_pattern=True)
 
 
 class _Parser:
@@ -91,7 +91,9 @@ class _Parser:
         elif item.key:
             if item.kind == "(":
                 return Required(self._values(item.key))
-            return Required(Where(item.key, item.text) if item.kind == "quoted" else where(item.key, item.text))
+            return Required(
+                Where(item.key, item.text, is_pattern=True) if item.kind == "quoted" else where(item.key, item.text)
+            )
         if item.kind == "(":
             return self.query(vocabulary, ")")
         if item.kind == "quoted":

@@ -42,7 +42,8 @@ def _typed(text: str, morphemes: list[tuple[Morpheme, Span]], query: str) -> Typ
             at += 1
         words.append(Word(match[0], start, end, morphemes[first:at]))
     count = len(query.split(None, KEYWORDS))
-    return Typed(text, words, count <= KEYWORDS and "?" not in query, count == 1)
+    is_keywords = count <= KEYWORDS and "?" not in query
+    return Typed(text, words, is_keywords, is_keywords and count == 1)
 
 
 def _widen(nominal: bytearray, typed: Typed) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from cnsearch.analysis.analyzer import Token
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
+from cnsearch.analysis.schema import Schema, key_field
 from cnsearch.analysis.spellings.kinds import PHRASE, Respelling
 from cnsearch.query.nodes import Node, Phrase, Words
 from cnsearch.query.phrases import any_of
@@ -35,6 +36,10 @@ def _traits(token: Token, nouns: int, counted: list[Token]) -> tuple[str, ...]:
     return ()
 
 
+def boosts_of(schema: Schema) -> dict[str, float]:
+    return {key_field(key, kind): weight for key, weight in schema.searchable for kind in (NOUN, GRAM)}
+
+
 def weighted_words(
     reading: Reading,
     tokens: Sequence[Token],
@@ -42,12 +47,14 @@ def weighted_words(
     condition: Node | None,
     *,
     title_only: bool,
+    schema: Schema,
 ) -> Words:
     """The node for some of a reading's tokens and respellings. Each term is sought in the text and in the title."""
     terms: dict[Term, float] = {}
     traits: dict[Term, tuple[str, ...]] = {}
     phrases: dict[Term, Phrase] = {}
     variants: dict[Term, Term] = {}
+    keys = () if title_only else schema.searchable
 
     def add(field: str, text: str, own: tuple[str, ...], typed: Token | None = None) -> None:
         title = TITLE_FIELD[field]
@@ -57,6 +64,11 @@ def weighted_words(
             traits[title, text] += ("english_title",)
         if not title_only:
             terms[field, text], traits[field, text] = terms.get((field, text), 0) + 1, own
+        for name in (key_field(key, field) for key, _ in keys):
+            terms[name, text], traits[name, text] = (
+                terms[title, text],
+                (*own, field) if field in (COMPOUND, WORD) else own,
+            )
         if typed:
             variants[field, text], variants[title, text] = typed[:2], (TITLE_FIELD[typed.field], typed.term)
 
@@ -83,4 +95,6 @@ def weighted_words(
             if typed:
                 variants[term] = TITLE_FIELD[typed.field] if title_only else typed.field, typed.term
     own = [token[:2] for token in tokens if token.field in (NOUN, WORD) and traits.get(token[:2]) != ("counted_piece",)]
-    return Words(terms, condition, traits, phrases, variants, own if reading.typed.is_keywords else ())
+    return Words(
+        terms, condition, traits, phrases, variants, boosts_of(schema), own if reading.typed.is_keywords else ()
+    )

@@ -6,12 +6,13 @@ from itertools import islice, pairwise
 
 from cnsearch.analysis.analyzer import Analyzer, Token
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
+from cnsearch.analysis.schema import Schema, key_field
 from cnsearch.analysis.spellings.kinds import PHRASE, Respelling
 from cnsearch.query import phrases
 from cnsearch.query.nodes import Either, Group, Has, Near, Node, Operator, Phrase, Words
 from cnsearch.query.reading import Reading, is_code, read
 from cnsearch.query.synonyms import Synonyms
-from cnsearch.query.traits import tag_of, weighted_words
+from cnsearch.query.traits import boosts_of, tag_of, weighted_words
 from cnsearch.storage.terms import PREFIX, Term
 from cnsearch.tagging.stemmer import stem
 from cnsearch.text.surface import is_syllables
@@ -33,6 +34,7 @@ class Vocabulary:
     _synonyms: Synonyms
     operator: Operator
     _query: str
+    needs_all: bool = False
     _title_only: bool = False
     _excluding: bool = False
     _readings: dict[str, Reading] = field(default_factory=dict)
@@ -46,11 +48,26 @@ class Vocabulary:
     def titles(self) -> "Vocabulary":
         return replace(self, _title_only=True)
 
+    def without_guesses(self) -> "Vocabulary":
+        """For text that is still being typed. As in a question, the rules for a few keywords do not apply."""
+        return replace(self, _query=f"{self._query}?")
+
     def negated(self) -> "Vocabulary":
         return replace(self, _excluding=not self._excluding)
 
     def _term(self, name: str, text: str) -> Term:
         return TITLE_FIELD[name] if self._title_only else name, text
+
+    @property
+    def schema(self) -> Schema:
+        return self._analyzer.recipe.schema
+
+    def has(self, terms: list[Term]) -> Node:
+        """All the terms are in the text, or in one searchable value."""
+        own = Has(tuple([self._term(*term) for term in terms]))
+        keys = () if self._title_only else self.schema.searchable
+        others = [Has(tuple([(key_field(key, kind), text) for kind, text in terms])) for key, _ in keys]
+        return Group("or", (own, *others)) if others else own
 
     def words(self, text: str, *, conditions: bool = True) -> Node | None:
         """The node for normalised text; ``None`` if it has nothing to search for."""
@@ -68,7 +85,7 @@ class Vocabulary:
                 spellings += (self._flat(other, other.tokens) for other in map(self.reading, others))
                 parts.append(Either(tuple(spellings)))
         if rest:
-            parts.append(self._flat(reading, rest, conditions=conditions or bool(parts)))
+            parts.append(self._flat(reading, rest, conditions=conditions or self.needs_all or bool(parts)))
         return Group(self.operator, tuple(parts)) if len(parts) > 1 else next(iter(parts), None)
 
     def quoted_words(self, text: str) -> Node | None:
@@ -76,7 +93,7 @@ class Vocabulary:
         reading = self.reading(text)
         cheap = [each for each in reading.respellings if each.field != PHRASE]
         return (
-            weighted_words(reading, reading.tokens, cheap, None, title_only=self._title_only)
+            weighted_words(reading, reading.tokens, cheap, None, title_only=self._title_only, schema=self.schema)
             if reading.tokens
             else None
         )
@@ -86,7 +103,7 @@ class Vocabulary:
         if tokens is not reading.tokens:
             respellings = [r for r in respellings if any(r.start <= token.start < r.end for token in tokens)]
         condition = self._condition(reading.typed.text, tokens, respellings) if conditions else None
-        return weighted_words(reading, tokens, respellings, condition, title_only=self._title_only)
+        return weighted_words(reading, tokens, respellings, condition, title_only=self._title_only, schema=self.schema)
 
     def _condition(self, text: str, tokens: list[Token], respellings: list[Respelling]) -> Node:
         """Every word is there, as it is typed or in an equal spelling."""
@@ -102,7 +119,7 @@ class Vocabulary:
                 holds = Group("and", (holds, *(self._phrases([piece])[0] for piece in counted)))
             equal = [r for r in respellings if r.is_equal and start <= r.start and r.end <= end]
             others: list[Node] = [
-                Has((self._term(r.field, other),))
+                self.has([(r.field, other)])
                 for r in equal
                 if r.field != PHRASE and r.start <= inside[0].start and r.end >= max(token.end for token in inside)
                 for other in r.texts
@@ -125,7 +142,7 @@ class Vocabulary:
         compounds = {(token.start, token.end): token for token in word if token.field == COMPOUND}
         joined = [compounds[a.start, b.end] for a, b in pairwise(morphemes) if (a.start, b.end) in compounds]
         alone = [m for m in morphemes if not any(c.start <= m.start and m.end <= c.end for c in joined)]
-        analysed = Has(tuple(self._term(token.field, token.term) for token in joined + alone))
+        analysed = self.has([token[:2] for token in joined + alone])
         spelled = all(any(g.start < m.end and m.start < g.end for g in grams) for m in morphemes if m.field == NOUN)
         if self._excluding and len(grams) == len(morphemes) == 1 and tag_of(morphemes[0]) in ("NNG", "NNP"):
             return analysed  # one bigram is often chance, and -광고 must not drop 관광고속버스
@@ -138,9 +155,15 @@ class Vocabulary:
             stems = [(NOUN, start), (COMPOUND, start), (WORD, start)]
         else:
             stems = [(GRAM, start)] + ([(NOUN, start)] if stem(start) == start else [])
-        own = [self._term(name, text + PREFIX) for name, text in stems]
-        terms = dict.fromkeys([*own, *((TITLE_FIELD[name], text + PREFIX) for name, text in stems)], 1)
-        return Words(terms, Group("or", tuple(Has((term,)) for term in own)))
+        return self.any_term([(name, text + PREFIX) for name, text in stems])
+
+    def any_term(self, terms: list[Term], *traits: str) -> Words:
+        """Each is sought in the text, the title and the searchable values, and one of them is enough."""
+        keys = () if self._title_only else self.schema.searchable
+        every = [self._term(*term) for term in terms] + [(TITLE_FIELD[kind], text) for kind, text in terms]
+        every += [(key_field(key, kind), text) for key, _ in keys for kind, text in terms]
+        condition = Group("or", tuple([self.has([term]) for term in terms]))
+        return Words(dict.fromkeys(every, 1), condition, dict.fromkeys(every, traits), boosts=boosts_of(self.schema))
 
     def phrase(self, text: str, slop: int | None = None) -> Phrase | Near | Either | None:
         """The same letters in the same order. Punctuation, and spacing between words or nouns, may differ."""

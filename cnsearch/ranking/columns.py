@@ -3,7 +3,6 @@
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Sequence
-from functools import cached_property
 from math import nan
 from typing import Any
 
@@ -11,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnsearch.document import value_text
+from cnsearch.lazy import cached_property
 from cnsearch.query.nodes import Where
-from cnsearch.ranking.values import date_of, equals, fold, fold_key, number_of, sort_key
+from cnsearch.ranking.values import SortKey, date_of, equals, fold, fold_key, number_of, sort_key
 from cnsearch.storage.segment import METADATA_COLUMN, TITLE_COLUMN, Column, Segment
 
 Mask = NDArray[np.bool_]
@@ -76,10 +76,10 @@ class Parsed:
             mask &= ~(is_number | is_date)
         return mask
 
-    def _equal(self, key: str, wanted: str) -> NDArray[Any]:
+    def _equal(self, where: Where, wanted: str) -> NDArray[Any]:
         texts = self._texts[0]
-        if key in ("path", "type") or "*" in wanted:
-            return np.flatnonzero([equals(key, text, wanted) for text in texts])
+        if where.key in ("path", "type") or (where.is_pattern and "*" in wanted):
+            return np.flatnonzero([equals(where, text, wanted) for text in texts])
         same = np.arange(bisect_left(texts, wanted), bisect_right(texts, wanted))
         if number_of(wanted) is None and not date_of(wanted):
             return same
@@ -91,7 +91,7 @@ class Parsed:
     def where(self, where: Where) -> Mask:
         """Which documents pass a filter."""
         if where.value is not None:
-            items = self._equal(where.key, fold(where.value))
+            items = self._equal(where, fold(where.value))
         else:
             items = np.ones(len(self._texts[0]), bool)
             for bound, side, is_open in ((where.low, 1, where.low_open), (where.high, -1, where.high_open)):
@@ -102,6 +102,26 @@ class Parsed:
         accepted = np.zeros(len(self.column.values), bool)
         accepted[self._texts[1][items]] = True
         return self.column.where(accepted)
+
+    @cached_property
+    def _exactly(self) -> dict[tuple[bool, object], list[int]]:
+        """The codes of the values that have each item. In Python ``True == 1``, and here it is not."""
+        codes: dict[tuple[bool, object], list[int]] = {}
+        for code, value in enumerate(self.column.values):
+            for item in _items(value):
+                if not isinstance(item, dict):
+                    codes.setdefault((isinstance(item, bool), item), []).append(code)
+        return codes
+
+    def same(self, value: object) -> Mask:
+        """Which documents have exactly this value."""
+        accepted = np.zeros(len(self.column.values), bool)
+        accepted[self._exactly.get((isinstance(value, bool), value), [])] = True
+        return self.column.where(accepted)
+
+    def compares_with(self, bound: str) -> bool:
+        """Whether any item is of a bound's kind: a number, a date or other text."""
+        return bool((self._beyond(fold(bound), 1, is_open=False) | self._beyond(fold(bound), -1, is_open=True)).any())
 
     @cached_property
     def _item_of_document(self) -> NDArray[np.intp] | None:
@@ -118,6 +138,10 @@ class Parsed:
         keys = list(map(sort_key, self.column.values))
         places = {key: place for place, key in enumerate(sorted(set(keys)), 1)}
         return np.array([*map(places.__getitem__, keys), 0], np.int32).take(self.column.codes)
+
+    def sort_keys(self, numbers: NDArray[Any]) -> list[SortKey | None]:
+        values = self.column.values
+        return [sort_key(values[code]) if code < len(values) else None for code in self.column.codes[numbers].tolist()]
 
     def count(self, numbers: NDArray[Any]) -> Counter[str]:
         """How many of these documents have each value."""
@@ -140,6 +164,10 @@ def _column_name(segment: Segment, key: str) -> str:
 
 def metadata_column(segment: Segment, key: str) -> Parsed:
     return _parsed(segment, _column_name(segment, key))
+
+
+def exact_column(segment: Segment, key: str) -> Parsed:
+    return _parsed(segment, METADATA_COLUMN + key if METADATA_COLUMN + key in segment.column_names else "")
 
 
 def any_column(segment: Segment, key: str) -> Parsed:

@@ -1,11 +1,11 @@
 """Where a query node holds, as one Boolean array for a segment."""
 
 from collections.abc import Mapping
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cnsearch.lazy import cached_property
 from cnsearch.query.nodes import (
     Either,
     Group,
@@ -17,13 +17,14 @@ from cnsearch.query.nodes import (
     Phrase,
     Preferred,
     Required,
+    Same,
     Where,
     Words,
 )
-from cnsearch.ranking.columns import metadata_column
+from cnsearch.ranking.columns import exact_column, metadata_column
 from cnsearch.ranking.phrases import matches
 from cnsearch.storage.segment import Segment
-from cnsearch.storage.terms import Lookup, Postings, Term, part_of
+from cnsearch.storage.terms import Keys, Lookup, Postings, Term, part_of
 
 Mask = NDArray[np.bool_]
 
@@ -75,8 +76,15 @@ class Conditions:
                 return mask
             case Where(key):
                 return metadata_column(self._segment, key).where(node)
+            case Same(key, value):
+                return exact_column(self._segment, key).same(value)
             case Not(child):
                 return ~self.holds(child)
             case Otherwise(first, second):
                 return self.holds(first) | self.holds(second)
         return np.ones(self._segment.count, bool)
+
+
+def passing(segment: Segment, where: Node) -> Mask:
+    """Which documents pass a filter that names no terms."""
+    return Conditions(segment, segment.look_up(Keys([], segment.fields)), {}).holds(where)

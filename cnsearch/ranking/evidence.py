@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.analysis.fields import NOUN, TITLE, TITLE_GRAM, WORD
+from cnsearch.analysis.fields import NOUN, TEXT_FIELDS, TITLE, TITLE_GRAM, WORD
 from cnsearch.kernels.layout import OWNER, POSITION, TERM
 from cnsearch.kernels.scoring import densest
-from cnsearch.query.nodes import Either, Group, Near, Node, Otherwise, Phrase, Required, Words, sought
+from cnsearch.query.nodes import Either, Group, Node, Otherwise, Required, Words, is_quoted, sought
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.feedback import common_words
 from cnsearch.ranking.layout import Place
@@ -51,7 +51,7 @@ def _is_plain(node: Node | None) -> bool:
     match node:
         case Group("and", children) | Either(children):
             return all(map(_is_plain, children))
-        case Required(Phrase() | Near() | Either(), _):
+        case Required(condition, _) if is_quoted(condition):
             return False
         case Otherwise(child, _) | Required(_, child):
             return _is_plain(child)
@@ -88,7 +88,7 @@ class Evidence:
         retrieval, ranking, count = self._retrieval, self._weighting.ranking, len(self._places)
         weights = self._weighting.sought(retrieval.query, retrieval.rows)
         fields = [field for field, _ in retrieval.terms]
-        in_text = [0 if field in (TITLE, TITLE_GRAM) else q for field, q in zip(fields, weights.tolist(), strict=True)]
+        in_text = [q * (field in TEXT_FIELDS) for field, q in zip(fields, weights.tolist(), strict=True)]
         unit, in_english = sum(in_text) or self.base, is_english_query(retrieval.query)
         nearness = field_weight(ranking, NEARNESS) * (fields.count(NOUN) + fields.count(WORD) > 1)
         nearness *= CONSTANTS["english_nearness"] if in_english else 1

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cnsearch.analysis.fields import GRAM, TITLE_GRAM
-from cnsearch.document import heading
+from cnsearch.analysis.schema import searched_parts
 from cnsearch.kernels.layout import ENTRY, OCCURRENCES, OWNER, POSITION, Entries, Occurrences, distinct, ranges
 from cnsearch.kernels.postings import confirm, occurrences
-from cnsearch.query.nodes import SUFFIX, Near, Phrase
+from cnsearch.query.nodes import SUFFIX, Near, Phrase, Slot
 from cnsearch.storage.alphabet import after, term_keys
 from cnsearch.storage.format2 import Format2Segment
 from cnsearch.storage.segment import Segment
@@ -31,11 +32,14 @@ _LONGEST_WORD = 40
 
 
 def _parts(segment: Segment, number: int, *, title_only: bool) -> Iterator[tuple[int, str]]:
-    """A document's text and heading as they are searched, each after its first position."""
+    """A document's text, heading and searchable values as they are searched, each after its first position."""
     text = segment.text(number)
     if not title_only:
         yield 0, normalize(text).lower()
-    yield letter_count(text) + 1, normalize(heading(segment.title(number), segment.metadata(number))).lower()
+    first, fields = letter_count(text) + 1, () if title_only else segment.fields
+    for _, part in searched_parts(segment.title(number), segment.metadata(number), fields):
+        yield first, normalize(part).lower()
+        first += letter_count(part) + 1
 
 
 def places_by_reading(segment: Segment, phrase: Phrase, numbers: Numbers) -> Places:
@@ -88,20 +92,30 @@ def _places_by_positions(segment: Format2Segment, phrase: Phrase, field: str, nu
     def entries(text: str) -> Entries:
         return known[text] if text in known else _entries(segment, field, text)
 
+    def by_shift(slot: Slot) -> Iterator[tuple[Entries, int]]:
+        """The terms at one distance are read in one call. A wildcard comes last, and only if it is still needed."""
+        for shift, group in groupby(slot, key=lambda each: (each[1], each[0] in known)):
+            parts = [entries(text) for text, _ in group]
+            yield parts[0] if len(parts) == 1 else np.concatenate(parts), shift[0]
+
     data, widths, wanted = segment.data, segment.widths, segment.numbers if numbers is None else numbers
     starts = []
-    for text, shift in first:
-        stands = occurrences(data, entries(text), widths, wanted)
+    for rows, shift in by_shift(first):
+        stands = occurrences(data, rows, widths, wanted)
         starts.append((wanted.take(stands[:, OWNER]) << 32) + (stands[:, POSITION] - shift))
     places = starts[0] if len(first) == 1 and first[0][0] in known else distinct(np.concatenate(starts))
     for slot in others:
         if not len(places):
             break
-        filled = confirm(data, entries(slot[0][0]), widths, places, slot[0][1])
-        for text, shift in slot[1:]:
-            if len(rest := (~filled).nonzero()[0]):
-                filled[rest] = confirm(data, entries(text), widths, places[rest], shift)
-        places = places[filled]
+        filled = None
+        for rows, shift in by_shift(slot):
+            if filled is None:
+                filled = confirm(data, rows, widths, places, shift)
+            else:
+                filled[~filled] = confirm(data, rows, widths, places[~filled], shift)
+            if filled.all():
+                break
+        places = places[:0] if filled is None else places[filled]
     return places
 
 
@@ -156,9 +170,9 @@ def _word_starts(segment: Segment, number: int, slop: int) -> tuple[Numbers, Num
     """The place of each word, and its number. The heading is too far from the text for any word to be near."""
     places: list[int] = []
     counted: list[int] = []
-    for first, text in _parts(segment, number, title_only=False):
+    for part, (first, text) in enumerate(_parts(segment, number, title_only=False)):
         starts = [0, *positions(text, [match.start() for match in _WORD.finditer(text)])]
-        counted += range(len(places) + bool(first) * slop, len(places) + bool(first) * slop + len(starts))
+        counted += range(len(places) + part * slop, len(places) + part * slop + len(starts))
         places += [(number << 32) + first + start for start in starts]
     return np.array(places, np.int64), np.array(counted, np.int64)
 

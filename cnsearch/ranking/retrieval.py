@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from cnsearch.ranking.derived import Derived
 from cnsearch.ranking.layout import Place, gathered
 from cnsearch.ranking.phrases import Places, as_occurrences, clue_places
 from cnsearch.ranking.scorer import Numbers, Scorer, Values
-from cnsearch.ranking.values import SortKey, sort_key
+from cnsearch.ranking.values import SortKey
 from cnsearch.ranking.weighting import Collection, Weighting
 from cnsearch.ranking.weights import Ranking
 from cnsearch.storage.format2 import Format2Segment, Located
@@ -44,8 +45,8 @@ class Request(NamedTuple):
     ranking: Ranking
     depth: int
     """How many of the first hits are wanted."""
-    sort: str | None = None
-    """A key to sort by before the score; ``-key`` descends."""
+    sort: tuple[str, ...] = ()
+    """The keys to sort by before the score; ``-key`` descends."""
     count_by: tuple[str, ...] = ()
     where: Node | None = None
     """The caller's filter. It stands outside the query, so that no query text can widen it."""
@@ -59,7 +60,7 @@ class Entry(NamedTuple):
     id: str
     segment: str
     number: int
-    sort_key: SortKey | None = None
+    sort_keys: tuple[SortKey | None, ...] = ()
 
 
 class Ranked(NamedTuple):
@@ -92,10 +93,10 @@ def combine_ranked(parts: Iterable[Ranked], request: Request) -> Ranked:
         for key, more in part.counts.items():
             counts[key].update(more)
     entries.sort(key=lambda entry: (-entry[0], entry[1]))
-    if request.sort:  # documents without the key come last in either direction
-        valued = [entry for entry in entries if entry.sort_key]
-        valued.sort(key=lambda entry: entry.sort_key or (), reverse=request.sort.startswith("-"))
-        entries = valued + [entry for entry in entries if not entry.sort_key]
+    for at, key in reversed(list(enumerate(request.sort))):  # documents without a key come last in either direction
+        valued = [(entry.sort_keys[at] or (), entry) for entry in entries if entry.sort_keys[at]]
+        valued.sort(key=itemgetter(0), reverse=key.startswith("-"))
+        entries = [entry for _, entry in valued] + [entry for entry in entries if not entry.sort_keys[at]]
     return Ranked(totals, entries[: request.depth], counts, sorted(best, reverse=True)[: request.best])
 
 
@@ -215,19 +216,16 @@ class Retrieval:
             Entry(score, identify(n), name, n) for score, n in zip(scores.tolist(), numbers.tolist(), strict=True)
         ]
         if request.sort:
-            column = any_column(segment, request.sort.removeprefix("-")).column
-            entries = [
-                entry._replace(sort_key=sort_key(column.values[code])) if code < len(column.values) else entry
-                for entry, code in zip(entries, column.codes[numbers].tolist(), strict=True)
-            ]
+            columns = [any_column(segment, key.removeprefix("-")).sort_keys(numbers) for key in request.sort]
+            entries = [entry._replace(sort_keys=tuple(keys)) for entry, *keys in zip(entries, *columns, strict=True)]
         return Ranked([total], entries, counts, best)
 
 
-def _orders(segment: Segment, numbers: Numbers, scores: Values, sort: str | None) -> Iterator[NDArray[Any]]:
-    """What hits are ordered by, ascending: the sort key, the score, and the id."""
-    if sort:
-        ranks = any_column(segment, sort.removeprefix("-")).ranks.take(numbers)
-        yield -ranks if sort.startswith("-") else (ranks - 1).view(np.uint32)  # either way, no value comes last
+def _orders(segment: Segment, numbers: Numbers, scores: Values, sort: Sequence[str]) -> Iterator[NDArray[Any]]:
+    """What hits are ordered by, ascending: the sort keys, the score, and the id."""
+    for key in sort:
+        ranks = any_column(segment, key.removeprefix("-")).ranks.take(numbers)
+        yield -ranks if key.startswith("-") else (ranks - 1).view(np.uint32)  # either way, no value comes last
     yield -scores
     yield id_ranks(segment).take(numbers)
 
@@ -243,6 +241,6 @@ def _first(segment: Segment, numbers: Numbers, scores: Values, request: Request)
         before, same = (values < last).nonzero()[0], (values == last).nonzero()[0]
         sure.append(before if tied is None else tied[before])
         tied, room = same if tied is None else tied[same], room - len(before)
-        if len(tied) <= room + (_MANY_TIES if at == bool(request.sort) else 0):
+        if len(tied) <= room + (_MANY_TIES if at == len(request.sort) else 0):
             break
     return np.concatenate([*sure, tied])

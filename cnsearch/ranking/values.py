@@ -4,18 +4,43 @@ import re
 from fnmatch import fnmatchcase
 from typing import Any
 
+from cnsearch.analysis.spellings.numbers import amount_value
 from cnsearch.document import value_text
 from cnsearch.query.nodes import Where
 from cnsearch.text.normalize import normalize
 
-_NUMBER = re.compile(r"[+-]?(?:[0-9]{1,3}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?")
-_MULTIPLES = {"천": 1e3, "만": 1e4, "백만": 1e6, "천만": 1e7, "억": 1e8}
-_AMOUNT = re.compile(rf"[₩$€£¥]? ?({_NUMBER.pattern}) ?({'|'.join(_MULTIPLES)})? ?(?:원|달러|개|명|건|%)?")
-_DATE = re.compile(
-    r"([0-9]{4})(?:\s*[-./년]\s*([0-9]{1,2})(?:\s*[-./월]\s*([0-9]{1,2}))?)?\s*[.년월일]?"
-    r"(?:[t ]\s*([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}))?.*)?"
+_DIGITS = r"(?:[0-9]{1,3}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)?"
+_CURRENCY = r"(?:[₩\\$€£¥]|krw|usd|eur|jpy|일?금)"
+_AMOUNT = re.compile(
+    rf"(?P<open>\()?(?P<sign>[+\-△▲▽▼])? ?{_CURRENCY}? ?(?P<inner>-)?"
+    rf"(?:(?P<plain>{_DIGITS}(?:e[+-]?[0-9]{{1,3}})?)"
+    rf"|(?P<units>(?:{_DIGITS} ?[십백천만억조]{{1,2}} ?){{1,8}}{_DIGITS.join(('(?:', ')?'))})"
+    r"|(?P<spelled>[일이삼사오육칠팔구십백천만억조 ]{1,40}(?=원)))"
+    r" ?(?:원정?|달러|엔|krw|usd|개|명|건|%)?(?(open)\))"
 )
-_COMPACT_DATE = re.compile(r"([12][0-9]{3})(0[1-9]|1[0-2])([0-3][0-9])")
+_SPELLED_DIGITS = str.maketrans("일이삼사오육칠팔구", "123456789")
+
+_WEEKDAY = r"(?: ?\(?(?:[월화수목금토일](?:요일)?|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)\)?)?"
+_TIME = (
+    r"(?:[t, ]*(?P<before>오전|오후|[ap]m)? ?(?P<hour>[0-9]{1,2})(?::|시 ?)(?:(?P<minute>[0-9]{1,2})분?)?"
+    r"(?:[: ](?P<second>[0-9]{1,2})초?)?(?:\.[0-9]+)? ?(?P<after>[ap]m)?.*)?"
+)
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_NAMED = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*\.?"
+_DAY = r"(?P<day>[0-9]{1,2})(?![0-9])"
+_DATES = [
+    re.compile(day + _WEEKDAY + _TIME)
+    for day in (
+        r"(?P<year>[12][0-9]{3})(?P<month>0[1-9]|1[0-2])(?P<day>[0-3][0-9])",
+        rf"(?P<year>[0-9]{{4}})(?![0-9])(?: ?[-./년] ?(?P<month>[0-9]{{1,2}})(?![0-9])(?: ?[-./월] ?{_DAY})?)? ?[.년월일]?",
+        rf"'?(?P<year>[0-9]{{2}})[-./년] ?(?P<month>0?[1-9]|1[0-2])[-./월] ?{_DAY} ?[.일]?",
+        rf"(?P<month>0?[1-9]|1[0-2])[-./]{_DAY}[-./](?P<year>[0-9]{{4}})",
+        rf"{_DAY}[-./](?P<month>0?[1-9]|1[0-2])[-./](?P<year>[0-9]{{4}})",
+        rf"{_NAMED} {_DAY},? (?P<year>[0-9]{{4}})",
+        rf"{_DAY}[- ]{_NAMED}[- ](?P<year>[0-9]{{4}})",
+    )
+]
+_CENTURY_TURN = 70
 
 SortKey = tuple[int, Any]
 
@@ -29,15 +54,30 @@ def fold_key(key: str) -> str:
 
 
 def number_of(text: str) -> float | None:
-    """Prices and counts may have their unit: $5, 359,000원, 10만, 3개."""
-    match = _AMOUNT.fullmatch(text)
-    return float(match[1].replace(",", "")) * _MULTIPLES.get(match[2], 1) if match else None
+    """Prices and counts may have their unit: $5, 359,000원, 1만 5천원, 3개. Accounts write −1,200 as △1,200 or (1,200)."""
+    if not (match := _AMOUNT.fullmatch(text)):
+        return None
+    if match["plain"]:
+        value = float(match["plain"].replace(",", ""))
+    else:
+        value = float(amount_value(match["units"] or match["spelled"].translate(_SPELLED_DIGITS)))
+    return -value if match["open"] or match["inner"] or match["sign"] not in (None, "+") else value
 
 
 def date_of(text: str) -> tuple[int, ...] | None:
     """Year, month, day and time, as far as they are given."""
-    match = _COMPACT_DATE.fullmatch(text) or _DATE.fullmatch(text)
-    return tuple(int(part) for part in match.groups() if part) if match else None
+    match = next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None) if len(text) < 80 else None
+    if not match:
+        return None
+    parts = match.groupdict()
+    year, month = int(parts["year"]), _MONTHS.index(parts["name"]) + 1 if "name" in parts else parts["month"]
+    year += 0 if len(parts["year"]) == 4 else 2000 if year < _CENTURY_TURN else 1900
+    date = [year, *(int(part) for part in (month, parts["day"]) if part)]
+    if parts["hour"] and len(date) == 3:
+        half = parts["before"] or parts["after"]
+        hour = int(parts["hour"]) % 12 + 12 * (half in ("오후", "pm")) if half else int(parts["hour"])
+        date += hour, int(parts["minute"] or 0), *([int(parts["second"])] if parts["second"] else ())
+    return tuple(date)
 
 
 def sort_key(value: object) -> SortKey:
@@ -63,13 +103,14 @@ def _compare(text: str, bound: str) -> int | None:
     return int(left > right) - int(left < right)
 
 
-def equals(key: str, text: str, wanted: str) -> bool:
-    if key == "type":
+def equals(where: Where, text: str, wanted: str) -> bool:
+    """Both texts are folded."""
+    if where.key == "type":
         wanted = wanted.removeprefix(".")
-    if key == "path":
-        text, wanted = f"/{text}/", wanted.replace("\\", "/").removeprefix("./").strip("/")
-        return fnmatchcase(text, f"*/{wanted}/*".replace("[", "[[]"))
-    if "*" in wanted:
+    if where.key == "path":
+        text, wanted = f"/{text}/", "/" + wanted.replace("\\", "/").removeprefix("./").strip("/") + "/"
+        return fnmatchcase(text, f"*{wanted}*".replace("[", "[[]")) if where.is_pattern else wanted in text
+    if where.is_pattern and "*" in wanted:
         return fnmatchcase(text, wanted.replace("[", "[[]"))
     # 007 and long account numbers are codes: as numbers they would equal other codes.
     return text == wanted or (not (text.isdigit() and wanted.isdigit()) and _compare(text, wanted) == 0)
@@ -80,7 +121,7 @@ def accepts(where: Where, value: object) -> bool:
         return any(accepts(where, item) for item in value)
     text = fold(value)
     if where.value is not None:
-        return equals(where.key, text, fold(where.value))
+        return equals(where, text, fold(where.value))
     for bound, side, is_open in ((where.low, 1, where.low_open), (where.high, -1, where.high_open)):
         if bound is not None and _compare(text, fold(bound)) not in ((side,) if is_open else (side, 0)):
             return False

@@ -36,7 +36,7 @@ class Weighting:
         """q for each term. A term that no document has can tell none apart, and is left out."""
         if id(words) not in self._terms:
             ranking, (documents, fields, containing) = self.ranking, self.collection
-            is_on = {field: field_weight(ranking, field) for field in fields}
+            is_on = {field: field_weight(ranking, field) * words.boosts.get(field, 1) for field in fields}
             traits = words.traits if ranking.weights == "saturating" else {}
             self._terms[id(words)] = weights = {}
             for term, frequency in words.terms.items():

@@ -8,7 +8,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cnsearch.analysis.fields import COMPOUND, FIELDS, NOUN, TITLE, TITLE_GRAM
+from cnsearch.analysis.fields import COMPOUND, FIELDS, GRAM, NOUN, TITLE, TITLE_GRAM
+from cnsearch.analysis.schema import KEY, KEY_GRAM
 from cnsearch.errors import ArgumentError
 from cnsearch.ranking.constants import CONSTANTS
 
@@ -21,7 +22,7 @@ WEIGHTS = ("saturating", "atn.ntc", "binary")
 
 def saturation_of(field: str) -> str:
     """The start of the names of a field's constants k and b."""
-    return "title" if field in (TITLE, TITLE_GRAM) else "text"
+    return "title" if field in (TITLE, TITLE_GRAM) else "key" if field.startswith((KEY, KEY_GRAM)) else "text"
 
 
 def half_line(field: str, mean_length: float) -> tuple[float, float, float]:
@@ -97,7 +98,7 @@ def field_weight(ranking: Ranking, name: str) -> float:
     if name in ranking.fields:
         return ranking.fields[name]
     if name not in _WEIGHED:
-        return 1.0
+        return field_weight(ranking, GRAM) if name.startswith(KEY_GRAM) else 1.0
     return float(name in (NOUN, COMPOUND)) if ranking.weights == "atn.ntc" else CONSTANTS[name]
 
 

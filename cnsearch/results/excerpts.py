@@ -4,10 +4,13 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from cnsearch.analysis.fields import FIELDS
+from cnsearch.analysis.schema import searched_parts
 from cnsearch.kernels.layout import PAGE, Occurrences
 from cnsearch.kernels.windows import Window
 from cnsearch.ranking.layout import Layout, Place
 from cnsearch.results.matches import Matcher
+from cnsearch.text.letters import letter_count
 from cnsearch.text.normalize import Span
 
 _LEAD = 0.2
@@ -25,6 +28,8 @@ class Excerpt(NamedTuple):
     title_spans: tuple[Span, ...]
     page: int
     """From 1, counting form feeds."""
+    fields: tuple[str, ...]
+    """The parts of the document that have matches."""
 
 
 def pdf_page(page: int, metadata: Mapping[str, Any]) -> int | None:
@@ -47,6 +52,19 @@ def _trimmed(text: str, spans: list[Span], start: int, sentence: int, size: int)
     if end < len(text.rstrip()):
         end = max(text.rfind(" ", max(end - min(_LONGEST_WORD, size // 4), start + 1), end + 1), 0) or end
     return start, start + len(text[start:end].rstrip())
+
+
+def _fields(place: Place, in_text: bool, beyond: list[Span]) -> tuple[str, ...]:
+    """``beyond`` are the marks after the text: in the heading, and then in each searchable value."""
+    segment, number = place
+    if not beyond or len(segment.fields) == len(FIELDS):
+        return ("title",) * bool(beyond) + ("text",) * in_text
+    names, first = [], 0
+    for name, text in searched_parts(segment.title(number), segment.metadata(number), segment.fields):
+        end = first + letter_count(text)
+        names.append([name] * any(first <= start < end for start, _ in beyond))
+        first = end + 1
+    return *names[0], *["text"] * in_text, *(name for own in names[1:] for name in own)
 
 
 def excerpts(
@@ -80,7 +98,7 @@ def excerpts(
         )
     marks = matcher.marks(found, bounds)
     pages = (kind == PAGE).nonzero()[0]
-    for (owner, first, low, anchor, high), in_text, (in_title, _) in zip(ranges, marks[::2], marks[1::2], strict=True):
+    for (owner, first, low, anchor, high), in_text, beyond in zip(ranges, marks[::2], marks[1::2], strict=True):
         segment, number = places[owner]
         offset = characters(low) - characters(first)
         text = segment.text(number, offset, characters(high) - characters(first))
@@ -93,6 +111,8 @@ def excerpts(
         skipped = characters(begin) - characters(low)
         start, end = _trimmed(text, spans, skipped, characters(anchor + 1) - characters(low), size)
         shown = tuple([(max(a, start) - start, min(b, end) - start) for a, b in spans if a < end and b > start])
-        titled = tuple(matcher.spans(segment.title(number), in_title)) if in_title else ()
+        titled = tuple(matcher.spans(segment.title(number), beyond[0])) if beyond[0] else ()
+        kind_shown = 0 if in_text[0] or beyond[0] else 1
+        fields = _fields(places[owner], bool(in_text[kind_shown]), beyond[kind_shown])
         page = 1 + int(pages.searchsorted(low) - pages.searchsorted(first)) if len(pages) else 1
-        yield Excerpt(text[start:end], offset + start, shown, titled, page)
+        yield Excerpt(text[start:end], offset + start, shown, titled, page, fields)

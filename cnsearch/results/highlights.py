@@ -1,8 +1,8 @@
 """The snippets and highlights of a page of hits, worked out together on first use."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
+from cnsearch.lazy import cached_property
 from cnsearch.ranking.layout import Layout, Place
 from cnsearch.results.excerpts import Excerpt, excerpts
 from cnsearch.results.matches import Matcher

@@ -3,9 +3,9 @@
 import html
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from cnsearch.lazy import cached_property
 from cnsearch.results.excerpts import Excerpt, pdf_page
 from cnsearch.results.highlights import SNIPPET_LENGTH, Highlights
 from cnsearch.text.normalize import Span
@@ -62,7 +62,7 @@ class Hit:
     def _snippet(self) -> Excerpt:
         if self._source:
             return self._source[0].snippets[self._source[1]]
-        return vars(self).get("_copied") or Excerpt(self.text[:SNIPPET_LENGTH], 0, (), (), 1)
+        return vars(self).get("_copied") or Excerpt(self.text[:SNIPPET_LENGTH], 0, (), (), 1, ())
 
     @property
     def snippet(self) -> str:
@@ -95,17 +95,27 @@ class Hit:
         return self._snippet.title_spans
 
     @property
+    def matched_fields(self) -> tuple[str, ...]:
+        """Where the query matches: ``title``, ``text`` and the searchable metadata keys, in this order."""
+        return self._snippet.fields
+
+    @property
     def page(self) -> int | None:
         """The page of a PDF, from 1, on which the snippet stands."""
         return pdf_page(self._snippet.page, self.metadata)
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy cannot take the index along."""
-        return vars(self) | {"text": self.text, "spans": self.spans, "_copied": self._snippet, "_source": None}
+        return vars(self) | {
+            "text": self.text,
+            "spans": self.spans,
+            "_copied": self._snippet,
+            "_source": None,
+        }
 
 
 def _hit_json(hit: Hit) -> dict[str, Any]:
-    snippet, _, spans, title_spans, page = hit._snippet
+    snippet, _, spans, title_spans, page, fields = hit._snippet
     return {
         "id": hit.id,
         "score": hit.score,
@@ -114,6 +124,7 @@ def _hit_json(hit: Hit) -> dict[str, Any]:
         "snippet_spans": spans,
         "title_spans": title_spans,
         "page": pdf_page(page, hit.metadata),
+        "matched_fields": fields,
         "metadata": hit.metadata,
     }
 

@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cnsearch.analysis.analyzer import Analyzer
-from cnsearch.analysis.fields import COMPOUND, GRAM, TITLE, TITLE_GRAM
+from cnsearch.analysis.fields import COMPOUND, GRAM, TEXT_FIELDS, TITLE_GRAM
+from cnsearch.analysis.schema import KEY_GRAM
 from cnsearch.kernels.layout import Occurrences
 from cnsearch.kernels.windows import marked
+from cnsearch.lazy import cached_property
 from cnsearch.query.nodes import Near, Phrase, Words, sought
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.layout import Place, gathered
@@ -47,9 +48,12 @@ class Matcher:
     @cached_property
     def weights(self) -> NDArray[np.float64]:
         """What each row counts for in choosing a window. Bigrams and compounds mostly repeat what the nouns say."""
-        factors = {GRAM: CONSTANTS["window_gram"], COMPOUND: CONSTANTS["window_compound"], TITLE: 0, TITLE_GRAM: 0}
+        factors = {GRAM: CONSTANTS["window_gram"], COMPOUND: CONSTANTS["window_compound"]}
         derived = self._retrieval.phrases
-        own = [1 if row in derived else factors.get(field, 1) for row, (field, _) in enumerate(self._retrieval.terms)]
+        own = [
+            1 if row in derived else factors.get(field, field in TEXT_FIELDS)
+            for row, (field, _) in enumerate(self._retrieval.terms)
+        ]
         weights: NDArray[np.float64] = np.sqrt(self._sought) * own
         weights /= weights.sum() or 1
         parts = sum([1 + len(node.words) if isinstance(node, Near) else 1 for node in self._phrases])
@@ -59,7 +63,7 @@ class Matcher:
     def _fragments(self) -> list[int]:
         """For each row, 0; or if it is a bigram that is only part of a word of the query, a number for that bigram."""
         terms = self._retrieval.terms
-        words = {text for field, text in terms if field not in (GRAM, TITLE_GRAM)}
+        words = {text for field, text in terms if field not in (GRAM, TITLE_GRAM) and not field.startswith(KEY_GRAM)}
         numbers = {text: row for row, (_, text) in enumerate(terms, 1) if len(text) == 2 and text not in words}
         fragments = [numbers[text] if text in numbers and is_syllables(text) else 0 for _, text in terms]
         return fragments + [0] * (len(self.weights) - len(terms))

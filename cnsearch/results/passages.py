@@ -52,7 +52,7 @@ def best_passages(
     scale = weight + CONSTANTS["in_sentence"] + CONSTANTS["before"] + CONSTANTS["around"]
     cut = excerpts(matcher, places, layout, found, [window for _, window in ranked[: 4 * limit]], size, fill=False)
     given: set[int] = set()
-    for (value, window), (text, start, spans, _, page) in zip(ranked, cut, strict=False):
+    for (value, window), (text, start, spans, _, page, _) in zip(ranked, cut, strict=False):
         if not text or (window[0] in given and not spans):  # a document's further passages must match too
             continue
         given.add(window[0])

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import BinaryIO
 
 from cnsearch.analysis.analyzer import Analyzer
-from cnsearch.analysis.fields import FIELDS, TEXT_FIELDS, TITLE_FIELD
+from cnsearch.analysis.fields import FIELDS, GRAM, TEXT_FIELDS, TITLE_FIELD
+from cnsearch.analysis.schema import key_field, key_text
 from cnsearch.analysis.spellings import opening_label
 from cnsearch.analysis.stream import Tokens
 from cnsearch.document import Document, heading
+from cnsearch.kernels.layout import SKIPPED
 from cnsearch.storage.alphabet import encode_text
 from cnsearch.storage.collector import Collector
 from cnsearch.storage.encoding import encode_json
@@ -22,13 +24,20 @@ _GROUP_CHARACTERS, _PIECE_COST = 30_000, 20
 """Analysing this much text step by step is faster than analysing each short document by itself."""
 _IN_TEXT = [FIELDS.index(field) for field in TEXT_FIELDS]
 _IN_TITLE = [FIELDS.index(TITLE_FIELD[field]) for field in TEXT_FIELDS]
+_SURFACE_ONLY = [FIELDS.index(field) if field == GRAM else SKIPPED for field in TEXT_FIELDS]
+"""Phrases are looked for in one field, so that has the surface terms of searchable values too."""
 
 
 class SegmentBuilder:
-    """A document's positions run through its text and then, after a gap of one, through its heading."""
+    """A document's positions run through its text, its heading and each searchable value, with gaps of one."""
 
     def __init__(self, analyzer: Analyzer) -> None:
         self._analyzer = analyzer
+        self._fields = analyzer.recipe.schema.fields
+        self._keys = {
+            key: [self._fields.index(key_field(key, kind)) for kind in TEXT_FIELDS]
+            for key, _ in analyzer.recipe.schema.searchable
+        }
         self._collector = Collector()
         self._stored = Stored()
         self._waiting: list[tuple[str, Sequence[Sequence[int]], int, int, int]] = []
@@ -60,6 +69,8 @@ class SegmentBuilder:
         stored, number, text = self._stored, len(self._stored.ids), document.text
         end = self._index(text, 0, _IN_TEXT)
         end = self._index(heading(document.title, document.metadata), end + 1, _IN_TEXT, _IN_TITLE)
+        for key, fields in self._keys.items():
+            end = self._index(key_text(document.metadata.get(key)), end + 1, fields, _SURFACE_ONLY)
         stored.ids.append(document.id)
         stored.titles.append(document.title.encode("utf-8", "surrogatepass"))
         for start in range(0, len(text), BLOCK_CHARACTERS):
@@ -75,4 +86,4 @@ class SegmentBuilder:
     def write(self, file: BinaryIO) -> int:
         """Returns the file's CRC-32. The builder is spent."""
         self._analyse()
-        return write_segment(file, self._stored, FIELDS, [self._collector.collected()])
+        return write_segment(file, self._stored, self._fields, [self._collector.collected()])

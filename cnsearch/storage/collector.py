@@ -6,7 +6,7 @@ import numpy as np
 
 from cnsearch.analysis.fields import TEXT_FIELDS
 from cnsearch.analysis.stream import Tokens
-from cnsearch.kernels.layout import WHOLE_BIT, Occurrences
+from cnsearch.kernels.layout import SKIPPED, WHOLE_BIT, Occurrences
 from cnsearch.storage.alphabet import term_keys
 from cnsearch.storage.terms import stands_as_surface
 from cnsearch.text.letters import positions
@@ -25,6 +25,8 @@ class Collector:
         numbers, targets = self._numbers, dict(zip(TEXT_FIELDS, fields, strict=True))
         rows = []
         for field, term, start, end, is_whole, _ in tokens:
+            if targets[field] == SKIPPED:
+                continue
             number = numbers.setdefault((targets[field], term), len(numbers))
             is_placed = targets[field] >= len(TEXT_FIELDS) or not stands_as_surface(field, term)
             rows.append((number, start, end if is_placed else start, is_whole))

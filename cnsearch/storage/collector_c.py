@@ -108,6 +108,9 @@ class Collector:
             if not (0 <= row[3] <= row[4] <= len(text) and row[0] < len(targets)):
                 raise IndexError("a token lies outside its text")
             key[0] = targets[row[0]]
+            if key[0] == 255:
+                row += 7
+                continue
             size: cython.Py_ssize_t = 1
             for at in range(min(row[2], longest)):
                 size += put_character(key + size, points[row[1] + at], ranks)

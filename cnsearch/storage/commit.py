@@ -45,6 +45,7 @@ class Settings:
     tagger: str
     stemmer: str = ""
     """Format 1 does not record it."""
+    searchable: tuple[tuple[str, float], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -168,7 +169,8 @@ def read_commit(folder: Folder, generation: int) -> Commit:
             )
         segments = tuple(SegmentEntry(**entry) for entry in stored["segments"])
         files = {role: FileEntry(**entry) for role, entry in stored["files"].items()}
-        settings = Settings(**stored["settings"])
+        searchable = tuple((str(key), float(weight)) for key, weight in stored["settings"].get("searchable", ()))
+        settings = Settings(**stored["settings"] | {"searchable": searchable})
         if MODEL not in files:
             raise ValueError("it names no model")
         return Commit(generation, settings, segments, files, int(stored["shards"]), stored["format"])
@@ -176,7 +178,7 @@ def read_commit(folder: Folder, generation: int) -> Commit:
 
 def write_commit(folder: Folder, commit: Commit, whoosh_contents: bytes) -> None:
     stored = vars(commit) | {
-        "settings": {name: value for name, value in vars(commit.settings).items() if value != ""},
+        "settings": {name: value for name, value in vars(commit.settings).items() if value not in ("", ())},
         "segments": list(map(vars, commit.segments)),
         "files": {role: vars(entry) for role, entry in commit.files.items()},
     }

@@ -5,11 +5,11 @@ import json
 import struct
 import threading
 import zlib
-from functools import cached_property
 from typing import Any
 
 import zstandard
 
+from cnsearch.lazy import cached_property
 from cnsearch.storage.folder import Buffer
 from cnsearch.text.resources import DATA
 

@@ -6,11 +6,12 @@ import os
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO, Protocol
+from typing import Any, BinaryIO, Protocol
 
 from cnsearch.errors import IndexBusyError
+from cnsearch.forking import after_fork
 
 Buffer = bytes | mmap.mmap
 
@@ -50,6 +51,14 @@ def release(content: Buffer) -> None:
 
 def _busy(folder: Folder, timeout: float) -> IndexBusyError:
     return IndexBusyError(f"The index {folder} is busy: another writer has held it for {timeout:g} s. Try again later.")
+
+
+def _disown(lock: Any) -> None:
+    """A child shares its parent's lock through the open file. It must neither keep it held nor release it."""
+    if lock.fd is not None:
+        with suppress(OSError):
+            os.close(lock.fd)
+        lock.fd, lock.locked = None, False
 
 
 class DiskFolder:
@@ -109,6 +118,7 @@ class DiskFolder:
         from whoosh.util.filelock import FileLock
 
         lock = FileLock(str(self.path / LOCK))
+        after_fork(lock, _disown)
         deadline = time.monotonic() + timeout
         while not lock.acquire():
             if time.monotonic() >= deadline:
@@ -117,12 +127,17 @@ class DiskFolder:
         try:
             yield
         finally:
-            lock.release()
+            if lock.locked:
+                lock.release()
 
 
 class MemoryFolder:
-    def __init__(self) -> None:
-        self._files: dict[str, bytes] = {}
+    def __init__(self, files: dict[str, bytes] | None = None) -> None:
+        self._files = files or {}
+        self._new_lock()
+        after_fork(self, MemoryFolder._new_lock)
+
+    def _new_lock(self) -> None:
         self._lock = threading.Lock()
 
     def __str__(self) -> str:

@@ -1,7 +1,7 @@
 """Reading a segment of format 2, which knows where each term stands and where each sentence ends."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property, lru_cache, reduce
+from functools import lru_cache, reduce
 from itertools import takewhile
 from typing import Any
 
@@ -19,6 +19,7 @@ from cnsearch.kernels.layout import (
     Occurrences,
     bit_lengths,
 )
+from cnsearch.lazy import cached_property
 from cnsearch.storage.alphabet import after, decode_text, key_term, rank_code, rank_ranges, term_keys
 from cnsearch.storage.encoding import TextCompression, bounded, unpack
 from cnsearch.storage.folder import Buffer

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 from cnsearch.document import Document
 from cnsearch.errors import StorageError
+from cnsearch.lazy import cached_property
 from cnsearch.storage.commit import (
     Commit,
     SegmentEntry,

@@ -3,7 +3,6 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 
 from cnsearch.analysis.fields import FIELDS, GRAM, NOUN, WORD
 from cnsearch.kernels.scoring import best
+from cnsearch.lazy import cached_property
 from cnsearch.storage.alphabet import term_keys
 from cnsearch.text.hangul import Range
 

@@ -7,8 +7,9 @@ replaced by its reading. ASCII keeps its case, which the English tagger uses; ``
 import re
 import unicodedata
 from collections.abc import Iterator
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
+from cnsearch.lazy import cached_property
 from cnsearch.text.hanja import HANJA, read_hanja
 
 Span = tuple[int, int]

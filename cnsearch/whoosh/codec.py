@@ -5,7 +5,6 @@ It only reads: segments are written in bulk by ``cnsearch.storage.writer``.
 
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
-from functools import cached_property
 from typing import Any
 
 from numpy.typing import NDArray
@@ -14,6 +13,7 @@ from whoosh.filedb.filestore import Storage
 from whoosh.matching import ListMatcher
 from whoosh.reading import TermInfo, TermNotFound
 
+from cnsearch.lazy import cached_property
 from cnsearch.storage.folder import DiskFolder
 from cnsearch.storage.segment import Segment
 from cnsearch.storage.snapshot import open_segment

@@ -11,7 +11,8 @@ from whoosh.reading import EmptyReader, MultiReader, SegmentReader
 from whoosh.searching import Searcher
 
 from cnsearch.analysis.analyzer import Analyzer
-from cnsearch.analysis.fields import FIELDS, TITLE, TITLE_FIELD
+from cnsearch.analysis.fields import TITLE, TITLE_FIELD, TITLE_GRAM
+from cnsearch.analysis.schema import KEY, KEY_GRAM
 from cnsearch.storage.commit import Commit, commit_name
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.whoosh.codec import OpenSegments
@@ -19,7 +20,8 @@ from cnsearch.whoosh.pickled import ArraySegment, CompoundAnalyzer, IndexSchema
 
 
 def _kinds(field: str) -> Sequence[str]:
-    return [kind for kind, title_field in TITLE_FIELD.items() if field in (kind, title_field)]
+    like = TITLE if field.startswith(KEY) else TITLE_GRAM if field.startswith(KEY_GRAM) else field
+    return [kind for kind, title_field in TITLE_FIELD.items() if like in (kind, title_field)]
 
 
 def schema_of(analyzer: Analyzer) -> IndexSchema:
@@ -31,7 +33,7 @@ def schema_of(analyzer: Analyzer) -> IndexSchema:
             stored=field == TITLE,
             multitoken_query="or",
         )
-        for field in FIELDS
+        for field in analyzer.recipe.schema.fields
     }
     return IndexSchema(id=STORED(), text=STORED(), metadata=STORED(), **indexed)
 

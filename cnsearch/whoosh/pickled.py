@@ -7,7 +7,6 @@ import os
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +19,7 @@ from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TEXT_FIELDS, WORD
 from cnsearch.analysis.filters import filter_name
 from cnsearch.errors import ArgumentError, ModelError, StorageError
+from cnsearch.lazy import cached_property
 from cnsearch.model.model import Model, as_model
 from cnsearch.storage.commit import SegmentEntry
 from cnsearch.text.surface import MAX_TERM_LENGTH

@@ -63,7 +63,7 @@ def amount_value(text: str) -> int:
         elif _UNITS[piece] < _UNITS["만"]:
             group, number = group + (1 if number is None else number) * _UNITS[piece], None
         else:
-            total, group, number = total + (group + (number or 0)) * _UNITS[piece], Decimal(0), None
+            total, group, number = total + (group + (number or 0) or number is None) * _UNITS[piece], Decimal(0), None
     return int(total + group + (number or 0))
 
 

@@ -1,0 +1,86 @@
+"""Searching while the last word is still being typed."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN
+from cnsearch.assist.completion import words_starting
+from cnsearch.assist.lexicon import document_counts
+from cnsearch.query.nodes import Group, Node, Phrase, Slot, Words
+from cnsearch.query.words import Vocabulary
+from cnsearch.storage.snapshot import LiveSegment
+from cnsearch.storage.terms import PREFIX
+from cnsearch.text.hangul import Range, compose, continuations, keystrokes
+from cnsearch.text.surface import LETTER
+
+_UNFINISHED = re.compile(rf"(?:[가-힣ㄱ-ㅣ]{{1,20}}|(?:(?![ㄱ-ㅣ]){LETTER}){{1,30}}|[\u3041-\u30fc])\Z")
+_NOT_PLAIN = re.compile(r"(?<!\S)(?:[+-][^\W\d]\S*|[^\s:]+:\S+|AND|OR|NOT)\Z")
+_WORDS, _WORDS_AT_FIRST = 16, 6
+"""How many of the commonest words an unfinished one stands for: in general, and after one syllable or letter."""
+_HANGUL = re.compile("[가-힣ㄱ-ㅣ]")
+
+
+def unfinished(text: str, *, syntax: bool) -> re.Match[str] | None:
+    """The last run of letters of normalised text, unless a space or the query syntax has ended it."""
+    return None if syntax and _NOT_PLAIN.search(text) else _UNFINISHED.search(text, max(len(text) - 30, 0))
+
+
+def _bigrams(segments: Sequence[LiveSegment], first: Range, second: Range | None) -> list[str]:
+    """The surface terms of the index that fit. Without ``second``, anything or nothing may follow."""
+    starts = map(chr, range(ord(first[0]), ord(first[1]) + 1))
+    terms = {term for start in starts for live in segments for term in live.segment.terms(GRAM, start)}
+    return sorted(term for term in terms if not second or second[0] <= term[1:] <= second[1])
+
+
+def _phrase(segments: Sequence[LiveSegment], way: Sequence[Range]) -> Phrase | None:
+    """The letters of one way to go on, wherever they stand. ``None`` if initial consonants leave too many."""
+    if any(low != high for low, high in way[:-1]) or (len(way) == 1 and ord(way[0][1]) - ord(way[0][0]) > 200):
+        return None
+    slots: list[Slot] = [((a + b, at),) for at, ((a, _), (b, _)) in enumerate(pairwise(way[:-1]))]
+    last = _bigrams(segments, way[-2], way[-1]) if len(way) > 1 else _bigrams(segments, way[0], None)
+    if not last:
+        return None
+    slots.append(tuple([(term, max(len(way) - 2, 0)) for term in last]))
+    return Phrase("".join([f"[{low}-{high}]" for low, high in way]), tuple(slots), len(way))
+
+
+def _korean(segments: Sequence[LiveSegment], vocabulary: Vocabulary, word: str) -> Words | None:
+    limit = _WORDS_AT_FIRST if len(word) == 1 else _WORDS
+    words = words_starting(segments, word, limit)
+    shortest = [each for each in words if not any(each.startswith(other) for other in words if other != each)]
+    node = vocabulary.any_term([(field, each) for each in shortest for field in (NOUN, COMPOUND)], "completion")
+    phrases: list[Phrase] = []
+    if len(words) < limit or vocabulary.needs_all:  # few words start so, and then their letters are cheap to find
+        phrases = list(filter(None, (_phrase(segments, way) for way in continuations(word))))
+    if not words and not phrases:
+        return None
+    derived = {(GRAM, f'"{word}…{number or ""}"'): phrase for number, phrase in enumerate(phrases)}
+    assert node.condition
+    return replace(
+        node,
+        terms={**node.terms, **dict.fromkeys(derived, 1)},
+        traits={**node.traits, **dict.fromkeys(derived, ("completion", "phrase"))},
+        phrases=derived,
+        condition=Group("or", (node.condition, *phrases)),
+        variants={term: (NOUN, words[0]) for term in node.terms if term[0] in (NOUN, COMPOUND)},
+    )
+
+
+def _latin(segments: Sequence[LiveSegment], vocabulary: Vocabulary, word: str) -> Words:
+    if len(word) > 2 or vocabulary.needs_all:
+        return vocabulary.prefix(word)
+    words = words_starting(segments, word, _WORDS_AT_FIRST)
+    is_known = words or document_counts(segments, [GRAM], [word])[0]
+    return vocabulary.any_term(
+        [(GRAM, each) for each in ([word, *words] if is_known else [word + PREFIX])], "completion"
+    )
+
+
+def continued(segments: Sequence[LiveSegment], vocabulary: Vocabulary, word: str) -> Node | None:
+    """What an unfinished word may become. If nothing starts so, its last key may be a slip, and is left out."""
+    if not _HANGUL.match(word):
+        return _latin(segments, vocabulary, word.lower())
+    shorter = compose(keystrokes(word)[:-1])
+    return _korean(segments, vocabulary, word) or (_korean(segments, vocabulary, shorter) if shorter else None)

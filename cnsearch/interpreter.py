@@ -1,0 +1,121 @@
+"""From a query's text and options to its tree, for one commit."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from cnsearch import limits
+from cnsearch.analysis.analyzer import Analyzer
+from cnsearch.errors import ArgumentError
+from cnsearch.lazy import cached_property
+from cnsearch.query.nodes import Group, Node, Required, Where, all_filters
+from cnsearch.query.prose import Parsed, parse
+from cnsearch.query.synonyms import Synonyms
+from cnsearch.query.words import Vocabulary
+from cnsearch.ranking.columns import metadata_column
+from cnsearch.ranking.conditions import passing
+from cnsearch.ranking.retrieval import Request
+from cnsearch.ranking.values import fold_key
+from cnsearch.storage.commit import SYNONYMS
+from cnsearch.storage.segment import METADATA_COLUMN
+from cnsearch.storage.snapshot import LiveSegment, Snapshot
+from cnsearch.text.normalize import normalize
+
+EVERYTHING = Required(Group("and", ()))
+
+
+class Wording(NamedTuple):
+    """How a query's text is to be read."""
+
+    syntax: bool | None = None
+    needs_all: bool = False
+    as_you_type: bool = False
+
+
+class Query(NamedTuple):
+    """A query's text, read."""
+
+    text: str
+    node: Node | None
+    vocabulary: Vocabulary
+    notice: str | None
+
+
+def within(segments: Sequence[LiveSegment], where: Node | None) -> Sequence[LiveSegment]:
+    """The segments, as if the documents that fail a filter were deleted."""
+    if where is None:
+        return segments
+    return [replace(live, live=passing(live.segment, where) & live.mask()) for live in segments]
+
+
+class Interpreter:
+    """``count`` says how many hits a tree has."""
+
+    def __init__(self, snapshot: Snapshot, analyzer: Analyzer, count: Callable[[Request, Node], int]) -> None:
+        self._snapshot, self._analyzer, self._count = snapshot, analyzer, count
+
+    @cached_property
+    def _synonyms(self) -> Synonyms:
+        return Synonyms(self._snapshot.json(SYNONYMS) or {})
+
+    @cached_property
+    def metadata_keys(self) -> list[str]:
+        names = {name for live in self._snapshot.segments for name in live.segment.column_names}
+        return sorted(name.removeprefix(METADATA_COLUMN) for name in names if name.startswith(METADATA_COLUMN))
+
+    def is_key(self, key: str) -> bool:
+        return key in self.metadata_keys or fold_key(key) in map(fold_key, self.metadata_keys)
+
+    def query(self, text: str, request: Request, wording: Wording) -> Query:
+        if not isinstance(text, str):
+            raise ArgumentError(f"The query must be a string, not {type(text).__name__}.")
+        if len(text) > limits.QUERY_CHARACTERS:
+            raise ArgumentError(f"The query has {len(text):,} characters; the limit is {limits.QUERY_CHARACTERS:,}.")
+        operator = "and" if wording.needs_all else request.ranking.operator
+        vocabulary = Vocabulary(self._analyzer, self._synonyms, operator, text, wording.needs_all)
+        read = self._typed if wording.as_you_type else self._parsed
+        node, notice = read(normalize(text), vocabulary, request, wording)
+        return Query(text, node, vocabulary, notice)
+
+    def _parsed(self, text: str, vocabulary: Vocabulary, request: Request, wording: Wording) -> Parsed:
+        count = partial(self._count, Request(request.ranking, 0, where=request.where))
+        word_by_word = request.ranking.weights == "binary"
+        node, notice = parse(text, vocabulary, self.is_key, count, syntax=wording.syntax, word_by_word=word_by_word)
+        return Parsed(Required(node, node) if node and wording.needs_all else node, notice)
+
+    def _typed(self, text: str, vocabulary: Vocabulary, request: Request, wording: Wording) -> Parsed:
+        """The last word counts as it stands, and as what it may become."""
+        from cnsearch.assist.unfinished import continued, unfinished
+
+        if last := unfinished(text, syntax=wording.syntax is not False):
+            vocabulary = vocabulary.without_guesses()
+        head, notice = self._parsed(text[: last.start()] if last else text, vocabulary, request, wording)
+        if not last:
+            return Parsed(head or (EVERYTHING if text.strip() else None), notice)
+        whole = vocabulary.words(last[0], conditions=False)
+        more = continued(within(self._snapshot.segments, request.where), vocabulary, last[0])
+        ways = tuple(filter(None, (whole, more)))
+        own = [Required(Group("or", ways)), *ways] if wording.needs_all else ways
+        if wording.needs_all and head and len(last[0]) == 1 and "ㄱ" <= last[0] <= "ㅎ":
+            own = ways  # one consonant may start too many words to rule anything out
+        return Parsed(Group("and", tuple(filter(None, (head, *own)))), notice)
+
+    def complaints(self, request: Request, node: Node | None) -> Iterator[str]:
+        """About keys and bounds that can do nothing."""
+        filters = [*all_filters(request.where), *all_filters(node)]
+        if not self._snapshot.segments or not (filters or request.sort or request.count_by):
+            return
+        ordered = [
+            key
+            for key in (*(k.removeprefix("-") for k in request.sort), *request.count_by)
+            if key not in ("id", "title")
+        ]
+        for key in dict.fromkeys([*ordered, *(each.key for each in filters)]):
+            if not self.is_key(key):
+                yield f"No document has the key {key!r:.80}."
+        for each in filters:
+            for bound in (each.low, each.high) if isinstance(each, Where) and self.is_key(each.key) else ():
+                columns = (metadata_column(live.segment, each.key) for live in self._snapshot.segments)
+                if bound is not None and not any(column.compares_with(bound) for column in columns):
+                    yield f"The bound {bound!r:.80} is not a date or number of the kind that the key {each.key!r:.80} has."
