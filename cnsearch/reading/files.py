@@ -7,7 +7,8 @@ import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
 from cnsearch import limits
@@ -23,6 +24,20 @@ class UnavailableError(SourceError):
     """The fault is not in the file's content, so a later run may read the same file."""
 
 
+@dataclass(frozen=True)
+class Member:
+    """A file inside an archive or a message, which is read from memory."""
+
+    path: str
+    content: bytes = field(repr=False)
+
+    def __str__(self) -> str:
+        return self.path
+
+
+Readable = Path | Member
+
+
 def plain_name(name: str) -> str:
     return name[:-3] if name.lower().endswith(_COMPRESSED) else name
 
@@ -33,15 +48,18 @@ def format_of(name: str) -> str:
     return extension.lower() if dot and stem else ""
 
 
+def _suffix(path: Readable) -> str:
+    return PurePosixPath(str(path)).suffix.lower()
+
+
 @contextmanager
-def opened(path: Path) -> Iterator[IO[bytes]]:
+def opened(path: Readable) -> Iterator[IO[bytes]]:
     try:
         if str(path) == STANDARD_INPUT:
             yield io.BytesIO(sys.stdin.buffer.read(limits.FILE_BYTES + 1))
             return
-        with path.open("rb") as file:
-            suffix = path.suffix.lower()
-            if suffix not in _COMPRESSED:
+        with io.BytesIO(path.content) if isinstance(path, Member) else path.open("rb") as file:
+            if (suffix := _suffix(path)) not in _COMPRESSED:
                 yield file
                 return
             with gzip.open(file) if suffix == ".gz" else lzma.open(file) as unpacked:
@@ -56,11 +74,11 @@ def too_large(source: object, what: str, limit: int, line: int | None = None) ->
     return SourceError(source, f"{what} past the limit of {limit >> 20:,} MB", line)
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Readable) -> bytes:
     with opened(path) as file:
-        if str(path) != STANDARD_INPUT and path.stat().st_size > limits.FILE_BYTES:
+        if isinstance(path, Path) and str(path) != STANDARD_INPUT and path.stat().st_size > limits.FILE_BYTES:
             raise too_large(path, "it is", limits.FILE_BYTES)
-        compressed = path.suffix.lower() in _COMPRESSED
+        compressed = _suffix(path) in _COMPRESSED
         limit = limits.UNPACKED_BYTES if compressed else limits.FILE_BYTES
         blocks, size = [], 0
         while block := file.read(1 << 20):
@@ -70,7 +88,7 @@ def read_bytes(path: Path) -> bytes:
         return b"".join(blocks)
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
+def read_text(path: Readable, encoding: str | None = None) -> str:
     return decode(read_bytes(path), path, encoding=encoding)
 
 
@@ -79,7 +97,7 @@ def read_lines(path: Path) -> list[str]:
     return read_text(path).split("\n")
 
 
-def stream_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
+def stream_lines(path: Readable, encoding: str | None = None) -> Iterator[str]:
     """The lines of a file of any size."""
     with opened(path) as file:
         wide = wide_encoding(file.read(4096))

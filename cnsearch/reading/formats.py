@@ -64,6 +64,19 @@ def _file_metadata(file: SourceFile, kind: str) -> dict[str, str]:
     return {"path": file.name, "type": kind, "date": modified.isoformat()}
 
 
+def reader_version(name: str) -> int:
+    """Goes up when a format gets a reader or a better one, so that the next sync reads its files again."""
+    return 0
+
+
+def name_document(file: SourceFile, reason: str) -> Document:
+    """What stands for a file that cannot be read, so that it is still found by its name."""
+    base = file.name.rpartition("/")[2]
+    stem = Path(plain_name(base)).stem
+    metadata = _file_metadata(file, format_of(base)) | {FILE_NAME: stem, "unreadable": reason}
+    return Document(file.name, "", title=base, metadata=metadata)
+
+
 def read_file(file: SourceFile, options: ReadOptions) -> Iterator[Document]:
     """Raises ``SourceError``, for a table possibly after some of its rows."""
     base = file.name.rpartition("/")[2]
@@ -74,7 +87,7 @@ def read_file(file: SourceFile, options: ReadOptions) -> Iterator[Document]:
             yield replace(row, metadata=metadata | dict(row.metadata))
     elif kind in _DOCUMENT_READERS:
         content: Content = _reader(_DOCUMENT_READERS[kind], file)(
-            read_bytes(Path(file.path)), file.path, options.encoding
+            read_bytes(file.readable), file.path, options.encoding
         )
         stem = Path(plain_name(base)).stem
         title = " ".join(clean(content.title).split())

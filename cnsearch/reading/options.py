@@ -20,6 +20,10 @@ class ReadOptions:
     text_columns: Sequence[str] = ()
     encoding: str | None = None
     """For text files that are not Unicode. By default it is detected."""
+    ocr: bool = False
+    """Whether to read scanned pages and images with a local Tesseract."""
+    unreadable_names: bool = True
+    """Whether ``Index.sync`` indexes the name of a file that it cannot read."""
 
     def __post_init__(self) -> None:
         for name in ("include", "exclude", "text_columns"):

@@ -9,6 +9,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from cnsearch.errors import SourceError
+from cnsearch.reading.files import Member, Readable
 from cnsearch.reading.options import ReadOptions
 
 _LOCK_FILE_PREFIX = "~$"
@@ -25,6 +26,12 @@ class SourceFile:
     modified_ns: int
     named: bool = False
     """Whether the user named this very file."""
+    content: bytes | None = field(default=None, repr=False)
+    """Given for a file inside an archive or a message."""
+
+    @property
+    def readable(self) -> Readable:
+        return Path(self.path) if self.content is None else Member(self.path, self.content)
 
 
 def path_name(path: str) -> str:

@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, time, timedelta
-from pathlib import Path
 from typing import Any
 
 import openpyxl
@@ -29,7 +28,7 @@ def _cell(value: Any) -> Any:
 
 
 def read_xlsx(file: SourceFile, options: ReadOptions) -> Iterator[Document]:
-    data = read_bytes(Path(file.path))
+    data = read_bytes(file.readable)
     documents: list[Document] = []
     faults = []
     with parsing(file.path, "Excel"), warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
