@@ -118,4 +118,4 @@ class Interpreter:
             for bound in (each.low, each.high) if isinstance(each, Where) and self.is_key(each.key) else ():
                 columns = (metadata_column(live.segment, each.key) for live in self._snapshot.segments)
                 if bound is not None and not any(column.compares_with(bound) for column in columns):
-                    yield f"The bound {bound!r:.80} is not a date or number of the kind that the key {each.key!r:.80} has."
+                    yield f"The bound {bound!r:.80} is not a date or number like those of the key {each.key!r:.80}."

@@ -118,15 +118,20 @@ def explain(
     p: o.P = 2.0,
     operator: o.OperatorOption = o.Operator.AND,
     weights: o.WeightsOption = o.Weights.SATURATING,
+    where: o.WhereOption = None,
+    exact: o.ExactOption = None,
+    match: o.MatchOption = o.Match.ANY,
+    syntax: o.Syntax = None,
     json: o.Json = False,
 ) -> None:
     """Show each term's share of a score, and the rule behind each compound."""
     from cnsearch.cli.views import explanation_view
 
-    ranking = o.ranking_of(p, operator, weights)
+    ranking, filters = o.ranking_of(p, operator, weights), o.where_of(where, exact)
+    options: dict[str, Any] = {"ranking": ranking, "where": filters, "match": match.value, "syntax": syntax}
     with open_index(index) as opened:
-        ids = [o.document_id(opened, id)] if id else [hit.id for hit in opened.search(query, 1, ranking=ranking)]
-        explanation = opened.explain(query, ids[0], ranking=ranking) if ids else None
+        ids = [o.document_id(opened, id)] if id else [hit.id for hit in opened.search(query, 1, **options)]
+        explanation = opened.explain(query, ids[0], **options) if ids else None
     if json:
         print_json(explanation and asdict(explanation))
     elif explanation:

@@ -26,7 +26,7 @@ def core_count() -> int:
 
 
 class _Process:
-    """A plain subprocess. Unlike one of ``multiprocessing``, it never runs the main script, and a daemon may start it."""
+    """Unlike a process of ``multiprocessing``, it never runs the main script, and a daemon may start it."""
 
     def __init__(self, make: Callable[[], object]) -> None:
         self._first: bytes | None = pickle.dumps(make)

@@ -1,10 +1,13 @@
 """Where a query node holds, as one Boolean array for a segment."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cnsearch.document import FILE_NAME
 from cnsearch.lazy import cached_property
 from cnsearch.query.nodes import (
     Either,
@@ -23,10 +26,13 @@ from cnsearch.query.nodes import (
 )
 from cnsearch.ranking.columns import exact_column, metadata_column
 from cnsearch.ranking.phrases import matches
+from cnsearch.ranking.values import fold_key
 from cnsearch.storage.segment import Segment
 from cnsearch.storage.terms import Keys, Lookup, Postings, Term, part_of
 
 Mask = NDArray[np.bool_]
+
+_PACKED = re.compile(r"\.[gx]z$", re.IGNORECASE)
 
 
 class Conditions:
@@ -74,6 +80,8 @@ class Conditions:
                 for places, _ in matches(self._segment, node):
                     mask[places >> 32] = True
                 return mask
+            case Where(key, value) if value and fold_key(key) == FILE_NAME:
+                return self._named(node, value)
             case Where(key):
                 return metadata_column(self._segment, key).where(node)
             case Same(key, value):
@@ -83,6 +91,15 @@ class Conditions:
             case Otherwise(first, second):
                 return self.holds(first) | self.holds(second)
         return np.ones(self._segment.count, bool)
+
+    def _named(self, where: Where, name: str) -> Mask:
+        """A file's name is stored without its extension, and may be asked for with it."""
+        names, types = (metadata_column(self._segment, key) for key in (where.key, "type"))
+        stem, dot, extension = _PACKED.sub("", name).rpartition(".")
+        if not dot:
+            return names.where(where) | names.where(replace(where, value=extension))
+        typed = types.where(replace(where, key="type", value=extension))
+        return names.where(where) | (names.where(replace(where, value=stem)) & typed)
 
 
 def passing(segment: Segment, where: Node) -> Mask:

@@ -32,7 +32,8 @@ _DATES = [
     re.compile(day + _WEEKDAY + _TIME)
     for day in (
         r"(?P<year>[12][0-9]{3})(?P<month>0[1-9]|1[0-2])(?P<day>[0-3][0-9])",
-        rf"(?P<year>[0-9]{{4}})(?![0-9])(?: ?[-./년] ?(?P<month>[0-9]{{1,2}})(?![0-9])(?: ?[-./월] ?{_DAY})?)? ?[.년월일]?",
+        r"(?P<year>[0-9]{4})(?![0-9])"
+        rf"(?: ?[-./년] ?(?P<month>[0-9]{{1,2}})(?![0-9])(?: ?[-./월] ?{_DAY})?)? ?[.년월일]?",
         rf"'?(?P<year>[0-9]{{2}})[-./년] ?(?P<month>0?[1-9]|1[0-2])[-./월] ?{_DAY} ?[.일]?",
         rf"(?P<month>0?[1-9]|1[0-2])[-./]{_DAY}[-./](?P<year>[0-9]{{4}})",
         rf"{_DAY}[-./](?P<month>0?[1-9]|1[0-2])[-./](?P<year>[0-9]{{4}})",
@@ -54,7 +55,7 @@ def fold_key(key: str) -> str:
 
 
 def number_of(text: str) -> float | None:
-    """Prices and counts may have their unit: $5, 359,000원, 1만 5천원, 3개. Accounts write −1,200 as △1,200 or (1,200)."""
+    """A number may have its unit: $5, 359,000원, 1만 5천원, 3개. Accounts write −1,200 as △1,200 or (1,200)."""
     if not (match := _AMOUNT.fullmatch(text)):
         return None
     if match["plain"]:
