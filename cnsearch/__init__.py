@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from cnsearch.document import Document
     from cnsearch.errors import CnsearchError
     from cnsearch.index import Index
+    from cnsearch.indexing.sync import SyncReport
     from cnsearch.learning.learn import learn
     from cnsearch.model.model import Model
     from cnsearch.pairs.mining import mine_pairs
@@ -41,6 +42,7 @@ __all__ = [
     "Ranking",
     "ReadOptions",
     "Results",
+    "SyncReport",
     "__version__",
     "analyze",
     "bracket",
@@ -63,6 +65,7 @@ _HOMES = {
     "Ranking": "ranking.weights",
     "ReadOptions": "reading.options",
     "Results": "results.hits",
+    "SyncReport": "indexing.sync",
     "analyze": "analysis.report",
     "bracket": "bracketing.bracket",
     "chunk": "chunking.groups",

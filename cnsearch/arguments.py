@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable
 from numbers import Integral
+from pathlib import Path
 from typing import Any, TypeVar
 
 from cnsearch.errors import ArgumentError
@@ -25,6 +26,14 @@ def of_kind(name: str, value: Value, kind: Any, described: str) -> Value:
 def strings(name: str, value: str | Iterable[str]) -> list[str]:
     listed = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     return [of_kind(f"Each of {name}", each, str, "a string") for each in listed]
+
+
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """``~`` and ``~name`` are home folders, unless there is a file called ``~name``."""
+    text = os.fspath(path)
+    first = Path(text).parts[:1]
+    is_literal = first and first[0] != "~" and os.path.lexists(first[0])
+    return Path(text if is_literal else os.path.expanduser(text))  # noqa: PTH111 - pathlib raises for an unknown name
 
 
 def folder_path(path: str | os.PathLike[str]) -> str | os.PathLike[str]:

@@ -23,6 +23,7 @@ from cnsearch.results.explanation import Explanation
 from cnsearch.results.hits import Results
 from cnsearch.results.passages import Passage
 from cnsearch.searcher import Searcher
+from cnsearch.storage.commit import SOURCES
 from cnsearch.storage.folder import DiskFolder, Folder, MemoryFolder
 from cnsearch.storage.snapshot import Snapshot, documents_of
 
@@ -119,7 +120,7 @@ class Index:
             shards: Partition the documents by id among this many shards, which a cluster can build and search.
             cluster: As for ``open``.
         """
-        from cnsearch.indexing import operations
+        from cnsearch.indexing import creation, operations
 
         if shards is not None and not 1 <= whole_number("shards", shards) <= limits.SHARDS:
             raise ArgumentError(f"An index has 1 to {limits.SHARDS:,} shards, not {shards}.")
@@ -127,7 +128,7 @@ class Index:
             raise ArgumentError("A cluster works on shards: say how many.")
         folder, table = DiskFolder(folder_path(path)), operations.synonym_table(synonyms)
         recipe = operations.changed_recipe(Recipe(Model.default()), model, filter, dictionary, searchable)
-        operations.create(folder, recipe, table, exist_ok=exist_ok, timeout=timeout, shards=int(shards or 0))
+        creation.create(folder, recipe, table, exist_ok=exist_ok, timeout=timeout, shards=int(shards or 0))
         return cls(folder, timeout, cluster)
 
     @classmethod
@@ -141,11 +142,11 @@ class Index:
         searchable: Searchable | None = None,
     ) -> Self:
         """Make an empty index that touches no disk. The arguments are those of ``create``."""
-        from cnsearch.indexing import operations
+        from cnsearch.indexing import creation, operations
 
         folder, table = MemoryFolder(), operations.synonym_table(synonyms)
         recipe = operations.changed_recipe(Recipe(Model.default()), model, filter, dictionary, searchable)
-        operations.create(folder, recipe, table, exist_ok=False, timeout=inf)
+        creation.create(folder, recipe, table, exist_ok=False, timeout=inf)
         return cls(folder, inf)
 
     @classmethod
@@ -163,6 +164,14 @@ class Index:
         self._searcher = None
         if self._cluster:
             self._cluster.close()
+
+    def discard_if_unused(self) -> None:
+        """Close the index, and remove it if nothing was committed after ``create``. Use it when a first run fails."""
+        from cnsearch.indexing.creation import discard_if_unused
+
+        self.close()
+        if isinstance(self._folder, DiskFolder):
+            discard_if_unused(self._folder)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy opens the same folder again. One of an index in memory has its own copy of the documents."""
@@ -208,23 +217,6 @@ class Index:
         self._current()
         pools = self._cluster.pool if self._cluster else None
         return Writer(self._folder, self._timeout, lambda: ((now := self._current()).snapshot, now.analyzer), pools)
-
-    def _differences(
-        self,
-        model: Model | None,
-        filter: str | None,
-        dictionary: "Lines | None",
-        shards: int | None,
-        searchable: Searchable | None,
-    ) -> list[str]:
-        """Which of the given settings are not the index's own."""
-        from cnsearch.indexing.operations import changed_recipe
-
-        own = self._current().analyzer.recipe
-        asked = changed_recipe(own, model, filter, dictionary, searchable)
-        differing = [name for name in ("model", "filter", "dictionary") if getattr(own, name) != getattr(asked, name)]
-        differing += ["searchable"] * (own.schema != asked.schema)
-        return differing if shards in (None, self._current().snapshot.commit.shards) else ["shards", *differing]
 
     # Reading
 
@@ -371,15 +363,24 @@ class Index:
             yield from documents_of(searcher.segments)
 
     @property
+    def sources(self) -> tuple[str, ...]:
+        """The absolute paths of the files and folders that ``sync`` remembers."""
+        return tuple(self._current().snapshot.json(SOURCES) or ())
+
+    @property
     def warning(self) -> str | None:
         """What to do, if this installation analyses text differently from the one that built the index."""
         return outdated(self._current().snapshot)
 
-    def info(self) -> "IndexInfo":
-        """Sizes, versions and settings. It counts every term, so it takes a moment on a large index."""
+    def info(self, *, count_terms: bool = True) -> "IndexInfo":
+        """Sizes, versions and settings.
+
+        Args:
+            count_terms: Whether to fill ``postings`` and ``terms``, which takes a moment on a large index.
+        """
         from cnsearch.info import info_of
 
-        return info_of(self._current())
+        return info_of(self._current(), count_terms=count_terms)
 
     def check(self) -> None:
         """Verify the checksum of every file. Raises ``IndexDamagedError`` for the first that fails."""
@@ -417,7 +418,7 @@ class Index:
 
     def sync(
         self,
-        sources: PathLike | Iterable[PathLike],
+        sources: PathLike | Iterable[PathLike] | None = None,
         *,
         options: "ReadOptions | None" = None,
         strict: bool = False,
@@ -437,7 +438,11 @@ class Index:
 
         effort = Effort(workers, memory_mb, progress)
         of_kind("options", options, ReadOptions | None, "a cnsearch.ReadOptions")
-        return self._writer().sync(source_list(sources), options or ReadOptions(), effort, strict=strict)
+        if sources is None and options not in (None, ReadOptions()):
+            raise ArgumentError("Remembered sources keep their own options. To change those, name the source.")
+        return self._writer().sync(
+            None if sources is None else source_list(sources), options or ReadOptions(), effort, strict=strict
+        )
 
     def update(
         self, id: str, *, title: str | None = None, text: str | None = None, metadata: Mapping[str, Any] | None = None

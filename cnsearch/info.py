@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from hashlib import sha256
 from itertools import compress
 from typing import TYPE_CHECKING, cast
 
@@ -13,7 +14,8 @@ from cnsearch.compiled import kernels
 from cnsearch.kernels.layout import DOCUMENTS
 from cnsearch.kernels.postings import decode
 from cnsearch.searcher import Searcher
-from cnsearch.storage.commit import SYNONYMS
+from cnsearch.storage.commit import SOURCES, SYNONYMS
+from cnsearch.storage.encoding import encode_json
 from cnsearch.storage.format2 import Format2Segment
 from cnsearch.storage.merge import key_ranges
 from cnsearch.storage.terms import counted
@@ -50,6 +52,10 @@ class IndexInfo:
     """``compiled`` or ``numpy``: what runs the hot loops in this process."""
     searchable: Mapping[str, float] = field(default_factory=dict)
     """The metadata keys that are searched as text, with their weights."""
+    dictionary: str = ""
+    """The user dictionary's digest; empty without one."""
+    sources: tuple[str, ...] = ()
+    """As ``Index.sources``."""
 
 
 def _terms(searcher: Searcher) -> Iterator[tuple[str, int, int]]:
@@ -78,11 +84,11 @@ def _terms(searcher: Searcher) -> Iterator[tuple[str, int, int]]:
         yield name, 0, len(terms)
 
 
-def info_of(searcher: Searcher) -> IndexInfo:
+def info_of(searcher: Searcher, *, count_terms: bool) -> IndexInfo:
     snapshot, recipe = searcher.snapshot, searcher.analyzer.recipe
     with searcher.reading():
         postings, terms = dict.fromkeys(recipe.schema.fields, 0), dict.fromkeys(recipe.schema.fields, 0)
-        for name, more_postings, more_terms in _terms(searcher):
+        for name, more_postings, more_terms in _terms(searcher) if count_terms else ():
             postings[name] += more_postings
             terms[name] += more_terms
     return IndexInfo(
@@ -104,4 +110,6 @@ def info_of(searcher: Searcher) -> IndexInfo:
         stemmer=snapshot.commit.settings.stemmer,
         kernels=kernels(),
         searchable=dict(recipe.schema.searchable),
+        dictionary=sha256(encode_json(sorted(recipe.dictionary.items()))).hexdigest()[:12] if recipe.dictionary else "",
+        sources=tuple(snapshot.json(SOURCES) or ()),
     )

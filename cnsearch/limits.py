@@ -4,6 +4,10 @@ FILE_BYTES = 512 << 20
 """A file that is read whole. JSON Lines stream, so there it bounds a line."""
 UNPACKED_BYTES = 1 << 30
 """What a compressed file that is read whole may unpack to."""
+READING_SECONDS = 60.0
+"""How long a reader may take for a file, and as long again for each ``READING_BYTES`` of it."""
+READING_BYTES = 5 << 20
+READING_MEMORY = 4 << 30
 DOCUMENT_CHARACTERS = 64_000_000
 ID_CHARACTERS = 4096
 NESTING = 100

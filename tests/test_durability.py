@@ -5,18 +5,21 @@ import os
 import pickle
 import random
 import signal
+import stat
 import subprocess
 import sys
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
 from conftest import found
 
+from benchmarks import kills
 from cnsearch import Document, Index
 from cnsearch.errors import IndexBusyError, IndexDamagedError, StorageError
 from cnsearch.storage.encoding import decode_footer, encode_footer
@@ -211,7 +214,9 @@ def test_a_parallel_run_that_is_cut_short(tmp_path, victim):
     (tmp_path / "big.jsonl").write_text(f'{{"text": "{"정보를 검색하는 방법. " * 100}"}}\n' * 20_000, encoding="utf-8")
     with process("-m", "cnsearch", "index", tmp_path / "big.jsonl", "-i", path, "--workers", 2, "--memory", 16) as run:
         wait_for(lambda: len(list(path.iterdir())) > 5)
-        workers = [child for child in psutil.Process(run.pid).children() if "spawn_main" in " ".join(child.cmdline())]
+        workers = [
+            child for child in psutil.Process(run.pid).children() if "indexing.worker" in " ".join(child.cmdline())
+        ]
         {"worker": workers[0].kill, "parent": run.kill, "ctrl-c": lambda: run.send_signal(signal.SIGINT)}[victim]()
         errors = run.communicate(timeout=60)[1].decode()  # the pipe closes only when the workers are gone too
     assert run.returncode != 0
@@ -238,6 +243,58 @@ def test_damage_is_reported_and_nothing_is_overwritten(tmp_path, cli, pattern, d
     for failed in (cli("check", "-i", path), cli("index", "a.txt", "-i", path)):
         assert (failed.status, "damaged" in failed.err) == (1, True)
     assert set(path.iterdir()) == before
+
+
+def test_rebuilding_does_not_turn_damage_into_text(tmp_path):
+    (file,) = start(tmp_path).glob("MAIN_*.cns")
+    file.write_bytes(file.read_bytes().replace(b"ab", b"xb", 1))  # an id, which no decoder can know to be wrong
+    with pytest.raises(IndexDamagedError, match="checksum"):
+        Index.open(tmp_path).rebuild()
+
+
+@pytest.mark.parametrize("again", [3, None])
+def test_a_sharded_create_on_a_full_disk_can_be_repeated(tmp_path, again):
+    for broken in count():
+        path, steps, real = tmp_path / str(broken), count(), os.fsync
+
+        def fsync(descriptor, steps=steps, broken=broken, real=real):
+            if next(steps) >= broken:
+                raise OSError(errno.ENOSPC, "No space left on device")
+            real(descriptor)
+
+        with pytest.MonkeyPatch.context() as patch, suppress(StorageError):
+            patch.setattr(os, "fsync", fsync)
+            Index.create(path, shards=3)
+        Index.create(path, shards=again, exist_ok=True).add(Document(*item) for item in OLD.items())
+        assert contents(path) == OLD
+        if next(steps) <= broken:
+            break
+    assert broken > 5
+
+
+def test_a_drive_that_cannot_sync_a_folder_still_takes_an_index(tmp_path, monkeypatch):
+    def fsync(descriptor, real=os.fsync):
+        if stat.S_ISDIR(os.fstat(descriptor).st_mode):
+            raise OSError(errno.EINVAL, "Invalid argument")
+        real(descriptor)
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    assert contents(start(tmp_path)) == OLD
+
+
+def test_macos_gets_a_full_sync(tmp_path, monkeypatch):
+    fcntl, calls = pytest.importorskip("fcntl"), []
+    monkeypatch.setattr("cnsearch.storage.folder.sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr(fcntl, "F_FULLFSYNC", 51, raising=False)
+    monkeypatch.setattr(fcntl, "fcntl", lambda _, command: calls.append(command))
+    monkeypatch.setattr(os, "fsync", lambda _: calls.append("fsync"))
+    assert (contents(start(tmp_path)), set(calls)) == (OLD, {51})
+
+
+def test_kills_at_random_moments_lose_nothing():
+    outcomes = [kills.trial(number, 0) for number in range(8)]
+    assert [each for each in outcomes if each.fault] == []
+    assert {each.job for each in outcomes} == set(kills.JOBS)
 
 
 def test_creating_never_overwrites(tmp_path):

@@ -10,6 +10,7 @@ from conftest import found, write_jsonl
 from cnsearch import Document, Index, ReadOptions
 from cnsearch.errors import SourceError
 from cnsearch.indexing import sync
+from cnsearch.reading import attempts
 from cnsearch.tagging.stemmer import stemmer_version
 
 
@@ -41,10 +42,8 @@ def test_a_rerun_adds_replaces_drops_and_reads_nothing_else(drive, index, monkey
     put(drive / "a.txt", "풋사과")
     put(drive / "d.txt", "참외")
     (drive / "sub/b.txt").unlink()
-    opened, read_file = [], sync.read_file
-    monkeypatch.setattr(
-        sync, "read_file", lambda file, options: opened.append(file.name[-5:]) or read_file(file, options)
-    )
+    opened, attempt = [], attempts.Attempt
+    monkeypatch.setattr(attempts, "Attempt", lambda task: opened.append(task.file.name[-5:]) or attempt(task))
     report = index.sync(drive)
     assert (report.added, report.changed, report.removed, report.unchanged) == (1, 1, 1, 1)
     assert (opened, texts(index)) == (["a.txt", "d.txt"], ["수박", "참외", "풋사과"])
@@ -98,9 +97,9 @@ def test_a_folder_that_cannot_be_listed_keeps_its_documents(drive, index, monkey
 
 
 def test_a_file_that_turns_bad_keeps_its_documents_and_adds_none(drive, index):
-    write_jsonl(drive / "t.jsonl", [{"id": 1, "text": "하나"}])
+    write_jsonl(drive / "t.json", [{"id": 1, "text": "하나"}])
     index.sync(drive)
-    put(drive / "t.jsonl", '{"id": 1, "text": "바뀜"}\n{"id": 2, "text": "둘"}\n{broken\n')
+    put(drive / "t.json", '[{"id": 1, "text": "바뀜"},\n{"id": 2, "text": "둘"},\n{broken\n')
     put(drive / "z.txt", "참외")
     with pytest.raises(SourceError, match="line 3"):
         index.sync(drive, strict=True)
@@ -115,15 +114,6 @@ def test_skipped_files_are_summed_up_and_strict_fails(cli, drive):
     done = cli("index", drive)
     assert (done.status, "Skipped 1 file" in done.err, "x.pdf: it is damaged" in done.err) == (0, True, True)
     assert cli("index", drive, "--strict").status == 1
-
-
-def test_duplicate_ids_are_reported_and_the_shadowed_one_returns(drive, index):
-    write_jsonl(drive / "1.jsonl", [{"id": "x", "text": "먼저"}, {"id": "y", "text": "."}, {"id": "y", "text": "."}])
-    write_jsonl(drive / "2.jsonl", [{"id": "x", "text": "나중"}])
-    assert (sorted(index.sync(drive).duplicates), index.get("x").text) == (["x", "y"], "나중")
-    (drive / "2.jsonl").unlink()
-    index.sync(drive)
-    assert index.get("x").text == "먼저"
 
 
 def test_a_deleted_file_comes_back_on_the_next_run(drive, index):

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from cnsearch.cli import english, indexing, models, pairs, searching, serving
+from cnsearch.cli import changing, english, indexing, models, pairs, searching, serving
 from cnsearch.version import __version__
 
 app = typer.Typer(
@@ -15,7 +15,7 @@ app = typer.Typer(
 )
 
 _PANELS = {
-    "Index": (indexing.index, indexing.update, indexing.delete, indexing.rebuild, searching.info, searching.check),
+    "Index": (indexing.index, changing.update, changing.delete, changing.rebuild, searching.info, searching.check),
     "Search": (
         searching.search,
         searching.shell,

@@ -2,14 +2,17 @@
 
 import gc
 import os
+from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cnsearch.cli.terminal import console, note, print_json
+from cnsearch.errors import IndexNotFoundError
 
 if TYPE_CHECKING:
     from cnsearch.index import Index
-    from cnsearch.results.hits import Results
+    from cnsearch.results.hits import Hit, Results
     from cnsearch.results.passages import Passage
 
 DEFAULT_INDEX = Path("indexes/default")
@@ -23,10 +26,25 @@ _VALUED = {"--index": "index", "-i": "index", "--limit": "limit", "-n": "limit"}
 def open_index(path: Path, cluster: str | None = None) -> "Index":
     from cnsearch.index import Index
 
-    index = Index.open(path, cluster=cluster)
+    try:
+        index = Index.open(path, cluster=cluster)
+    except IndexNotFoundError:
+        option = "" if path == DEFAULT_INDEX else f" --index {path}"
+        raise IndexNotFoundError(
+            f"There is no index at {path.absolute()}. If yours is elsewhere, name it with --index DIR or set "
+            f"{INDEX_VARIABLE}. To make one, run `cnsearch index FOLDER{option}`."
+        ) from None
     if index.warning:
         note(index.warning, "Warning")
     return index
+
+
+def note_missing_sources(index: "Index", hits: "Iterable[Hit | Passage]") -> None:
+    """Only if a hit's file is gone, so that an ordinary search looks at no other drive."""
+    paths = (hit.metadata.get("path") for hit in islice(hits, DEFAULT_LIMIT))
+    if any(isinstance(path, str) and not os.path.lexists(path) for path in paths):
+        for source in (each for each in index.sources if not os.path.exists(each)):  # noqa: PTH110 - it never raises
+            note(f"The source {source} is missing. If it has moved, index its new path and delete the old.", "Warning")
 
 
 def print_results(results: "Results", offset: int = 0, *, json: bool) -> None:
@@ -75,7 +93,8 @@ def plain_search(arguments: list[str]) -> bool:
     gc.disable()  # starting up makes many objects and no garbage
     try:
         with open_index(Path(values["index"])) as index:
-            print_results(index.search(" ".join(words), int(limit)), json=json)
+            print_results(results := index.search(" ".join(words), int(limit)), json=json)
+            note_missing_sources(index, results)
     finally:
         gc.freeze()  # or the collector would go through them all on the way out
         gc.enable()

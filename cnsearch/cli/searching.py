@@ -13,6 +13,7 @@ from cnsearch.cli.results import (
     DEFAULT_INDEX,
     DEFAULT_LIMIT,
     DEFAULT_PASSAGES,
+    note_missing_sources,
     open_index,
     print_passages,
     print_results,
@@ -79,6 +80,7 @@ def search(
                 text, count, length, filters, ranking=ranking, syntax=bool(syntax), match=match.value
             )
             print_passages(found, json=json)
+            note_missing_sources(opened, found)
             return
         limit = DEFAULT_LIMIT if limit is None else limit
         results = opened.search(
@@ -94,6 +96,7 @@ def search(
             as_you_type=as_you_type,
         )
         print_results(results, offset, json=json)
+        note_missing_sources(opened, results)
 
 
 def similar(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
 from rich.cells import cell_len
@@ -33,9 +33,12 @@ def table(headers: str, rows: Iterable[Iterable[object]]) -> Table:
 
 def _place(hit: Hit | Passage, width: int) -> str:
     """The id, shortened from the left, and relative if it is a path below the current folder."""
-    shown = safe(hit.id.removeprefix(Path.cwd().as_posix().rstrip("/") + "/")) + (
-        f"  p. {hit.page}" if hit.page else ""
-    )
+    name, metadata = hit.id.removeprefix(Path.cwd().as_posix().rstrip("/") + "/"), hit.metadata
+    if hit.page:
+        name += f"  {'p.' if metadata.get('type') == 'pdf' else 'slide'} {hit.page}"
+    if "sheet" in metadata and isinstance(path := metadata.get("path"), str) and not hit.id.startswith(path):
+        name += f"  {PurePath(path).name}, sheet {metadata['sheet']}"
+    shown = safe(name)
     if cell_len(shown) <= width:
         return shown
     shown = shown[-width:]
@@ -67,6 +70,10 @@ def show_hits(out: Console, results: Results, offset: int = 0) -> None:
             out.print(Text(indent + _place(hit, width if out.is_terminal else 10_000), "green"), soft_wrap=True)
         for key in (name for name in hit.matched_fields if name not in ("title", "text") and name in hit.metadata):
             out.print(Text(f"{indent}{safe(key)}: {safe(value_text(hit.metadata[key])[:200])}", "dim"), soft_wrap=True)
+        if not hit.snippet and "unreadable" in hit.metadata:
+            out.print(
+                Text(f"{indent}Found by its name only: {safe(hit.metadata['unreadable'])}", "dim"), soft_wrap=True
+            )
         for line in _snippet(hit).wrap(out, width, overflow="fold") if hit.snippet else ():
             line.rstrip()
             out.print(Text(indent) + line, soft_wrap=True)

@@ -10,6 +10,7 @@ from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.errors import CnsearchError
 from cnsearch.storage.commit import (
     LEDGER,
+    SOURCES,
     Commit,
     latest_generation,
     read_commit,
@@ -41,7 +42,7 @@ def mirror_shards(folder: Folder, manifest: Commit, analyzer: Analyzer) -> None:
     from cnsearch.whoosh.contents import schema_of, table_of_contents
 
     assert isinstance(folder, DiskFolder)
-    files = {role: entry for role, entry in manifest.files.items() if role != LEDGER}
+    files = {role: entry for role, entry in manifest.files.items() if role not in (LEDGER, SOURCES)}
     for number, shard in enumerate(shard_folders(folder, manifest.shards)):
         prefix = shard_prefix(number)
         segments = tuple(replace(e, name=e.name.removeprefix(prefix)) for e in manifest.segments if e.shard == prefix)

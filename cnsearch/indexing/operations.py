@@ -9,13 +9,13 @@ from pathlib import Path
 from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.filters import filter_name
 from cnsearch.analysis.schema import Schema, Searchable
-from cnsearch.arguments import strings
+from cnsearch.arguments import expanded, strings
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, CnsearchError, StorageError
 from cnsearch.indexing.batches import Sourced
-from cnsearch.indexing.recipe import freeze
+from cnsearch.indexing.ledger import Ledger
 from cnsearch.indexing.segments import source_of
-from cnsearch.indexing.sync import Ledger, Sync, SyncReport
+from cnsearch.indexing.sync import Sync, SyncReport
 from cnsearch.indexing.transaction import Effort, InputFailure, Transaction, writing
 from cnsearch.indexing.workers import Pool
 from cnsearch.model.model import Model, as_model
@@ -25,8 +25,8 @@ from cnsearch.ranking.conditions import passing
 from cnsearch.reading.files import read_lines
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.sources import Source
-from cnsearch.reading.walk import path_name
-from cnsearch.storage.commit import LEDGER, SEGMENT, SHARD_NAME, SYNONYMS, Commit, decoding, generations, is_index_file
+from cnsearch.reading.walk import absolute, path_name
+from cnsearch.storage.commit import LEDGER, SHARD_NAME, SOURCES, SYNONYMS, Commit, decoding
 from cnsearch.storage.folder import LOCK, DiskFolder, Folder
 from cnsearch.storage.snapshot import Snapshot
 from cnsearch.tagging.dictionary import parse_dictionary
@@ -36,8 +36,6 @@ Lines = Source | Iterable[str]
 
 Pools = Callable[[Recipe], Pool]
 """Gives a cluster's workers, set up to analyse with a recipe."""
-
-_LITTER = {".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", "lost+found"}
 
 
 def _table(
@@ -71,77 +69,12 @@ def synonym_table(synonyms: Lines | None) -> dict[str, list[str]]:
     return {} if synonyms is None else _table(synonyms, parse_synonyms, "synonyms")
 
 
-def _prepare_folder(folder: DiskFolder) -> None:
-    """Make the folder for a new index, unless that would put it among someone else's files."""
-    try:
-        folder.path.mkdir(parents=True, exist_ok=True)
-        names = folder.names()
-    except OSError as error:
-        reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-        raise StorageError(f"Cannot create an index at {folder}: {reason}.") from error
-    if not generations(names) and (
-        others := sorted(name for name in names if not is_index_file(name) and name not in _LITTER)
-    ):
-        raise StorageError(
-            f"Cannot create an index at {folder}: it holds other files, such as {others[0]}. "
-            "Choose a new or empty folder."
-        )
-
-
-def _begin(folder: Folder, base: Commit, analyzer: Analyzer, effort: Effort | None, pools: Pools | None) -> Transaction:
+def begin(folder: Folder, base: Commit, analyzer: Analyzer, effort: Effort | None, pools: Pools | None) -> Transaction:
     if not base.shards:
         return Transaction(folder, base, analyzer, effort)
     from cnsearch.indexing.shards import ShardedTransaction
 
     return ShardedTransaction(folder, base, analyzer, effort, pools)
-
-
-def create(
-    folder: Folder,
-    recipe: Recipe,
-    synonyms: Mapping[str, Sequence[str]],
-    *,
-    exist_ok: bool,
-    timeout: float,
-    shards: int = 0,
-) -> None:
-    if isinstance(folder, DiskFolder):
-        _prepare_folder(folder)
-
-    def exists() -> bool:
-        found = any(
-            generations([name]) or (name.startswith(f"{SEGMENT}_") and name.endswith(".cns")) for name in folder.names()
-        )
-        if found and not exist_ok:
-            raise StorageError(f"There is already an index at {folder}. Open it, or delete the folder to start afresh.")
-        return found
-
-    if exists():
-        return
-    with writing(folder, timeout):
-        if not exists():
-            settings, files = freeze(folder, recipe)
-            transaction = _begin(folder, Commit(-1, settings, (), files, shards), Analyzer(recipe), None, None)
-            transaction.set_file(SYNONYMS, synonyms)
-            transaction.commit()
-
-
-def discard_if_unused(path: Source) -> None:
-    """Undo ``create``, unless something has been committed since."""
-    folder = DiskFolder(path)
-    with folder.lock(0):
-        if generations(folder.names()) != [0]:
-            return
-        for name in filter(SHARD_NAME.fullmatch, folder.names()):
-            shard = DiskFolder(folder.path / name)
-            for own in filter(is_index_file, shard.names()):
-                shard.remove(own)
-            shard.path.rmdir()
-        for name in sorted(filter(is_index_file, folder.names())):  # the commit sorts before its model
-            if name != LOCK:
-                folder.remove(name)
-    folder.remove(LOCK)
-    folder.path.rmdir()  # fails, as it should, if the folder holds anything else
 
 
 def _checked(documents: Iterable[Document]) -> Iterator[Sourced]:
@@ -152,6 +85,11 @@ def _checked(documents: Iterable[Document]) -> Iterator[Sourced]:
             yield document, None
     except OSError as error:
         raise InputFailure(error) from None
+
+
+def _ledger(snapshot: Snapshot) -> Ledger:
+    with decoding(snapshot.folder, "its list of files"):
+        return Ledger(snapshot.json(LEDGER), snapshot.json(SOURCES))
 
 
 class Writer:
@@ -177,7 +115,7 @@ class Writer:
             if shards:
                 self._settle_shards()
             try:
-                transaction = _begin(self._folder, snapshot.commit, analyzer, effort, self._pools)
+                transaction = begin(self._folder, snapshot.commit, analyzer, effort, self._pools)
                 transaction.opened = {live.entry.name: live.segment for live in snapshot.segments}
                 yield transaction, snapshot, analyzer
             finally:
@@ -229,26 +167,25 @@ class Writer:
         with self._transaction() as (transaction, snapshot, _):
             sources = transaction.delete(ids(snapshot))
             if any(sources):  # the next sync reads these files again
-                ledger = Ledger(snapshot.json(LEDGER))
+                ledger = _ledger(snapshot)
                 ledger.forget(sources)
-                transaction.set_file(LEDGER, ledger.json())
+                transaction.set_ledger(ledger)
             transaction.commit()
         return len(sources)
 
     def delete_sources(self, sources: list[Source]) -> int:
-        roots = tuple(path_name(os.path.realpath(Path(each).expanduser())).rstrip("/") + "/" for each in sources)
         with self._transaction() as (transaction, snapshot, _):
-            ledger = Ledger(snapshot.json(LEDGER))
-            names = {name for name in ledger.files if f"{name}/".startswith(roots)}
+            ledger = _ledger(snapshot)
+            before, names = ledger.sources_json(), set[str]()
+            for path in map(expanded, sources):
+                names |= ledger.remove(absolute(path), path_name(os.path.realpath(path)))
             deleted = transaction.drop_sources(names, committed=True)
-            if names:
-                ledger.forget(name for name, seen in ledger.files.items() if seen.shares_ids)
-                ledger.files = {name: seen for name, seen in ledger.files.items() if name not in names}
-                transaction.set_file(LEDGER, ledger.json())
+            if names or before != ledger.sources_json():
+                transaction.set_ledger(ledger)
                 transaction.commit()
         return deleted
 
-    def sync(self, sources: list[Source], options: ReadOptions, effort: Effort, *, strict: bool) -> SyncReport:
+    def sync(self, sources: list[Source] | None, options: ReadOptions, effort: Effort, *, strict: bool) -> SyncReport:
         with self._transaction(effort) as (transaction, snapshot, _):
             if transaction.upgrade():  # a sync that finds nothing new commits nothing itself
                 transaction.commit()
@@ -257,7 +194,7 @@ class Writer:
                 from cnsearch.indexing.shards import ShardedSync
 
                 kind = ShardedSync
-            return kind(transaction, snapshot.json(LEDGER), options, strict=strict).run(sources)
+            return kind(transaction, _ledger(snapshot), strict=strict).run(sources, options)
 
     def rebuild(self, change: Callable[[Recipe], Recipe], effort: Effort) -> None:
         with self._transaction(effort) as (transaction, _, analyzer):

@@ -6,15 +6,13 @@ So a task may be run again, or go on after it was given up, and the index is non
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from dataclasses import dataclass, replace
 
 from cnsearch.analysis.analyzer import Analyzer
-from cnsearch.errors import SourceError
 from cnsearch.indexing.batches import Sourced, build_segment, weight_of
 from cnsearch.indexing.segments import Run, SegmentFiles
-from cnsearch.reading.formats import read_file
-from cnsearch.reading.options import ReadOptions
-from cnsearch.reading.walk import SourceFile
+from cnsearch.reading.attempts import Outcome, Task, attempts
 from cnsearch.storage.commit import SegmentEntry, shard_prefix
 from cnsearch.storage.encoding import encode_id
 from cnsearch.storage.segment import MAX_DOCUMENTS
@@ -39,14 +37,9 @@ class Target:
 class Reading:
     """Files to read. Several tasks share a large one: each keeps the shards numbered ``stripe`` modulo ``stripes``."""
 
-    files: tuple[SourceFile, ...]
-    options: ReadOptions
+    files: tuple[Task, ...]
     stripe: int = 0
     stripes: int = 1
-
-
-Outcome = int | SourceError
-"""How many documents a file gave, or why it could not be read."""
 
 
 def _partitioned(analyzer: Analyzer, target: Target, documents: Iterable[Sourced]) -> list[SegmentEntry]:
@@ -87,19 +80,16 @@ def index_files(analyzer: Analyzer, task: tuple[Target, Reading]) -> tuple[list[
     outcomes: list[Outcome] = []
 
     def documents() -> Iterator[Sourced]:
-        for file in reading.files:
+        for attempt in tried:
             count = 0
-            try:
-                for document in read_file(file, reading.options):
-                    if shard_of(document.id, target.shards) % reading.stripes == reading.stripe:
-                        count += 1
-                        yield document, file.name
-            except SourceError as error:
-                outcomes.append(error)
-            else:
-                outcomes.append(count)
+            for document in attempt:
+                if shard_of(document.id, target.shards) % reading.stripes == reading.stripe:
+                    count += 1
+                    yield document, attempt.task.file.name
+            outcomes.append(attempt.outcome._replace(documents=count))
 
-    return _partitioned(analyzer, target, documents()), outcomes
+    with closing(attempts(reading.files)) as tried:
+        return _partitioned(analyzer, target, documents()), outcomes
 
 
 def _keeping(files: SegmentFiles, entries: list[SegmentEntry]) -> SegmentFiles:

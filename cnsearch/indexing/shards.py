@@ -2,10 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 
 from cnsearch.analysis.analyzer import Analyzer, Recipe
-from cnsearch.errors import SourceError
 from cnsearch.indexing import shard_tasks as tasks
 from cnsearch.indexing.batches import Sourced, batched
 from cnsearch.indexing.merging import next_merge
@@ -14,12 +13,11 @@ from cnsearch.indexing.segments import SegmentFiles
 from cnsearch.indexing.sync import Sync
 from cnsearch.indexing.transaction import Effort, Transaction
 from cnsearch.indexing.workers import Pool
+from cnsearch.reading.attempts import Outcome, Task
 from cnsearch.reading.files import format_of
 from cnsearch.reading.formats import LINE_FORMATS
-from cnsearch.reading.options import ReadOptions
-from cnsearch.reading.walk import SourceFile
 from cnsearch.storage.commit import Commit, SegmentEntry, by_shard, write_commit
-from cnsearch.storage.folder import Folder
+from cnsearch.storage.folder import Folder, sync_folder
 
 _FIRST_TASK_BYTES = 1 << 19
 _TASK_BYTES = 1 << 25
@@ -28,23 +26,24 @@ _FILE_BYTES = 1 << 10
 """Opening a file costs about as much as analysing this much of it."""
 
 
-def _readings(files: Iterable[SourceFile], options: ReadOptions, most_stripes: int) -> Iterator[tasks.Reading]:
+def _readings(listed: Iterable[Task], most_stripes: int) -> Iterator[tasks.Reading]:
     """Tasks start small, so that a small collection keeps all workers busy, and grow."""
-    group: list[SourceFile] = []
+    group: list[Task] = []
     size, limit = 0, _FIRST_TASK_BYTES
-    for file in files:
+    for task in listed:
+        file = task.file
         stripes = min(most_stripes, file.size // limit + 1) if format_of(file.name) in LINE_FORMATS else 1
         if group and (stripes > 1 or size >= limit):
-            yield tasks.Reading(tuple(group), options)
+            yield tasks.Reading(tuple(group))
             group, size, limit = [], 0, min(int(limit * _GROWTH), _TASK_BYTES)
         if stripes > 1:
-            yield from (tasks.Reading((file,), options, stripe, stripes) for stripe in range(stripes))
+            yield from (tasks.Reading((task,), stripe, stripes) for stripe in range(stripes))
             limit = min(2 * limit, _TASK_BYTES)
         else:
-            group.append(file)
+            group.append(task)
             size += file.size + _FILE_BYTES
     if group:
-        yield tasks.Reading(tuple(group), options)
+        yield tasks.Reading(tuple(group))
 
 
 class ShardedTransaction(Transaction):
@@ -83,23 +82,17 @@ class ShardedTransaction(Transaction):
     def _add_stored(self, entries: list[SegmentEntry], workers: Pool) -> None:
         self._take(workers.map(tasks.index_stored, ((self._target, entry) for entry in entries)), workers)
 
-    def add_files(
-        self,
-        files: Iterable[SourceFile],
-        options: ReadOptions,
-        workers: Pool,
-        record: Callable[[SourceFile, tasks.Outcome], None],
-    ) -> None:
+    def add_files(self, files: Iterable[Task], workers: Pool, record: Callable[[Task, Outcome], None]) -> None:
         """The workers read the files themselves. ``record`` is told how each went."""
         sent: deque[tasks.Reading] = deque()
 
         def work() -> Iterator[tuple[tasks.Target, tasks.Reading]]:
-            for reading in _readings(files, options, min(self._target.shards, 2 * workers.count)):
+            for reading in _readings(files, min(self._target.shards, 2 * workers.count)):
                 sent.append(reading)
                 yield self._target, reading
 
         def results() -> Iterator[list[SegmentEntry]]:
-            earlier: list[tasks.Outcome] = []  # the other stripes of a shared file
+            earlier: list[Outcome] = []  # the other stripes of a shared file
             for entries, outcomes in workers.map(tasks.index_files, work()):
                 reading = sent.popleft()
                 if reading.stripe + 1 < reading.stripes:
@@ -123,19 +116,20 @@ class ShardedTransaction(Transaction):
 
     def _publish(self, commit: Commit) -> None:
         for shard in self._folders:
-            shard.sync()
+            sync_folder(shard.path)
         write_commit(self._folder, commit, b"")  # stock Whoosh opens the shards, not the manifest
         if not commit.generation:
-            mirror_shards(self._folder, commit, self._analyzer)
+            with suppress(OSError):  # the manifest is whole without this, and the next write tries again
+                mirror_shards(self._folder, commit, self._analyzer)
 
 
-def _together(outcomes: list[tasks.Outcome]) -> tasks.Outcome:
-    errors = [outcome for outcome in outcomes if isinstance(outcome, SourceError)]
-    return errors[0] if errors else sum(outcome for outcome in outcomes if isinstance(outcome, int))
+def _together(outcomes: list[Outcome]) -> Outcome:
+    errors = (outcome.error for outcome in outcomes if outcome.error)
+    return Outcome(sum(outcome.documents for outcome in outcomes), next(errors, None), outcomes[0].warnings)
 
 
 class ShardedSync(Sync):
     _transaction: ShardedTransaction
 
-    def _index(self, files: Iterator[SourceFile], workers: Pool) -> None:
-        self._transaction.add_files(files, self._options, workers, self._record)
+    def _index(self, tasks: Iterator[Task], workers: Pool) -> None:
+        self._transaction.add_files(tasks, workers, self._record)

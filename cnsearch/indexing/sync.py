@@ -1,26 +1,24 @@
-"""Bringing an index up to date with files and folders.
-
-The ledger, stored with each commit, says what each file looked like when it was read, so a rerun only lists folders.
-"""
+"""Bringing an index up to date with files and folders."""
 
 import time
 import zlib
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
-from cnsearch.document import Document
-from cnsearch.errors import SourceError
+from cnsearch.errors import ArgumentError, SourceError
 from cnsearch.indexing.batches import Sourced
-from cnsearch.indexing.transaction import Replacement, Transaction
+from cnsearch.indexing.ledger import Ledger, Seen
+from cnsearch.indexing.survey import Survey
+from cnsearch.indexing.transaction import Transaction
 from cnsearch.indexing.workers import Pool
-from cnsearch.reading.files import STANDARD_INPUT, UnavailableError, format_of
-from cnsearch.reading.formats import SLOW_FORMATS, is_table, read_file
+from cnsearch.reading.attempts import Outcome, Task, attempts
+from cnsearch.reading.files import STANDARD_INPUT, UnavailableError
+from cnsearch.reading.formats import is_table, name_document, reader_version, uses_ocr
+from cnsearch.reading.isolation import StoppedError
 from cnsearch.reading.options import ReadOptions
-from cnsearch.reading.sources import Source, is_fatal, read_standard_input
-from cnsearch.reading.walk import SourceFile, Walk, matches
-from cnsearch.storage.commit import LEDGER
+from cnsearch.reading.sources import Source, is_fatal, read_standard_input, require_programs
 from cnsearch.version import __version__
 
 CHECKPOINT_SECONDS = 300.0
@@ -29,212 +27,180 @@ CHECKPOINT_SECONDS = 300.0
 
 @dataclass(frozen=True)
 class SyncReport:
-    """What ``Index.sync`` did. The first four count files."""
+    """What ``Index.sync`` did."""
 
     added: int
+    """How many files were new."""
     changed: int
+    """How many files were read again."""
     unchanged: int
+    """How many files did not have to be read."""
     removed: int
+    """How many files were gone, and lost their documents."""
     documents: int
     """How many documents were read and indexed."""
     skipped: tuple[SourceError, ...]
     """Files and folders that could not be read, each with ``source``, ``line`` and ``reason``."""
     duplicates: tuple[str, ...]
-    """Ids that occurred more than once. The last one read is kept."""
+    """Ids that occurred more than once. In one file the last is kept. Another file's gets that file's path in front."""
+    warnings: tuple[SourceError, ...] = ()
+    """Files that were read only in part, and sources that have moved or lost most of their files."""
 
 
-class Seen(NamedTuple):
-    size: int
-    modified_ns: int
-    reading: int
-    """A checksum of the options that it was read with."""
-    fault: tuple[str, int | None, str] | None = None
-    """Reason and line if it could not be read, and the cnsearch version that tried."""
-    shares_ids: bool = False
+def _as_it_is(task: Task) -> Seen:
+    """A table's row numbers give other ids when the file is named than when it is found in a folder."""
+    file, options = task
+    columns = options.id_column, options.title_column, options.text_columns, options.encoding
+    others = reader_version(file.name), options.ocr and uses_ocr(file.name), file.target
+    described = repr(columns) + (ascii(others) if any(others) else "")
+    return Seen(file.size, file.modified_ns, zlib.crc32(described.encode()) ^ (file.named and is_table(file.name)))
 
 
-class Ledger:
-    def __init__(self, stored: Any) -> None:
-        stored = stored or {"files": {}, "folders": {}}
-        self.files = {name: Seen(*row) for name, row in stored["files"].items()}
-        self.folders: dict[str, list[int]] = stored["folders"]
-        """The device and inode of each source folder."""
-
-    def json(self) -> Any:
-        return {"files": self.files, "folders": self.folders} if self.files else None
-
-    def forget(self, names: Iterable[str | None]) -> None:
-        """Have these files read again next time."""
-        for name in self.files.keys() & set(names):
-            self.files[name] = self.files[name]._replace(size=-1)
-
-
-def _read_whole(_: object, task: tuple[SourceFile, ReadOptions] | None) -> list[Document] | SourceError | None:
-    try:
-        return list(read_file(*task)) if task else None
-    except SourceError as error:
-        return error
+def _trier(options: ReadOptions) -> str:
+    """A file that could not be read is tried again when this changes."""
+    return f"{__version__}{' with names' if options.unreadable_names else ''}"
 
 
 class Sync:
-    def __init__(self, transaction: Transaction, ledger: Any, options: ReadOptions, *, strict: bool) -> None:
+    def __init__(self, transaction: Transaction, ledger: Ledger, *, strict: bool) -> None:
         self._transaction = transaction
-        self._ledger = Ledger(ledger)
-        self._options = options
+        self._ledger = ledger
         self._strict = strict
-        columns = options.id_column, options.title_column, options.text_columns, options.encoding
-        self._reading = zlib.crc32(repr(columns).encode())
+        self._fatal: set[str] = set()
         self._skipped: list[SourceError] = []
+        self._warnings: list[SourceError] = []
         self._duplicates: dict[str, None] = {}
         self._read: set[str] = set()
-        self._failed: set[str] = set()
+        self._failed: dict[str, tuple[Task, str]] = {}
         self._added = self._changed = self._documents = 0
 
-    def run(self, sources: list[Source]) -> SyncReport:
-        walks = [Walk(source, self._options) for source in sources if source != STANDARD_INPUT]  # all must exist
-        files: dict[str, SourceFile] = {}
-        vanished: set[str] = set()
-        for walk in walks:
-            found = {file.name: file for file in walk}
-            vanished |= self._vanished(walk, found)
-            files = files | found | {name: file for name, file in files.items() if file.named}
-        vanished -= files.keys()
-        stale = {name for name, file in files.items() if not self._is_current(file)}
-        if stale or vanished:  # which of two files owns an id can change with either
-            stale |= {name for name in files if name in self._ledger.files and self._ledger.files[name].shares_ids}
-        queue = deque(file for name, file in files.items() if name in stale)
-        unchanged = sum(name not in stale and not self._ledger.files[name].fault for name in files)
+    def run(self, sources: list[Source] | None, options: ReadOptions) -> SyncReport:
+        """Without ``sources``, the remembered ones are repeated."""
+        ledger, has_input = self._ledger, STANDARD_INPUT in (sources or ())
+        if sources is None and not ledger.sources:
+            raise ArgumentError("The index remembers no sources. Name a file or a folder to index.")
+        before = ledger.files_json(), ledger.sources_json()
+        survey = Survey(ledger, sources and [source for source in sources if source != STANDARD_INPUT], options)
+        for each in {options, *(task.options for task in survey.tasks.values())}:
+            require_programs(each)
+        self._warnings += survey.warnings
+        for error in {str(error): error for error in survey.skipped}.values():  # two sources may meet the same
+            self._skip(error)
+        self._fatal = {name for name in survey.named & survey.tasks.keys() if is_fatal(survey.tasks[name].file)}
+        queue, unchanged = self._due(survey)
 
-        self._transaction.drop_sources(vanished, committed=True)
-        removed = sum(not self._ledger.files.pop(name).fault for name in vanished)
-        all_or_nothing = self._strict or STANDARD_INPUT in sources or any(map(is_fatal, queue))
+        self._transaction.drop_sources(survey.vanished, committed=True)
+        removed = sum(not ledger.files.pop(name).fault for name in survey.vanished)
+        all_or_nothing = self._strict or has_input or any(task.file.name in self._fatal for task in queue)
+        has_work = bool(queue or survey.vanished or has_input)
         with self._transaction.workers() as workers:
-            if STANDARD_INPUT in sources:
-                self._transaction.add(self._standard_input(), workers)
-                self._settle()
+            if has_input:
+                self._transaction.add(self._standard_input(options), workers)
+                self._settle(workers)
             while queue:
                 deadline = float("inf") if all_or_nothing else time.monotonic() + CHECKPOINT_SECONDS
                 self._index(_until(deadline, queue), workers)
-                self._settle()
+                self._settle(workers)
                 if queue:
                     self._commit()
-        if stale or vanished or STANDARD_INPUT in sources:
+        if has_work or before != (ledger.files_json(), ledger.sources_json()):
             self._commit()
         skipped = tuple(sorted(self._skipped, key=lambda error: error.source))
-        return SyncReport(
-            self._added, self._changed, unchanged, removed, self._documents, skipped, tuple(self._duplicates)
+        counts = self._added, self._changed, unchanged, removed, self._documents
+        return SyncReport(*counts, skipped, tuple(self._duplicates), tuple(self._warnings))
+
+    def _due(self, survey: Survey) -> tuple[deque[Task], int]:
+        """The files to read, and how many are unchanged. A file that holds an id comes before those that yield it."""
+        files, tasks = self._ledger.files, survey.tasks
+        stale = {name for name, task in tasks.items() if not self._is_current(task)}
+        self._ledger.release_ids(stale | survey.vanished)
+        stale |= {name for name in tasks.keys() - stale if files[name].size < 0}
+        faults = [
+            (tasks[name].file.path, fault) for name in tasks if name not in stale and (fault := files[name].fault)
+        ]
+        for path, (reason, line, _) in faults:
+            self._skip(SourceError(path, reason, line))
+        due = sorted(
+            (name for name in tasks if name in stale), key=lambda n: n not in files or bool(files[n].yields_to)
         )
+        return deque(tasks[name] for name in due), len(tasks) - len(stale) - len(faults)
 
-    def _vanished(self, walk: Walk, found: dict[str, SourceFile]) -> set[str]:
-        for error in walk.unreadable:
-            self._skip(error)
-        if not walk.is_folder:
-            return set()
-        missing = {name for name in self._ledger.files.keys() - found.keys() if name.startswith(walk.prefix)}
-        identity = [walk.status.st_dev, walk.status.st_ino]
-        if missing and not found and self._ledger.folders.get(walk.name) != identity:
-            self._skip(
-                SourceError(walk.source, "it is empty and not the folder that was indexed; is a drive unplugged?")
-            )
-            return set()
-        self._ledger.folders[walk.name] = identity
-        unseen = tuple(f"{error.source}/" for error in walk.unreadable)
-        include, exclude = self._options.include, self._options.exclude
-
-        def is_gone(relative: str) -> bool:  # a narrower --include is no reason to forget the rest
-            return not include or matches(relative, include) or matches(relative, exclude)
-
-        return {name for name in missing if not f"{name}/".startswith(unseen) and is_gone(name[len(walk.prefix) :])}
-
-    def _seen(self, file: SourceFile) -> Seen:
-        """A table's row numbers give other ids when the file is named than when it is found in a folder."""
-        return Seen(file.size, file.modified_ns, self._reading ^ (file.named and is_table(file.name)))
-
-    def _is_current(self, file: SourceFile) -> bool:
-        seen = self._ledger.files.get(file.name)
-        if not seen or seen[:3] != self._seen(file)[:3]:
+    def _is_current(self, task: Task) -> bool:
+        seen = self._ledger.files.get(task.file.name)
+        if not seen or seen[:3] != _as_it_is(task)[:3]:
             return False
-        if seen.fault:
-            reason, line, version = seen.fault
-            if version != __version__ or is_fatal(file):
-                return False
-            self._skip(SourceError(file.path, reason, line))
-        return True
+        return not seen.fault or (seen.fault[2] == _trier(task.options) and task.file.name not in self._fatal)
 
     def _skip(self, error: SourceError) -> None:
         if self._strict:
             raise error
         self._skipped.append(error)
 
-    def _standard_input(self) -> Iterator[Sourced]:
-        for document in read_standard_input(self._options):
+    def _standard_input(self, options: ReadOptions) -> Iterator[Sourced]:
+        for document in read_standard_input(options):
             self._documents += 1
             yield document, None
 
-    def _index(self, files: Iterator[SourceFile], workers: Pool) -> None:
-        self._transaction.add(self._documents_of(files, workers), workers)
+    def _index(self, tasks: Iterator[Task], workers: Pool) -> None:
+        def documents() -> Iterator[Sourced]:
+            for attempt in tried:
+                yield from ((document, attempt.task.file.name) for document in attempt)
+                self._record(attempt.task, attempt.outcome)
 
-    def _documents_of(self, files: Iterator[SourceFile], workers: Pool) -> Iterator[Sourced]:
-        ahead: deque[SourceFile] = deque()
+        with closing(attempts(tasks, workers.count)) as tried:
+            self._transaction.add(documents(), workers)
 
-        def tasks() -> Iterator[tuple[SourceFile, ReadOptions] | None]:
-            for file in files:
-                ahead.append(file)
-                yield (file, self._options) if format_of(file.name) in SLOW_FORMATS else None
-
-        for result in workers.map(_read_whole, tasks()):
-            file, count = ahead.popleft(), 0
-            try:
-                if isinstance(result, SourceError):
-                    raise result
-                for document in read_file(file, self._options) if result is None else result:
-                    count += 1
-                    yield document, file.name
-            except SourceError as error:
-                self._record(file, error)
-            else:
-                self._record(file, count)
-
-    def _record(self, file: SourceFile, outcome: int | SourceError) -> None:
-        """``outcome`` is the file's number of documents, or why it could not be read."""
-        seen = self._seen(file)
-        if isinstance(outcome, SourceError):
-            if is_fatal(file):
-                raise outcome
-            self._skip(outcome)
-            self._failed.add(file.name)
-            size = -1 if isinstance(outcome, UnavailableError) else file.size
-            seen = seen._replace(size=size, fault=(outcome.reason, outcome.line, __version__))
+    def _record(self, task: Task, outcome: Outcome) -> None:
+        name, seen, error = task.file.name, _as_it_is(task), outcome.error
+        known = self._ledger.files.get(name)
+        if error:
+            if name in self._fatal:
+                raise error
+            self._skip(error)
+            self._failed[name] = task, error.reason
+            is_first_stop = isinstance(error, StoppedError) and not (known and (known.fault or "?")[0] == error.reason)
+            seen = seen._replace(
+                size=-1 if is_first_stop or isinstance(error, UnavailableError) else seen.size,
+                fault=(error.reason, error.line, _trier(task.options)),
+                is_name_only=bool(known and known.is_name_only),
+            )
         else:
-            self._read.add(file.name)
-            self._documents += outcome
-            known = self._ledger.files.get(file.name)
+            if self._strict and (malformed := [warning for warning in outcome.warnings if warning.line]):
+                raise malformed[0]
+            self._warnings += outcome.warnings
+            self._read.add(name)
+            self._documents += outcome.documents
             self._changed += bool(known and not known.fault)
             self._added += not known or bool(known.fault)
-        self._ledger.files[file.name] = seen
+        self._ledger.files[name] = seen
 
-    def _settle(self) -> None:
-        """A file that was read replaces its old documents. One that failed keeps them, and adds none."""
-        self._transaction.drop_sources(self._failed, committed=False)
-        self._transaction.drop_sources(self._read, committed=True)
-        self._read, self._failed = set(), set()
-        for replacement in self._transaction.resolve_ids():
-            self._note(replacement)
-
-    def _note(self, replacement: Replacement) -> None:
-        if replacement.old_source or not replacement.was_committed:
-            self._duplicates[replacement.id] = None
-        if replacement.old_source != replacement.new_source:
-            for name in (replacement.old_source, replacement.new_source):
-                if name and name in self._ledger.files:
-                    self._ledger.files[name] = self._ledger.files[name]._replace(shares_ids=True)
+    def _settle(self, workers: Pool) -> None:
+        """A file that was read replaces its old documents. One that failed keeps them, or else gets its name."""
+        transaction, files = self._transaction, self._ledger.files
+        transaction.drop_sources(self._failed, committed=False)
+        keeping = transaction.sources_among({name for name in self._failed if not files[name].is_name_only})
+        bare = {name: failure for name, failure in self._failed.items() if name not in keeping}
+        transaction.drop_sources(self._read | bare.keys(), committed=True)
+        for name, (task, _) in bare.items():
+            files[name] = files[name]._replace(is_name_only=task.options.unreadable_names)
+        if named := [
+            (name_document(task.file, why), name) for name, (task, why) in bare.items() if files[name].is_name_only
+        ]:
+            transaction.add(named, workers)
+        self._read, self._failed = set(), {}
+        for clash in transaction.keep_apart(workers):
+            if clash.old_source or not clash.was_committed:
+                self._duplicates[clash.id] = None
+            holder, other = clash.old_source, clash.new_source
+            if holder and other and holder != other and holder not in files[other].yields_to:
+                files[other] = files[other]._replace(yields_to=(*files[other].yields_to, holder))
 
     def _commit(self) -> None:
-        self._transaction.set_file(LEDGER, self._ledger.json())
+        self._transaction.set_ledger(self._ledger)
         self._transaction.commit()
 
 
-def _until(deadline: float, queue: deque[SourceFile]) -> Iterator[SourceFile]:
+def _until(deadline: float, queue: deque[Task]) -> Iterator[Task]:
     yield queue.popleft()
     while queue and time.monotonic() < deadline:
         yield queue.popleft()

@@ -14,11 +14,13 @@ from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.filters import COLLECTION_FREQUENCY
 from cnsearch.errors import ArgumentError, CnsearchError, StorageError
 from cnsearch.indexing.batches import Sourced, batched, build_segment, count_compounds
+from cnsearch.indexing.clashes import Clash, Part, resolve
+from cnsearch.indexing.ledger import Ledger
 from cnsearch.indexing.recipe import freeze, is_outdated
 from cnsearch.indexing.segments import Run, SegmentFiles, source_of
 from cnsearch.indexing.workers import Pool, Workers
 from cnsearch.storage import commit as commits
-from cnsearch.storage.commit import DICTIONARY, MODEL, Commit, SegmentEntry
+from cnsearch.storage.commit import DICTIONARY, LEDGER, MODEL, SOURCES, Commit, SegmentEntry
 from cnsearch.storage.encoding import pack_json
 from cnsearch.storage.folder import Folder
 from cnsearch.storage.segment import SOURCE_COLUMN, Segment
@@ -46,16 +48,6 @@ class Effort:
     @property
     def merge_bytes(self) -> int:
         return min(self.memory_mb << 19, 1 << 31)
-
-
-@dataclass(frozen=True)
-class Replacement:
-    """A document that a later one with its id replaced, and the files of both."""
-
-    id: str
-    old_source: str | None
-    new_source: str | None
-    was_committed: bool
 
 
 @contextmanager
@@ -141,10 +133,11 @@ class Transaction:
         """Returns the source of each document that was there."""
         sources = []
         for at, entry in enumerate(self._old):
-            segment, live = self._open(entry), entry.live()
-            for number in (number for each in ids for number in segment.numbers_of(each) if live[number]):
-                live[number] = False
-                sources.append(source_of(segment, number))
+            with commits.decoding(self._folder, entry.name):
+                segment, live = self._open(entry), entry.live()
+                for number in (number for each in ids for number in segment.numbers_of(each) if live[number]):
+                    live[number] = False
+                    sources.append(source_of(segment, number))
             self._old[at] = entry.with_live(live)
         return sources
 
@@ -157,30 +150,43 @@ class Transaction:
 
         return self._drop(self._old if committed else self._new, doomed) if names else 0
 
-    def resolve_ids(self) -> list[Replacement]:
-        """Keep only the last document of each id."""
+    def sources_among(self, names: Collection[str]) -> set[str]:
+        """Those of these files that have committed documents."""
+        found: set[str] = set()
+        for entry in self._old if names else ():
+            with commits.decoding(self._folder, entry.name):
+                column = self._open(entry).column(SOURCE_COLUMN)
+                codes = np.unique(column.codes[entry.live()]).tolist()
+                found.update(column.values[code] for code in codes if code < len(column.values))
+        return found.intersection(names)
+
+    def _resolve_ids(self, *, files_apart: bool = False) -> list[Clash]:
         entries = self._old + self._new
-        segments, lives = [self._open(entry) for entry in entries], [entry.live() for entry in entries]
-        replaced = []
-        for later in range(len(self._old), len(entries)):
-            new = segments[later]
-            for earlier, old in enumerate(segments[: later + 1]):
-                if entries[earlier].shard != entries[later].shard:
-                    continue
-                first, end = (old.id_hashes.searchsorted(new.id_hashes, side) for side in ("left", "right"))
-                for number in new.id_order[end - first > (earlier == later)].tolist():
-                    if not lives[later][number]:
-                        continue
-                    for other in old.numbers_of(new.id(number)):
-                        if earlier == later and other >= number:
-                            break
-                        if lives[earlier][other]:
-                            lives[earlier][other] = False
-                            sources = source_of(old, other), source_of(new, number)
-                            replaced.append(Replacement(new.id(number), *sources, earlier < len(self._old)))
-        entries = [entry.with_live(live) for entry, live in zip(entries, lives, strict=True)]
-        self._old, self._new = entries, []
-        return replaced
+        with commits.decoding(self._folder, "a segment"):
+            parts = [Part(self._open(entry), entry.shard, entry.live()) for entry in entries]
+            clashes = list(resolve(parts, len(self._old), files_apart=files_apart))
+        self._old, self._new = [entry.with_live(part.live) for entry, part in zip(entries, parts, strict=True)], []
+        return clashes
+
+    def keep_apart(self, workers: Pool) -> list[Clash]:
+        """A new document whose id belongs to another file gets its own file's name in front of it."""
+
+        def renamed(clashes: list[Clash]) -> Iterator[Sourced]:
+            for name, _, source, _, displaced in clashes:
+                if displaced:
+                    document = displaced[0].document(displaced[1])
+                    yield replace(document, id=f"{source}#{name}"), source
+
+        clashes = found = self._resolve_ids(files_apart=True)
+        while any(clash.displaced for clash in found):
+            self.add(renamed(found), workers)
+            found = self._resolve_ids(files_apart=True)
+            clashes = clashes + [clash for clash in found if clash.displaced]
+        return clashes
+
+    def set_ledger(self, ledger: Ledger) -> None:
+        self.set_file(LEDGER, ledger.files_json())
+        self.set_file(SOURCES, ledger.sources_json())
 
     def set_file(self, role: str, value: Any) -> None:
         """Store a JSON value with the commit; an empty one removes the file."""
@@ -229,7 +235,7 @@ class Transaction:
 
     def commit(self, *, merge_fully: bool = False) -> None:
         """Publish the changes so far. The transaction can go on afterwards."""
-        self.resolve_ids()
+        self._resolve_ids()
         is_reanalysed = self._files.get(MODEL) != self._base.files.get(MODEL)
         is_left_old = is_outdated(self._base) and not is_reanalysed  # deleting is no reason to wait for an upgrade
         if self._settings.filter == "D" and not is_left_old and self._old != self._analysed:

@@ -119,7 +119,8 @@ class Evidence:
             found = found[np.isin(found[:, TERM], needed) | (found[:, POSITION] <= 1)]
             has = np.zeros((len(rows), len(self._places)), bool)
             has[found[:, TERM], found[:, OWNER]] = True
-            self.operands.append(Operand(LABEL, "", weight, 1.0 * (has[needed].all(axis=0) & has[labels].any(axis=0))))
+            is_named = np.asarray(has[needed].all(axis=0) & has[labels].any(axis=0), np.float64)
+            self.operands.append(Operand(LABEL, "", weight, is_named))
 
     def _lengths(self, field: str) -> NDArray[np.int64]:
         row = self._retrieval.segments[0].segment.fields.index(field)

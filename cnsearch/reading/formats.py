@@ -64,6 +64,17 @@ def _file_metadata(file: SourceFile, kind: str) -> dict[str, str]:
     return {"path": file.name, "type": kind, "date": modified.isoformat()}
 
 
+LIGHT_FORMATS = LINE_FORMATS | {"txt", "text", "log", "rst"}
+
+
+def is_known(name: str, options: ReadOptions) -> bool:
+    return format_of(name) in _DOCUMENT_READERS | _TABLE_READERS
+
+
+def uses_ocr(name: str) -> bool:
+    return format_of(name) == "pdf"
+
+
 def reader_version(name: str) -> int:
     """Goes up when a format gets a reader or a better one, so that the next sync reads its files again."""
     return 0

@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from pathlib import Path
 
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, SourceError
+from cnsearch.reading.attempts import Task, attempts
 from cnsearch.reading.files import STANDARD_INPUT, format_of, read_text
-from cnsearch.reading.formats import LINE_FORMATS, read_file
+from cnsearch.reading.formats import LINE_FORMATS
 from cnsearch.reading.json_files import parse_json
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.walk import SourceFile, Walk
@@ -40,29 +42,45 @@ def read_standard_input(options: ReadOptions) -> Iterator[Document]:
         yield Document(name, text)
 
 
+def require_programs(options: ReadOptions) -> None:
+    """Fail before the first file, and not at each, if the options need a program that is missing."""
+    if options.ocr:
+        from cnsearch.reading.ocr import require_tesseract
+
+        require_tesseract()
+
+
 def read(
     sources: Source | Iterable[Source],
     *,
     options: ReadOptions | None = None,
     skipped: Callable[[SourceError], None] | None = None,
+    warned: Callable[[SourceError], None] | None = None,
 ) -> Iterator[Document]:
-    """Stream the documents of files and folders; ``-`` is standard input.
+    """Stream the documents of files and folders, without an index.
 
-    A file that was named and cannot be read raises ``SourceError``. One found in a folder goes to ``skipped``.
+    Args:
+        sources: One or more files and folders. ``-`` is standard input.
+        options: Which files to take, and how to read them.
+        skipped: Called for each file in a folder that cannot be read. A file that is named raises ``SourceError``.
+        warned: Called for each part of a file that could not be read, such as a scanned page or a malformed row.
     """
     options = options or ReadOptions()
-    report = skipped or (lambda error: None)
+    require_programs(options)
+    report, warn = skipped or (lambda error: None), warned or (lambda error: None)
     for source in source_list(sources):
         if source == STANDARD_INPUT:
             yield from read_standard_input(options)
             continue
         walk = Walk(source, options)
-        for file in walk:
-            try:
-                yield from read_file(file, options)
-            except SourceError as error:
-                if file.named:
-                    raise
-                report(error)
+        with closing(attempts(Task(file, options) for file in walk)) as tried:
+            for attempt in tried:
+                yield from attempt
+                if (error := attempt.outcome.error) and attempt.task.file.named:
+                    raise error
+                if error:
+                    report(error)
+                for warning in attempt.outcome.warnings:
+                    warn(warning)
         for unreadable in walk.unreadable:
             report(unreadable)

@@ -26,11 +26,12 @@ MODEL = "model"
 DICTIONARY = "dictionary"
 SYNONYMS = "synonyms"
 LEDGER = "ledger"
+SOURCES = "sources"
 
 _COMMIT_NAME = re.compile(r"_MAIN_([0-9]+)\.toc")
 SHARD_NAME = re.compile("shard_[0-9]{4}")
 _FILE_NAME = re.compile(
-    rf"(?:(?:{SHARD_NAME.pattern}/)?{SEGMENT}|{MODEL}|{DICTIONARY}|{SYNONYMS}|{LEDGER})_[0-9a-f]{{16}}\.cns"
+    rf"(?:(?:{SHARD_NAME.pattern}/)?{SEGMENT}|{MODEL}|{DICTIONARY}|{SYNONYMS}|{LEDGER}|{SOURCES})_[0-9a-f]{{16}}\.cns"
 )
 
 
@@ -87,7 +88,7 @@ class Commit:
     settings: Settings
     segments: tuple[SegmentEntry, ...]
     files: Mapping[str, FileEntry]
-    """The model, and any dictionary, synonyms and ledger, by role."""
+    """The model, and any dictionary, synonyms, ledger and list of sources, by role."""
     shards: int = 0
     """With shards, this commit is their manifest: it names the segments of all, and so publishes all or none."""
     format: int = FORMAT_VERSION

@@ -1,8 +1,10 @@
 """Where an index's files live: a folder on disk, or memory."""
 
+import errno
 import io
 import mmap
 import os
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -10,6 +12,7 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO, Protocol
 
+from cnsearch.arguments import expanded
 from cnsearch.errors import IndexBusyError
 from cnsearch.forking import after_fork
 
@@ -49,6 +52,32 @@ def release(content: Buffer) -> None:
         content.madvise(mmap.MADV_DONTNEED)
 
 
+def _flush(descriptor: int) -> None:
+    """On macOS, ``fsync`` leaves the data in the drive's own cache. Not every file system there can do better."""
+    if sys.platform == "darwin":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
+def sync_folder(path: Path) -> None:
+    """Make the names in a folder durable. Windows cannot open a folder, and some network drives cannot sync one."""
+    if os.name == "nt":
+        return
+    try:
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            _flush(descriptor)
+        finally:
+            os.close(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOSYS, errno.EBADF, errno.EACCES):
+            raise
+
+
 def _busy(folder: Folder, timeout: float) -> IndexBusyError:
     return IndexBusyError(f"The index {folder} is busy: another writer has held it for {timeout:g} s. Try again later.")
 
@@ -64,7 +93,7 @@ def _disown(lock: Any) -> None:
 class DiskFolder:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._shown = os.fspath(path)
-        self.path = Path(path).expanduser().absolute()
+        self.path = expanded(path).absolute()
         self._prefix = f"{self.path}{os.sep}"
 
     def __str__(self) -> str:
@@ -91,23 +120,14 @@ class DiskFolder:
         with (self.path / name).open("wb") as file:
             yield file
             file.flush()
-            os.fsync(file.fileno())
+            _flush(file.fileno())
 
     def publish(self, name: str, content: bytes) -> None:
         with self.create(name + PARTIAL) as file:
             file.write(content)
-        self.sync()
+        sync_folder(self.path)
         (self.path / (name + PARTIAL)).replace(self.path / name)
-        self.sync()
-
-    def sync(self) -> None:
-        """Make the names of the files created so far durable."""
-        if os.name != "nt":  # Windows cannot open a folder; NTFS journals renames
-            descriptor = os.open(self.path, os.O_RDONLY)
-            try:
-                os.fsync(descriptor)
-            finally:
-                os.close(descriptor)
+        sync_folder(self.path)
 
     def remove(self, name: str) -> None:
         (self.path / name).unlink()

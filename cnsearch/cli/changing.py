@@ -1,0 +1,101 @@
+"""Commands that change the documents or settings of an index."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cnsearch.cli import options as o
+from cnsearch.cli.results import DEFAULT_INDEX
+from cnsearch.cli.terminal import activity, counted, note, print_line
+
+if TYPE_CHECKING:
+    pass
+
+
+def delete(
+    ids: Annotated[
+        list[str] | None, typer.Argument(metavar="[ID...]", help="Document ids, or indexed files and folders.")
+    ] = None,
+    index: o.IndexPath = DEFAULT_INDEX,
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="Delete the documents that have exactly this value.")
+    ] = None,
+    wait: o.Wait = 10.0,
+) -> None:
+    """Delete documents from the index."""
+    from cnsearch.index import Index
+
+    if bool(ids) == bool(where):
+        raise typer.BadParameter("Give either ids or --where.")
+    with Index.open(index, timeout=wait) as opened:
+        found = [o.document_id(opened, each) for each in ids or ()]
+        others = [each for each in found if each not in opened]
+        deleted = opened.delete(found) if ids else opened.delete(where=o.where_of(where, None, all_exact=True))
+        for other in others:
+            # A stray . or ~ must not be taken for the folder that holds everything.
+            count = opened.delete_sources(other) if other.strip("./\\~ ") and "\0" not in other else 0
+            deleted += count
+            if not count:
+                note(f"There is no document {other}.", "Warning")
+        print_line(f"Deleted {counted(deleted, 'document')}.")
+
+
+def update(
+    id: Annotated[str, typer.Argument(metavar="ID", help="A document's id, or its file.")],
+    index: o.IndexPath = DEFAULT_INDEX,
+    title: Annotated[str | None, typer.Option(metavar="TEXT", help="The new title.")] = None,
+    text: Annotated[str | None, typer.Option("--text", metavar="TEXT", help="The new text.")] = None,
+    metadata: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="A new value; with none after the =, remove the key.")
+    ] = None,
+    wait: o.Wait = 10.0,
+) -> None:
+    """Change a document's title, text or metadata, and keep the rest.
+
+    Example: cnsearch update item-7 --metadata price=9900
+    """
+    from cnsearch.index import Index
+
+    pairs = [item.partition("=") for item in metadata or ()]
+    if not all(key and sign for key, sign, _ in pairs):
+        raise typer.BadParameter("--metadata takes KEY=VALUE.")
+    if title is None and text is None and not pairs:
+        raise typer.BadParameter("Give --title, --text or --metadata.")
+    changes = {key: o.metadata_value(value) if value else None for key, _, value in pairs}
+    with Index.open(index, timeout=wait) as opened:
+        opened.update(o.document_id(opened, id), title=title, text=text, metadata=changes)
+    print_line("Updated 1 document.")
+
+
+def rebuild(
+    index: o.IndexPath = DEFAULT_INDEX,
+    model: o.ModelFile = None,
+    filter: o.Filter = None,
+    dictionary: o.Dictionary = None,
+    synonyms: o.Synonyms = None,
+    searchable: o.SearchableOption = None,
+    workers: o.Workers = None,
+    memory: o.Memory = 512,
+    wait: o.Wait = 10.0,
+    cluster: o.Cluster = None,
+) -> None:
+    """Analyse the stored text again, for a new model, filter, dictionary, searchable keys or version."""
+    from cnsearch.index import Index
+
+    with Index.open(index, timeout=wait, cluster=cluster) as opened, activity("Rebuilding") as progress:
+        if synonyms:  # a malformed line must fail the command before it has changed anything
+            Index.in_memory(synonyms=synonyms)
+        count = o.worker_count(workers)
+        opened.rebuild(
+            model=model,
+            filter=filter,
+            dictionary=dictionary,
+            searchable=o.searchable_of(searchable),
+            workers=count,
+            memory_mb=memory,
+            progress=progress,
+        )
+        if synonyms:
+            opened.set_synonyms(synonyms)
+        total = len(opened)
+    print_line(f"Rebuilt {counted(total, 'document')}.")

@@ -1,0 +1,45 @@
+"""What ``cnsearch index`` says at the end of a run."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cnsearch.cli.terminal import counted, note, print_line
+from cnsearch.errors import SourceError
+
+if TYPE_CHECKING:
+    from cnsearch import Index, SyncReport
+
+_LISTED = 20
+_FILE_KEYS = "path", "type", "date", "filename", "sheet", "table", "member", "unreadable"
+
+
+def _list(heading: str, errors: Sequence[SourceError]) -> None:
+    if errors:
+        note(heading)
+    reasons: Counter[str] = Counter()
+    for error in errors:
+        reasons[error.reason] += 1
+        if reasons[error.reason] <= _LISTED:
+            note(f"  {error}")
+    for reason, count in reasons.items():
+        if count > _LISTED:
+            note(f"  and {count - _LISTED:,} more: {reason}")
+
+
+def print_report(report: "SyncReport", index: "Index", path: Path, seconds: float) -> None:
+    _list(f"Skipped {counted(len(report.skipped), 'file')}:", report.skipped)
+    _list(f"{counted(len(report.warnings), 'warning')}:", report.warnings)
+    if report.duplicates:
+        listed = ", ".join(report.duplicates[:_LISTED]) + (", ..." if report.duplicates[_LISTED:] else "")
+        note(f"{counted(len(report.duplicates), 'duplicate id')}: {listed}", "Warning")
+        note("Within one file, the last record is kept. A record of another file is kept under the id PATH#ID.")
+    keys = index.info(count_terms=False).metadata_keys
+    if report.documents and (columns := [key for key in keys if key not in _FILE_KEYS]):
+        note(f"Keys for filters, as in KEY:value: {', '.join(columns):.300}. --searchable KEY searches one as text.")
+    files = (
+        f"{report.added:,} new, {report.changed:,} changed, {report.removed:,} removed, {report.unchanged:,} unchanged"
+    )
+    print_line(f"Indexed {counted(report.documents, 'document')} in {seconds:.1f} s (files: {files}).")
+    print_line(f"{path} holds {counted(len(index), 'document')}.")

@@ -1,0 +1,89 @@
+"""Making a new index, and taking back one that was never used."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import cast
+
+from cnsearch.analysis.analyzer import Analyzer, Recipe
+from cnsearch.errors import StorageError
+from cnsearch.indexing.operations import begin
+from cnsearch.indexing.recipe import freeze
+from cnsearch.indexing.transaction import writing
+from cnsearch.storage.commit import SEGMENT, SHARD_NAME, SYNONYMS, Commit, generations, is_index_file
+from cnsearch.storage.folder import LOCK, DiskFolder, Folder, sync_folder
+
+_LITTER = {".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", "lost+found"}
+
+
+def _is_empty_shard(folder: DiskFolder, name: str) -> bool:
+    """A ``create`` that failed or was killed leaves these."""
+    return bool(SHARD_NAME.fullmatch(name)) and not any((folder.path / name).iterdir())
+
+
+def _prepare_folder(folder: DiskFolder) -> None:
+    """Make the folder for a new index, unless that would put it among someone else's files."""
+    try:
+        folder.path.mkdir(parents=True, exist_ok=True)
+        sync_folder(folder.path.parent)
+        names = [name for name in folder.names() if not _is_empty_shard(folder, name)]
+    except OSError as error:
+        reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise StorageError(f"Cannot create an index at {folder}: {reason}.") from error
+    if not generations(names) and (
+        others := sorted(name for name in names if not is_index_file(name) and name not in _LITTER)
+    ):
+        raise StorageError(
+            f"Cannot create an index at {folder}: it holds other files, such as {others[0]}. "
+            "Choose a new or empty folder."
+        )
+
+
+def create(
+    folder: Folder,
+    recipe: Recipe,
+    synonyms: Mapping[str, Sequence[str]],
+    *,
+    exist_ok: bool,
+    timeout: float,
+    shards: int = 0,
+) -> None:
+    if isinstance(folder, DiskFolder):
+        _prepare_folder(folder)
+
+    def exists() -> bool:
+        found = any(
+            generations([name]) or (name.startswith(f"{SEGMENT}_") and name.endswith(".cns")) for name in folder.names()
+        )
+        if found and not exist_ok:
+            raise StorageError(f"There is already an index at {folder}. Open it, or delete the folder to start afresh.")
+        return found
+
+    if exists():
+        return
+    with writing(folder, timeout):
+        if not exists():
+            for name in filter(SHARD_NAME.fullmatch, folder.names() if isinstance(folder, DiskFolder) else ()):
+                with suppress(OSError):
+                    (cast(DiskFolder, folder).path / name).rmdir()
+            settings, files = freeze(folder, recipe)
+            transaction = begin(folder, Commit(-1, settings, (), files, shards), Analyzer(recipe), None, None)
+            transaction.set_file(SYNONYMS, synonyms)
+            transaction.commit()
+
+
+def discard_if_unused(folder: DiskFolder) -> None:
+    """Undo ``create``, unless something has been committed since."""
+    with folder.lock(0):
+        if generations(folder.names()) != [0]:
+            return
+        for name in filter(SHARD_NAME.fullmatch, folder.names()):
+            shard = DiskFolder(folder.path / name)
+            for own in filter(is_index_file, shard.names()):
+                shard.remove(own)
+            shard.path.rmdir()
+        for name in sorted(filter(is_index_file, folder.names())):  # the commit sorts before its model
+            if name != LOCK:
+                folder.remove(name)
+    folder.remove(LOCK)
+    with suppress(OSError):  # it holds something else
+        folder.path.rmdir()
