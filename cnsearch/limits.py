@@ -23,3 +23,8 @@ HTTP_BODY_BYTES = 10 << 20
 HTTP_HITS = 1000
 HTTP_PASSAGE = 20_000
 HTTP_OFFSET = 100_000
+HTTP_TEXTS = 20
+"""Hits in an answer that has their whole text."""
+HTTP_KEYS = 20
+"""Keys to sort by, and keys to count by."""
+HTTP_FILTER_VALUES = 1000

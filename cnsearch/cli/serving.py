@@ -1,6 +1,7 @@
 """The commands that serve an index, over HTTP and to an assistant."""
 
 from contextlib import suppress
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -22,22 +23,39 @@ def serve(
     allow_host: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Another name to accept in the Host header.")
     ] = None,
+    allow_origin: Annotated[
+        list[str] | None, typer.Option(metavar="ORIGIN", help="Let pages of this origin call the server (CORS).")
+    ] = None,
+    writable: Annotated[
+        bool, typer.Option("--writable", help="Let clients add, update and delete documents. Needs a token.")
+    ] = False,
+    expose: Annotated[
+        list[Path] | None, typer.Option(metavar="FOLDER", help="Let clients download the indexed files in it.")
+    ] = None,
     cluster: o.Cluster = None,
 ) -> None:
-    """Serve a search page and read-only JSON routes.
+    """Serve a search page and JSON routes.
 
     Example: cnsearch serve, then open http://127.0.0.1:8000/
     """
     try:
         from cnsearch.server import listening
+        from cnsearch.server.access import Access, exposed_folder, origin_of
     except ImportError as error:
         raise CnsearchError(f'Serving needs {error.name}: run pip install "cnsearch[server]"') from None
 
     def ready(url: str) -> None:
         note(f"Serving {index} at {url} (Ctrl-C stops it)")
 
+    access = Access(
+        token=token,
+        hosts=allow_host,
+        origins=[origin_of(origin) for origin in allow_origin or ()],
+        writable=writable,
+        exposed=[exposed_folder(folder) for folder in expose or ()],
+    )
     with open_index(index, cluster) as opened, suppress(KeyboardInterrupt):
-        listening.serve(opened, host, port, token=token, allowed_hosts=allow_host or (), ready=ready)
+        listening.serve(opened, host, port, access, ready)
 
 
 def mcp(index: o.IndexPath = DEFAULT_INDEX) -> None:

@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.text import Text
 
 from cnsearch.cli import views
+from cnsearch.cli.opener import open_original
 from cnsearch.cli.terminal import note, safe
 from cnsearch.errors import ArgumentError, CnsearchError
 from cnsearch.index import Index
@@ -19,11 +20,12 @@ COMMANDS = {
     "next": ("", "The next page; an empty line does the same"),
     "prev": ("", "The page before"),
     "open": ("N", "Read hit N, from its match on"),
+    "original": ("N", "Open hit N's file in its own program"),
     "explain": ("N", "Why hit N has its score"),
     "similar": ("N", "Documents like hit N"),
     "related": ("[WORD]", "Compounds that narrow a word or the query"),
     "analyze": ("[TEXT]", "Tags and compounds of a text or the query"),
-    "sort": ("[KEY]", "Sort by a key; -date descends; none for score"),
+    "sort": ("[KEY...]", "Sort by keys; -date descends; none for score"),
     "count": ("KEY", "Count the hits by a key"),
     "p": ("P", "Set p, from 1 to inf"),
     "ranking": ("[NAME]", f"and, or, {', '.join(WEIGHTS)}"),
@@ -42,7 +44,7 @@ class Shell:
         self._view = view
         self._page_size = page_size
         self._ranking = Ranking()
-        self._sort: str | None = None
+        self._sort: list[str] = []
         self._query = ""
         self._fetch: Callable[[int], Results] | None = None
         self._offset = 0
@@ -126,6 +128,9 @@ class Shell:
     def do_open(self, argument: str) -> None:
         self._view(self._hit(argument))
 
+    def do_original(self, argument: str) -> None:
+        self._dim(f"Opened {open_original(self._hit(argument))}")
+
     def do_explain(self, argument: str) -> None:
         hit = self._hit(argument)
         self._out.print(
@@ -152,9 +157,11 @@ class Shell:
             raise ArgumentError(f"No document has the key {key!r}. :info lists the keys.")
 
     def do_sort(self, argument: str) -> None:
-        if argument:
-            self._key(argument.removeprefix("-"))
-        self._sort = argument or None
+        is_one_key = argument and self._index.has_key(argument.removeprefix("-"))  # a key may have spaces
+        keys = [argument] if is_one_key else argument.split()
+        for key in keys:
+            self._key(key.removeprefix("-"))
+        self._sort = keys
         self._dim(f"Sorting by {argument or 'score'}.")
         self._again()
 

@@ -1,1 +1,1 @@
-"""The HTTP interface: read-only JSON routes over the public Python API, and one search page."""
+"""The HTTP interface: JSON routes over the public Python API, and one search page."""

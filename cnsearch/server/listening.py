@@ -3,36 +3,39 @@
 import ipaddress
 import os
 import socket
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import replace
 
 import uvicorn
 
 from cnsearch import limits
 from cnsearch.errors import ArgumentError, CnsearchError
 from cnsearch.index import Index
+from cnsearch.server.access import Access
 from cnsearch.server.app import create_app
-from cnsearch.server.guard import LOOPBACK_NAMES, host_name
+from cnsearch.server.guard import host_name
+
+_LOOPBACK_NAMES = frozenset({"localhost", "127.0.0.1", "[::1]"})
 
 
 def _in_url(host: str) -> str:
     return f"[{host}]" if ":" in host and not host.startswith("[") else host
 
 
-def serve(
-    index: Index, host: str, port: int, *, token: str | None, allowed_hosts: Sequence[str], ready: Callable[[str], None]
-) -> None:
-    """Runs until it is interrupted. ``ready`` is given the URL once the port is open."""
-    if token is not None and not (token and token.isascii() and token.isprintable() and " " not in token):
-        raise ArgumentError("A token is made of ASCII letters, digits and punctuation, with no spaces.")
+def serve(index: Index, host: str, port: int, access: Access, ready: Callable[[str], None]) -> None:
+    """Runs until it is interrupted. ``ready`` is given the URL once the port is open.
+
+    The Host header may have ``host`` and the loopback names, besides those of ``access``.
+    """
     try:
         family, kind, protocol, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
     except (OSError, UnicodeError) as error:
         raise ArgumentError(f"Cannot listen on {host!r}: {error}.") from None
     is_loopback = ipaddress.ip_address(address[0]).is_loopback
-    if not is_loopback and not token:
+    if not is_loopback and not access.token:
         raise ArgumentError(f"Other machines could reach {host}, so it needs a token: set CNSEARCH_TOKEN or --token.")
-    names = {host_name(name) or _in_url(name.lower()) for name in (host, *allowed_hosts)} | LOOPBACK_NAMES
-    app = create_app(index, hosts=names if is_loopback or allowed_hosts else None, token=token)
+    names = {host_name(name) or _in_url(name.lower()) for name in (host, *(access.hosts or ()))} | _LOOPBACK_NAMES
+    app = create_app(index, replace(access, hosts=names if is_loopback or access.hosts else None))
     with socket.socket(family, kind, protocol) as listener:
         try:
             if os.name != "nt":  # there it would let two servers share a port

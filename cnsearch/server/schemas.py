@@ -14,8 +14,12 @@ class Hit(BaseModel):
     snippet: str = Field(description="Plain text. Escape it before you put it in a page.")
     snippet_spans: Spans = Field(description="Start and end of each match, in Unicode code points.")
     title_spans: Spans
-    page: int | None = Field(description="For a PDF, the page of the snippet.")
+    page: int | None = Field(description="The page of a PDF, or the slide, that has the snippet.")
+    matched_fields: list[str] = Field(description="Where the query matches: title, text and searchable keys.")
     metadata: dict[str, Any]
+    text: str = Field("", description="Only with with_text.")
+    spans: Spans = Field([], description="Only with with_text: all the matches in text.")
+    downloadable: bool = Field(False, description="Only under --expose: whether to offer /file for this hit.")
 
 
 class Results(BaseModel):
@@ -33,7 +37,7 @@ class Passage(BaseModel):
     text: str = Field(description="The document's text from start to end, counted in Unicode code points.")
     start: int
     end: int
-    page: int | None = Field(description="For a PDF, the page.")
+    page: int | None = Field(description="The page of a PDF, or the slide.")
     heading: str | None = Field(description="The nearest heading above it.")
     spans: Spans = Field(description="The matches in text.")
     metadata: dict[str, Any]
@@ -45,6 +49,22 @@ class Passages(BaseModel):
 
 class Completions(BaseModel):
     completions: list[str]
+
+
+class Related(BaseModel):
+    related: list[str]
+
+
+class Added(BaseModel):
+    added: int
+
+
+class Updated(BaseModel):
+    updated: int
+
+
+class Deleted(BaseModel):
+    deleted: int
 
 
 class Document(BaseModel):

@@ -1,136 +1,113 @@
-// Text from the index enters the page through text nodes alone, never as HTML.
+// The search box, the filters and the pages. The address holds all of their state.
 "use strict";
 
-const PAGE_SIZE = 10;
-const WORDS = {
-  en: {
-    search: "Search", previous: "Previous", next: "Next", close: "Close", meant: "Did you mean",
-    token: "This server needs a token", enter: "Continue", unreachable: "The server does not answer.",
-    compound: "also finds 정보의 검색 and 정보를 검색하는", initials: "initial consonants complete to words",
-    phrase: "an exact phrase", signs: "required and excluded words", filters: "filters on metadata",
-    keys: "search, move among hits, open, close",
-    hits: (n) => (n ? `${n.toLocaleString()} hit${n === 1 ? "" : "s"}` : "No hits."), page: (n) => `page ${n}`,
-  },
-  ko: {
-    search: "검색", previous: "이전", next: "다음", close: "닫기", meant: "이것을 찾으셨나요?",
-    token: "토큰이 필요합니다", enter: "확인", unreachable: "서버가 응답하지 않습니다.",
-    compound: "‘정보의 검색’, ‘정보를 검색하는’도 찾습니다", initials: "초성으로 자동 완성",
-    phrase: "정확한 구절", signs: "꼭 넣을 말과 뺄 말", filters: "메타데이터로 거르기",
-    keys: "검색창, 결과 이동, 열기, 닫기",
-    hits: (n) => (n ? `${n.toLocaleString()}건` : "결과가 없습니다."), page: (n) => `${n}쪽`,
-  },
-};
-const language = navigator.language.startsWith("ko") ? "ko" : "en";
-const words = WORDS[language];
-const $ = (id) => document.getElementById(id);
-const box = $("query"), list = $("completions");
+const PAGE_SIZE = 10, TYPING_PAUSE_MS = 60;
+const box = $("query"), list = $("completions"), filters = $("filters");
+const controls = [...filters.elements];
 
-function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
+const place = () => Object.fromEntries(new URLSearchParams(location.search));
+const pageNumber = () => Math.max(parseInt(place().page, 10) || 1, 1);
+const address = (state) => route("", Object.entries(state).filter(([, value]) => value));
+const chosenFilters = () => Object.fromEntries(new FormData(filters));
 
-// Spans count code points, and JavaScript's strings count UTF-16 units.
-function marked(text, spans) {
-  const points = Array.from(text), piece = (start, end) => points.slice(start, end).join("");
-  const nodes = spans.flatMap(([start, end], at) => [
-    piece(at ? spans[at - 1][1] : 0, start), element("mark", {}, piece(start, end)),
-  ]);
-  return [...nodes, piece(spans.at(-1)?.[1] ?? 0)];
-}
-
-// A newer request to a route cancels the older, so that a slow answer never replaces a later one.
-const pending = {};
-async function ask(route, parameters) {
-  pending[route]?.abort();
-  const { signal } = (pending[route] = new AbortController());
-  const token = sessionStorage.getItem("token");
-  try {
-    const headers = token ? { Authorization: `Bearer ${token}` } : {};
-    const response = await fetch(`${route}?${new URLSearchParams(parameters)}`, { signal, headers });
-    const answer = await response.json();
-    $("login").hidden = response.status !== 401;
-    if (response.ok) return answer;
-    if (response.status === 401) $("token").focus();
-    else if (route !== "complete") $("status").textContent = answer.error;
-  } catch {
-    if (!signal.aborted) $("status").textContent = words.unreachable;
-  }
-  return null;
-}
-
-// Searching
-
-function place() {
-  const parameters = new URLSearchParams(location.search);
-  return { q: parameters.get("q") ?? "", page: Math.max(parseInt(parameters.get("page"), 10) || 1, 1) };
-}
-
-function go(q, page = 1) {
-  history.pushState(null, "", `?${new URLSearchParams(page > 1 ? { q, page } : { q })}`);
+// All the keystrokes of a query, and the Enter after them, make one entry in the history.
+function go(state) {
+  clearTimeout(timer);
+  const replaces = (place().typing && !state.page) || address(state) === address(place());
+  history[replaces ? "replaceState" : "pushState"](null, "", address(state));
   return show();
 }
 
-function hitItem(hit) {
-  const title = element("a", { href: "#" }, ...(hit.title ? marked(hit.title, hit.title_spans) : [hit.id]));
-  title.addEventListener("click", (event) => { event.preventDefault(); read(hit); });
-  const date = typeof hit.metadata.date === "string" && hit.metadata.date.slice(0, 10);
-  const about = [hit.title && hit.id, hit.page && words.page(hit.page), date].filter(Boolean).join(" · ");
-  const snippet = element("p", {}, ...marked(hit.snippet, hit.snippet_spans));
-  return element("li", {}, title, snippet, element("p", { className: "about" }, about));
+function submit(q) {
+  if (box.value !== q) box.value = q;
+  asked = q;
+  closeCompletions();
+  $("hits").replaceChildren();
+  go({ q, ...chosenFilters() });
 }
 
-async function show() {
-  const { q, page } = place();
-  if (box.value !== q) box.value = q;
-  closeCompletions();
-  document.title = q ? `${q} · cnsearch` : "cnsearch";
-  $("help").hidden = Boolean(q.trim());
-  $("status").textContent = "";
-  $("hits").replaceChildren();
-  $("pages").hidden = $("suggestion").hidden = $("notice").hidden = true;
-  if (!q.trim()) {
-    pending.search?.abort();
-    return ask("health", {});
-  }
-  const results = await ask("search", { q, limit: PAGE_SIZE, offset: (page - 1) * PAGE_SIZE });
-  if (!results) return;
-  const pages = Math.ceil(results.total / PAGE_SIZE);
-  $("status").textContent = words.hits(results.total);
-  $("hits").replaceChildren(...results.hits.map(hitItem));
-  Object.assign($("notice"), { textContent: results.notice ?? "", hidden: !results.notice });
-  if (results.suggestion) {
-    const href = `?${new URLSearchParams({ q: results.suggestion })}`;
-    Object.assign($("suggestion").querySelector("a"), { href, textContent: results.suggestion });
-    $("suggestion").hidden = false;
-  }
-  $("pages").hidden = pages < 2 && page === 1;
+function whereOf({ type, folder, from, to }) {
+  return {
+    ...(type && { type }),
+    ...(folder?.trim() && { path: folder.trim() }),
+    ...((from || to) && { date: { min: from, max: to } }),
+  };
+}
+
+function showResults(results, search) {
+  const { hits = [], total = 0, notice, suggestion } = results ?? {};
+  const page = pageNumber(), pages = Math.ceil(total / PAGE_SIZE);
+  $("hits").replaceChildren(...hits.map((hit, at) => hitItem(hit, { ...search, limit: 1, offset: search.offset + at })));
+  Object.assign($("notice"), { textContent: notice ?? "", hidden: !notice });
+  const href = address({ ...chosenFilters(), q: suggestion });
+  Object.assign($("suggestion").querySelector("a"), { href, textContent: suggestion ?? "" });
+  $("suggestion").hidden = !suggestion;
+  $("pages").hidden = !results || (pages < 2 && page === 1);
   $("page").textContent = `${page} / ${pages.toLocaleString()}`;
   $("previous").disabled = page === 1;
   $("next").disabled = page >= pages;
+  const paths = hits.map(({ metadata }) => metadata.path).filter((path) => typeof path === "string");
+  const folders = new Set(paths.map((path) => path.split("/").at(-2)).filter(Boolean));
+  $("folders").replaceChildren(...[...folders].map((value) => element("option", { value })));
 }
 
-async function read(hit) {
-  const found = await ask("document", { id: hit.id });
-  if (!found) return;
-  const at = found.text.indexOf(hit.snippet);
-  const parts = at < 0 ? [found.text]
-    : [found.text.slice(0, at), ...marked(hit.snippet, hit.snippet_spans), found.text.slice(at + hit.snippet.length)];
-  $("reader-title").textContent = found.title || found.id;
-  $("reader-text").replaceChildren(...parts);
-  $("reader").showModal();
-  $("reader-text").querySelector("mark")?.scrollIntoView({ block: "center" });
+// The old hits stay until the new ones arrive, so that the page does not flicker at each keystroke.
+let shown = 0;
+async function show() {
+  const state = place(), { q = "", sort = [], match = "any" } = state, where = whereOf(state), turn = ++shown;
+  const isEmpty = !q.trim() && !state.sort && !Object.keys(where).length;
+  document.title = q ? `${q} · cnsearch` : "cnsearch";
+  $("help").hidden = !isEmpty;
+  if (isEmpty) {
+    cancel("search");
+    $("status").textContent = "";
+    return showResults(null);
+  }
+  const offset = (pageNumber() - 1) * PAGE_SIZE;
+  const body = { q, where, sort, match, offset, limit: PAGE_SIZE, as_you_type: Boolean(state.typing) };
+  let results = await ask("search", "search", { body });
+  // Enter after an unfinished word keeps the hits that were there while it was typed.
+  if (results && !results.total && !results.suggestion && !body.as_you_type && /\p{L}$/u.test(q)) {
+    body.as_you_type = true;
+    results = await ask("search", "search", { body });
+  }
+  if (turn !== shown) return;
+  if (results) $("status").textContent = words.hits(results.total);
+  showResults(results, body);
 }
 
-// Completion. While a syllable is being composed the box is only read: writing to it would break the syllable.
+// From the address to the controls, on arrival and on Back.
+function restore() {
+  const state = place();
+  clearTimeout(timer);
+  closeCompletions();
+  box.value = asked = state.q ?? "";
+  for (const control of controls) {
+    if (control.type === "checkbox") control.checked = state[control.name] === control.value;
+    else control.value = state[control.name] ?? "";
+  }
+  show();
+}
 
-let chosen = -1, timer;
+async function offerFilters() {
+  const offered = await ask("filters", "page.json");
+  if (!offered) return;
+  const select = filters.elements.type, types = new Set([...offered.types, place().type].filter(Boolean));
+  select.replaceChildren(select.options[0], ...[...types].map((value) => element("option", { value }, value)));
+  select.value = place().type ?? "";
+  for (const each of filters.querySelectorAll("[data-key]")) each.hidden = !offered.keys.includes(each.dataset.key);
+  filters.hidden = false;
+}
+
+// Typing. While a syllable is being composed the box is only read: writing to it would break the syllable.
+
+let chosen = -1, timer, asked = "";
 
 function choose(at) {
   chosen = at;
   [...list.children].forEach((item, number) => item.setAttribute("aria-selected", number === at));
   box.setAttribute("aria-activedescendant", list.children[at]?.id ?? "");
+  list.children[at]?.scrollIntoView({ block: "nearest", inline: "nearest" });
 }
 
 function offer(completions) {
@@ -141,23 +118,26 @@ function offer(completions) {
 }
 
 function closeCompletions() {
-  clearTimeout(timer);
-  pending.complete?.abort();
+  cancel("complete");
   offer([]);
 }
 
+async function typed() {
+  const q = box.value;
+  go({ q, ...chosenFilters(), typing: q && "1" });
+  if (!q.trim() || document.activeElement !== box) return closeCompletions();
+  const where = JSON.stringify(whereOf(place()));
+  const answer = await ask("complete", route("complete", { q, where, limit: 8 }), { errors: null });
+  if (answer) offer(answer.completions);
+}
+
 // Ending a composition fires one more input event with the same text, which must not reopen or reset the list.
-let asked = "";
 box.addEventListener("input", () => {
   if (box.value === asked) return;
   asked = box.value;
-  if (!asked.trim()) return closeCompletions();
   choose(-1);
   clearTimeout(timer);
-  timer = setTimeout(async () => {
-    const answer = await ask("complete", { q: asked, limit: 8 });
-    if (answer) offer(answer.completions);
-  }, 80);
+  timer = setTimeout(typed, TYPING_PAUSE_MS);
 });
 box.addEventListener("blur", closeCompletions);
 list.addEventListener("mousedown", (event) => {
@@ -165,18 +145,24 @@ list.addEventListener("mousedown", (event) => {
   event.preventDefault();
   if (!item) return;
   box.blur();  // ends any composition before the text is replaced
-  go(item.textContent);
+  submit(item.textContent);
 });
-
 $("search").addEventListener("submit", (event) => {
   event.preventDefault();
-  go(list.children[chosen]?.textContent ?? box.value);
+  submit(list.children[chosen]?.textContent ?? box.value);
 });
+
+for (const kind of ["change", "submit"]) {
+  filters.addEventListener(kind, (event) => {
+    event.preventDefault();
+    go({ q: box.value, ...chosenFilters(), typing: place().typing });
+  });
+}
 
 document.addEventListener("keydown", (event) => {
   // A key that ends a composition comes twice, first for the input method.
   if (event.isComposing || event.keyCode === 229 || event.ctrlKey || event.metaKey || event.altKey) return;
-  if ($("reader").open || event.target === $("token")) return;
+  if ($("reader").open || event.target.closest("#login, #filters")) return;
   const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
   if (step && !list.hidden) {
     const places = list.children.length + 1;
@@ -197,7 +183,7 @@ document.addEventListener("keydown", (event) => {
 
 for (const [id, step] of [["previous", -1], ["next", 1]]) {
   $(id).addEventListener("click", async () => {
-    await go(place().q, place().page + step);
+    await go({ ...place(), page: pageNumber() + step });
     $("hits").querySelector("a")?.focus();
     scrollTo(0, 0);
   });
@@ -207,12 +193,10 @@ $("login").addEventListener("submit", (event) => {
   sessionStorage.setItem("token", $("token").value.replace(/[^!-~]/g, ""));
   $("token").value = "";
   box.focus();
+  offerFilters();
   show();
 });
-$("reader").addEventListener("click", (event) => event.target === $("reader") && $("reader").close());
-addEventListener("popstate", show);
+addEventListener("popstate", restore);
 
-document.documentElement.lang = language;
-box.ariaLabel = words.search;
-for (const each of document.querySelectorAll("[data-word]")) each.textContent = words[each.dataset.word];
-show();
+restore();
+offerFilters();

@@ -1,0 +1,37 @@
+// What the page says, in the browser's language.
+"use strict";
+
+const WORDS = {
+  en: {
+    search: "Search", previous: "Previous", next: "Next", close: "Close", meant: "Did you mean",
+    token: "This server needs a token", enter: "Continue", unreachable: "The server does not answer.",
+    compound: "also finds 정보의 검색 and 정보를 검색하는", initials: "initial consonants complete to words",
+    phrase: "an exact phrase", signs: "required and excluded words", filters: "filters on metadata",
+    keys: "search, move among hits, open, close",
+    type: "Type", anyType: "Any", folder: "Folder", from: "From", to: "To", sort: "Sort", best: "Best match",
+    newest: "Newest", oldest: "Oldest", title: "Title", all: "All words", download: "Download",
+    previousMatch: "Previous match", nextMatch: "Next match",
+    hits: (n) => (n ? `${n.toLocaleString()} hit${n === 1 ? "" : "s"}` : "No hits."),
+    page: (n) => `page ${n}`, slide: (n) => `slide ${n}`, sheet: (name) => `sheet ${name}`,
+    member: (name) => `member ${name}`, unreadable: (reason) => `This file could not be read: ${reason}`,
+  },
+  ko: {
+    search: "검색", previous: "이전", next: "다음", close: "닫기", meant: "이것을 찾으셨나요?",
+    token: "토큰이 필요합니다", enter: "확인", unreachable: "서버가 응답하지 않습니다.",
+    compound: "‘정보의 검색’, ‘정보를 검색하는’도 찾습니다", initials: "초성으로 자동 완성",
+    phrase: "정확한 구절", signs: "꼭 넣을 말과 뺄 말", filters: "메타데이터로 거르기",
+    keys: "검색창, 결과 이동, 열기, 닫기",
+    type: "형식", anyType: "전체", folder: "폴더", from: "시작일", to: "종료일", sort: "정렬", best: "관련도순",
+    newest: "최신순", oldest: "오래된순", title: "제목순", all: "모든 단어 포함", download: "내려받기",
+    previousMatch: "이전 일치", nextMatch: "다음 일치",
+    hits: (n) => (n ? `${n.toLocaleString()}건` : "결과가 없습니다."),
+    page: (n) => `${n}쪽`, slide: (n) => `슬라이드 ${n}`, sheet: (name) => `시트 ${name}`,
+    member: (name) => `내부 파일 ${name}`, unreadable: (reason) => `읽을 수 없는 파일입니다: ${reason}`,
+  },
+};
+const language = navigator.language.startsWith("ko") ? "ko" : "en";
+const words = WORDS[language];
+
+document.documentElement.lang = language;
+for (const each of document.querySelectorAll("[data-word]")) each.textContent = words[each.dataset.word];
+for (const each of document.querySelectorAll("[data-label]")) each.ariaLabel = words[each.dataset.label];

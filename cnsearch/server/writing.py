@@ -1,0 +1,74 @@
+"""The routes that write. Each request is one commit, which is on disk before the answer is sent."""
+
+import asyncio
+from collections.abc import Callable
+
+from fastapi import FastAPI, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from cnsearch import Document, Index
+from cnsearch.errors import IndexBusyError
+from cnsearch.server import schemas
+from cnsearch.server.answers import Refused, json_response
+from cnsearch.server.filters import where_of
+from cnsearch.server.originals import marked
+from cnsearch.server.parameters import Addition, Change, Deletion, Text, Where
+from cnsearch.server.searching import require
+
+
+class _Queue:
+    """Runs writes in the order of their arrival. One that waits holds no thread, so searches always find one."""
+
+    def __init__(self) -> None:
+        self._turn = asyncio.Lock()
+
+    async def run(self, request: Request, write: Callable[[], dict[str, int]]) -> Response:
+        async with self._turn:
+            while True:
+                try:
+                    return json_response(await run_in_threadpool(write))
+                except IndexBusyError:  # another process is writing: wait for as long as the client does
+                    if await request.is_disconnected():
+                        raise
+
+
+def add_write_routes(app: FastAPI, index: Index) -> None:
+    queue = _Queue()
+
+    @app.post("/documents", response_model=schemas.Added, operation_id="add")
+    async def add(request: Request, body: Addition) -> Response:
+        """Add documents, replacing any with the same id. Either all are added, or none."""
+
+        def write() -> dict[str, int]:
+            documents = {
+                each.id: Document(each.id, each.text, title=each.title, metadata=marked(each.metadata))
+                for each in body.documents
+            }
+            index.add(documents.values())
+            return {"added": len(documents)}
+
+        return await queue.run(request, write)
+
+    @app.patch("/document", response_model=schemas.Updated, operation_id="update")
+    async def update(request: Request, id: Text, where: Where, body: Change) -> Response:
+        """Change what is given of a document, and keep the rest."""
+
+        def write() -> dict[str, int]:
+            require(index, id, where)
+            index.update(id, title=body.title, text=body.text, metadata=marked(body.metadata))
+            return {"updated": 1}
+
+        return await queue.run(request, write)
+
+    @app.delete("/document", response_model=schemas.Deleted, operation_id="delete")
+    async def delete(request: Request, id: Text, where: Where) -> Response:
+        """Delete one document."""
+        return await queue.run(request, lambda: {"deleted": index.delete(require(index, id, where).id)})
+
+    @app.post("/documents/delete", response_model=schemas.Deleted, operation_id="delete_many")
+    async def delete_many(request: Request, body: Deletion) -> Response:
+        """Delete the documents with these ids, or those that pass the filters."""
+        if (body.ids is None) == (body.where is None) or body.where == {}:
+            raise Refused(400, "Give either ids, or a where that is not empty.")
+        where = where_of(body.where) or None
+        return await queue.run(request, lambda: {"deleted": index.delete(body.ids, where=where)})
