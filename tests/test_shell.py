@@ -1,9 +1,11 @@
 """The shell, through a pipe and through a real pseudo-terminal."""
 
+import json
 import os
 import re
 import sys
 import time
+import unicodedata
 
 import pytest
 
@@ -132,9 +134,8 @@ def test_no_color(terminal, no_color):
 
 
 def test_piped_input(cli, folder):
-    lines = (
-        "rjator\n보물지도\n:open 1\n:count type\n:related 검색\n:sort -title\n:ranking or paper\n:similar 1\n:q\n날씨\n"
-    )
+    lines = "rjator\n보물지도\n:open 1\n:count type\n:related 검색\n:sort type -title\n"
+    lines += ":ranking or paper\n:similar 1\n:q\n날씨\n"
     done = cli("shell", "-i", folder, stdin=lines.encode("cp949"))
     assert (done.status, done.err) == (0, "")
     for expected in ("Did you mean: 검색", "199번째 줄", "정보검색", "OR, atn.ntc weights"):
@@ -145,3 +146,69 @@ def test_piped_input(cli, folder):
 def test_mistakes_in_commands_are_explained(cli, folder):
     done = cli("shell", "-i", folder, stdin=b":next\n:open 3\n:p 0\n:p x\n:zzz\n:sort nothing\n:ranking bm25\n")
     assert (done.status, done.err.count("Error:")) == (1, 7)
+
+
+@pytest.fixture
+def original(cli, tmp_path, monkeypatch):
+    """Runs :original on a document with this metadata. Gives the outcome, and what a fake opener was called with."""
+    if sys.platform == "win32":
+        pytest.skip("os.startfile is not looked up on the PATH")
+    (programs := tmp_path / "bin").mkdir()
+    log = tmp_path / "opened.json"
+    for name in ("open", "xdg-open"):
+        record = f"open({str(log)!r}, 'w').write(json.dumps(sys.argv[1:]))"
+        (programs / name).write_text(f"#!{sys.executable}\nimport json, sys\n{record}\n", encoding="utf-8")
+        (programs / name).chmod(0o755)
+    monkeypatch.setenv("PATH", str(programs))
+    monkeypatch.setattr("cnsearch.cli.opener._SECONDS_TO_FAIL", 30)
+
+    def run(**metadata):
+        with Index.create(tmp_path / "index", exist_ok=True) as index:
+            index.add(Document("a", "회의록", metadata=metadata))
+        done = cli("shell", "-i", tmp_path / "index", stdin="회의록\n:original 1\n".encode())
+        return done, json.loads(log.read_text("utf-8")) if log.exists() else None
+
+    return run
+
+
+@pytest.mark.parametrize("name", ["--help $(x) `y`; 'z'.txt", unicodedata.normalize("NFD", "보고서.HWP")])
+def test_the_original_is_opened_by_its_name_on_disk(original, tmp_path, name):
+    (tmp_path / name).write_text("MZ세대 회의록", encoding="utf-8")
+    (tmp_path / name).chmod(0o755)  # as on a share
+    done, [opened] = original(path=unicodedata.normalize("NFC", str(tmp_path / name)))
+    assert (done.status, opened[0], (tmp_path / name).samefile(opened)) == (0, "/", True)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.py", b""),
+        ("a.pdf.bat", b""),
+        ("a", b""),
+        ("a.txt", b"#!/bin/sh"),
+        ("a.pdf", b"MZ\x90\0"),
+        ("link.txt", None),
+    ],
+)
+def test_a_program_is_not_launched(original, tmp_path, name, content):
+    if content is None:
+        (tmp_path / "a.desktop").touch()
+        (tmp_path / name).symlink_to("a.desktop")
+    else:
+        (tmp_path / name).write_bytes(content)
+    done, opened = original(path=str(tmp_path / name))
+    assert (opened, "may be a program" in done.err) == (None, True)
+
+
+def test_why_an_original_cannot_be_opened(original, tmp_path):
+    (file := tmp_path / "a.txt").touch()
+    assert "no original" in original()[0].err
+    assert "no original" in original(path="--help")[0].err
+    assert "no original" in original(path=str(file), path_from="http")[0].err
+    assert "moved or deleted" in original(path=str(tmp_path / "gone.txt"))[0].err
+    for opener in (tmp_path / "bin").iterdir():
+        opener.write_text("#!/bin/sh\nexit 3\n", encoding="utf-8")
+    assert "status 3" in original(path=str(file))[0].err
+    for opener in (tmp_path / "bin").iterdir():
+        opener.unlink()
+    assert "not installed" in original(path=str(file))[0].err
