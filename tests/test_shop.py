@@ -78,9 +78,8 @@ def test_only_its_owner_changes_a_price(page, shops):
             field.send_keys(text)
         page.type(Keys.ENTER)
 
-    page.type("LV-1005 ")
-    page.until("asked.includes('LV-1005+') && $('total').textContent === '상품 1개'")
-    assert page.texts("h2") == ["접이식 식탁 의자"]
+    page.browser.execute_cdp_cmd("Input.insertText", {"text": "LV-1005"})  # pasted, so there is only one answer
+    page.wait("h2", ["접이식 식탁 의자"])
     save(shops["outdoor"][1])
     page.wait("#error", ["이 가게의 주인 키가 아닙니다."])
     assert page.texts(".price") == ["64,000원"]

@@ -35,7 +35,13 @@ def products() -> Iterator[Document]:
 
 
 def card(hit: Hit) -> dict[str, Any]:
-    return {**hit.metadata, "name": hit.title, "name_spans": hit.title_spans, "description": hit.snippet}
+    return {
+        **hit.metadata,
+        "name": hit.title,
+        "name_spans": hit.title_spans,
+        "description": hit.snippet,
+        "description_spans": hit.snippet_spans,
+    }
 
 
 def create_app(index: Index, owner_keys: Mapping[str, str]) -> FastAPI:

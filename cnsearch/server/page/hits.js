@@ -58,7 +58,7 @@ function about(hit) {
     (sheet || member) && path ? valueText(path) : hit.title && hit.id,
     member && words.member(valueText(member)),
     sheet && words.sheet(valueText(sheet)),
-    hit.page && words[SLIDE_TYPES.includes(type) ? "slide" : "page"](hit.page),
+    hit.page && !hit.metadata.unreadable && words[SLIDE_TYPES.includes(type) ? "slide" : "page"](hit.page),
     typeof date === "string" && date.replace(/(?<=^\d{4}-\d\d-\d\d)[T ].*/, ""),
   ].filter(Boolean).join(" · ");
 }

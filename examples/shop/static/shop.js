@@ -46,7 +46,7 @@ function card(product) {
   return element("li", {},
     element("h2", {}, ...marked(product.name, product.name_spans)),
     element("p", { className: "about" }, `${product.brand} · ${product.sku}`),
-    element("p", {}, product.description),
+    element("p", {}, ...marked(product.description, product.description_spans)),
     element("p", { className: "price" }, `${product.price.toLocaleString("ko")}원`),
     priceForm(product));
 }
