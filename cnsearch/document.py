@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date, time
 from math import isfinite
-from typing import Any
+from typing import Any, TypedDict, cast
 
 from cnsearch import limits
 from cnsearch.errors import ArgumentError
@@ -65,10 +65,39 @@ def value_text(value: object) -> str:
 
 
 FILE_NAME = "filename"
-"""The metadata key of a whole file's name, without its folder and extension."""
+"""The metadata key of a file's name, without its folder and extension."""
+SHEET = "sheet"
+TABLE = "_table"
+"""The metadata key of a ``RowMark``."""
+
+
+class RowMark(TypedDict):
+    """What a row of a table is found by, besides its text, its title and the names of its file and sheet."""
+
+    caption: str
+    """The title above the header."""
+    columns: list[str]
+    """The names of columns, as the header has them."""
+    cells: list[str]
+    """The metadata keys of the cells that are in neither the text nor the title."""
+    id: str
+    """The row's id as its table has it, if that is worth searching."""
+    leads: bool
+    """Whether this row stands for the whole table in a search for its names."""
+
+
+_MARK_TYPES = {"caption": str, "columns": list, "cells": list, "id": str, "leads": bool}
+
+
+def row_mark(metadata: Mapping[str, Any]) -> RowMark | None:
+    """A value of any other shape under that key is ordinary metadata."""
+    mark: Any = metadata.get(TABLE)
+    if not isinstance(mark, dict) or {key: type(value) for key, value in mark.items()} != _MARK_TYPES:
+        return None
+    return cast(RowMark, mark) if all(isinstance(name, str) for name in mark["columns"] + mark["cells"]) else None
 
 
 def heading(title: str, metadata: Mapping[str, Any]) -> str:
-    """What is searched as the title: the title itself, and the file's name where that says something else."""
+    """What is searched as the title: the title itself, and a whole file's name where that says something else."""
     name = metadata.get(FILE_NAME)
-    return f"{title}\t{name}" if isinstance(name, str) and name != title else title
+    return f"{title}\t{name}" if isinstance(name, str) and name != title and not row_mark(metadata) else title

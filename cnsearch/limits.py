@@ -8,6 +8,8 @@ READING_SECONDS = 60.0
 """How long a reader may take for a file, and as long again for each ``READING_BYTES`` of it."""
 READING_BYTES = 5 << 20
 READING_MEMORY = 4 << 30
+SHEET_CELLS = 30_000_000
+"""The rectangle from A1 to the last filled row and column of a sheet."""
 DOCUMENT_CHARACTERS = 64_000_000
 ID_CHARACTERS = 4096
 NESTING = 100

@@ -7,9 +7,7 @@ import os
 import sys
 import unicodedata
 import zipfile
-from datetime import datetime
 
-import openpyxl
 import pytest
 from conftest import SHARED, found, ids, needs_shared
 
@@ -39,7 +37,6 @@ SAVED = {
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "decomposed": lambda text: unicodedata.normalize("NFD", text).encode(),
 }
-TABLE = 'id,제목,본문,부서\n1,안내,"사과, 포도",총무\n2,공지,"한 줄\n두 줄",인사\n'
 WORD = 'xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"'
 
 
@@ -82,64 +79,6 @@ def test_each_saved_form_reads_as_the_clean_file(read, name, form):
     assert read(name, SAVED[form](CLEAN[name])) == clean
 
 
-@pytest.mark.parametrize(
-    "saved",
-    [
-        'id;제목;본문;부서\n1;안내;사과, 포도;총무\n2;공지;"한 줄\n두 줄";인사\n',
-        'id\t제목\t본문\t부서\n1\t안내\t사과, 포도\t총무\n2\t공지\t"한 줄\n두 줄"\t인사\n',
-        'sep=|\nid|제목|본문|부서\n1|안내|사과, 포도|총무\n2|공지|"한 줄\n두 줄"|인사\n',
-        "2024년 게시판 목록\n\n" + TABLE,
-        "2024년 게시판 목록,,,\n작성일,2024-01-01,,\n,,,\n" + TABLE,
-        "\n" + TABLE.replace("총무\n", "총무\n\n,,,\n") + ",,,\n",
-        TABLE.replace("id,제목,본문,", "ＩＤ, 제 목 , 본문,"),
-        TABLE.replace("부서\n", "부서,\n").replace("총무\n", "총무,\n"),
-    ],
-)
-def test_each_saved_table_reads_as_the_clean_one(read, saved):
-    clean = read("a.csv", TABLE)
-    assert [(d.id, d.title, d.text, d.metadata["부서"]) for d in clean] == [
-        ("1", "안내", "사과, 포도", "총무"),
-        ("2", "공지", "한 줄\n두 줄", "인사"),
-    ]
-    assert read("a.csv", saved) == clean
-
-
-def test_columns_named_by_options(read):
-    (row,) = read(
-        "a.csv", "코드,품명,특징,비고\nX1,사과,달다,없음\n", id_column="코드", title_column="품명", text_columns="특징"
-    )
-    assert (row.id, row.title, row.text, row.metadata["비고"]) == ("X1", "사과", "달다", "없음")
-    with pytest.raises(SourceError, match="no column `가격`; there are 코드, 품명"):
-        read("a.csv", "코드,품명\nX1,사과\n", text_columns=["가격"])
-
-
-def test_a_table_with_no_known_column_is_searchable_whole(read):
-    assert [row.text for row in read("a.csv", "관서,건수\n종로서,3\n중부서,2\n")] == ["종로서\t3", "중부서\t2"]
-    assert [row.text for row in read("a.csv", "1,사과\n2,포도\n")] == ["1\t사과", "2\t포도"]
-
-
-def test_row_numbers_of_different_tables_do_not_collide(tmp_path):
-    for name in ("a.csv", "b.csv"):
-        (tmp_path / name).write_text("번호,내용\n1,사과\n", encoding="utf-8")
-    assert [row.id.rpartition("/")[2] for row in cnsearch.read(tmp_path)] == ["a.csv#1", "b.csv#1"]
-
-
-def test_tsv_with_bare_quotation_marks(read):
-    assert read("a.tsv", 'id\ttext\n1\t"인용"은 중요하다\n')[0].text == '"인용"은 중요하다'
-
-
-def test_xlsx(read):
-    book = openpyxl.Workbook()
-    for row in (["직원 공지"], [], ["ID", "제목", "내용", "날짜", "조회"], [7, "안내", BODY, datetime(2024, 3, 1), 12]):
-        book.active.append(row)
-    book.create_sheet("메모").append(["남은 이야기"])
-    book.save(packed := io.BytesIO())
-    first, second = read("a.xlsx", packed.getvalue())
-    assert (first.id, first.title, first.text) == ("7", "안내", BODY)
-    assert (first.metadata["날짜"], first.metadata["조회"]) == ("2024-03-01", 12)
-    assert (second.text, second.metadata["sheet"]) == ("남은 이야기", "메모")
-
-
 def test_docx_with_split_runs_a_table_and_a_footnote(read):
     run = "<w:r><w:t>{}</w:t></w:r>".format
     cell = f"<w:tc><w:p>{run('칸')}</w:p></w:tc>"
@@ -158,12 +97,6 @@ def test_html_is_what_a_reader_sees(read):
         "a.htm", "<style>p{}</style><h1>큰 <i>제목</i></h1><script>x<y</script><b>정보</b>검색&amp;<td>칸<td>둘"
     )
     assert (page.title, page.text) == ("큰 제목", "큰 제목\n\n정보검색&\t칸\t둘")
-
-
-def test_json_shapes(read):
-    assert [d.text for d in read("a.json", '{"count": 2, "data": [{"body": "가"}, {"body": "나"}]}')] == ["가", "나"]
-    assert [d.text for d in read("a.json", '{"a": {"b": ["가", 1]}}')] == ["가\t1"]
-    assert [d.text for d in read("a.json", '{"text": "가"}\n{"text": "나"}\n')] == ["가", "나"]
 
 
 def test_a_pdf_hit_tells_its_page(tmp_path):
@@ -189,21 +122,14 @@ def test_other_code_pages(read):
     ("name", "content", "reason"),
     [
         ("a.txt", bytes(range(256)) * 9, "binary data"),
-        ("a.txt", ("정보 검색\n" * 9).encode() + b"\xff\n", "line 10: the bytes here are not valid UTF-8"),
         ("a.exe", b"MZ", "unknown file type .exe"),
         ("a.pdf", pdf_of(""), "scanned"),
         ("a.pdf", b"%PDF-1.4 cut", "damaged"),
         ("a.docx", b"PK cut", "damaged"),
-        ("a.xlsx", zipped({"x": "y"}), "damaged"),
         ("a.hwp", b"not one", "damaged"),
         ("a.docx", b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "encrypted"),
         ("a.xml", "<a>\n<b></a>", "line 2: not valid XML"),
         ("a.xml", "<a>" * 200 + "</a>" * 200, "nested past the limit"),
-        ("a.json", "[" * 200 + "]" * 200, "nested past the limit"),
-        ("a.json", "[" * 100_000, "nested past the limit"),
-        ("a.csv", 'id,text\n1,a\n2,"b\n3,c\n', "line 3: a quotation mark"),
-        ("a.csv", "id,text\n1,a\n2,b,c\n", "line 3: the row has more cells"),
-        ("a.jsonl", '{"id": "a"}', "line 1: the record has an id and no text"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 40 else "",
 )

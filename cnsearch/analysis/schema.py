@@ -1,6 +1,6 @@
 """The fields of one index: those that all have, and two for each metadata key that is searched as text."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 from numbers import Real
@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 from cnsearch import limits
 from cnsearch.analysis.fields import FIELDS, GRAM
-from cnsearch.document import heading, value_text
+from cnsearch.document import FILE_NAME, SHEET, RowMark, heading, row_mark, value_text
 from cnsearch.errors import ArgumentError
 
 KEY, KEY_GRAM = "key:", "key_gram:"
@@ -34,10 +34,26 @@ def key_text(value: Any) -> str:
     return "" if value is None else value_text(value)
 
 
+def row_cells(mark: RowMark, metadata: Mapping[str, Any], keys: Container[str]) -> list[tuple[str, str]]:
+    """The cells that are in neither the row's text nor its title, and not among the searchable ``keys``."""
+    cells = [(name, key_text(metadata.get(name))) for name in mark["cells"] if name not in keys]
+    return [*cells, ("id", mark["id"])] if mark["id"] else cells
+
+
+def table_names(mark: RowMark, metadata: Mapping[str, Any], keys: Container[str]) -> str:
+    """The names of a row's file and sheet, the title above its header, and the names of its columns."""
+    columns = mark["columns"]
+    places = (key_text(metadata.get(key)) for key in (FILE_NAME, SHEET) if key not in keys and key not in columns)
+    return "\n".join(filter(None, dict.fromkeys((*places, mark["caption"], *columns))))
+
+
 def searched_parts(title: str, metadata: Mapping[str, Any], fields: Sequence[str]) -> list[tuple[str, str]]:
     """The name and text of all that comes after a document's text, in the order of positions."""
     keys = dict.fromkeys(filter(None, map(key_of, fields)))
-    return [("title", heading(title, metadata)), *((key, key_text(metadata.get(key))) for key in keys)]
+    parts = [("title", heading(title, metadata))]
+    if mark := row_mark(metadata):
+        parts += *row_cells(mark, metadata, keys), ("table", table_names(mark, metadata, keys))
+    return parts + [(key, key_text(metadata.get(key))) for key in keys]
 
 
 @dataclass(frozen=True)

@@ -32,12 +32,13 @@ _LONGEST_WORD = 40
 
 
 def _parts(segment: Segment, number: int, *, title_only: bool) -> Iterator[tuple[int, str]]:
-    """A document's text, heading and searchable values as they are searched, each after its first position."""
+    """A document's text and other parts as they are searched, each after its first position."""
     text = segment.text(number)
     if not title_only:
         yield 0, normalize(text).lower()
-    first, fields = letter_count(text) + 1, () if title_only else segment.fields
-    for _, part in searched_parts(segment.title(number), segment.metadata(number), fields):
+    first = letter_count(text) + 1
+    parts = searched_parts(segment.title(number), segment.metadata(number), segment.fields)
+    for _, part in parts[:1] if title_only else parts:
         yield first, normalize(part).lower()
         first += letter_count(part) + 1
 

@@ -1,10 +1,15 @@
 """From bytes to text, for every text file that cnsearch reads."""
 
 import codecs
+import io
 import re
 import unicodedata
+from collections.abc import Iterator
+from typing import IO, cast
 
+from cnsearch import limits
 from cnsearch.errors import SourceError
+from cnsearch.reading.faults import Faults
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -17,6 +22,13 @@ _SAMPLE = 1 << 16
 _USUAL = re.compile("[\t\n\r -~\u00a0-\u00ff\u1100-\u11ff\u2010-\u2030\u3000-\u303f가-힣\uff01-\uff5e]")
 _CONTROL = re.compile("[\0-\x08\x0e-\x19\x1c-\x1f]")
 _OTHER_ENCODINGS = ["cp1252", "cp932", "gb18030", "cp950", "cp1251", "johab"]
+_SYLLABLE = re.compile("[가-힣]")
+_STRAY = "\udcff"
+"""Stands for bytes that are not valid until they are reported. No decoder gives a lone surrogate of its own."""
+_MARK_STRAY = "cnsearch.stray"
+codecs.register_error(_MARK_STRAY, lambda error: (_STRAY, cast(UnicodeDecodeError, error).end))
+_MOST_STRAY = 0.1
+"""If more of a text than this is not valid, it is in another encoding."""
 _REMEDY = "save it as UTF-8, or name its encoding with --encoding"
 
 
@@ -50,33 +62,75 @@ def _reads_as_korean(text: str) -> bool:
     wide = [character for character in text[:_SAMPLE] if character > "\x7f"]
     syllables = [character for character in wide if "가" <= character <= "힣"]
     common = sum(len(syllable.encode("euc_kr")) == 2 for syllable in syllables)
-    return common >= 0.7 * len(syllables) and text[:_SAMPLE].count("\ufffd") <= 0.1 * len(wide)
+    return common >= 0.7 * len(syllables) and text[:_SAMPLE].count("\ufffd") <= max(0.1 * len(wide), common > 1)
 
 
-def _guess(data: bytes, declared: str | None) -> str | None:
-    """The encoding that the bytes are in, even if a few of them are damaged."""
+def _is_cp949(data: bytes) -> bool:
+    text = data.decode("cp949", "replace")
+    return "\ufffd" not in text and _SYLLABLE.search(text) is not None and _reads_as_korean(text)
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Other encodings seldom form a character of UTF-8 by chance, and a Hangul syllable least of all."""
     lenient = data.decode("utf-8", "replace")
     bad = lenient.count("\ufffd")
     if len(lenient) - len(lenient.encode("ascii", "ignore")) - bad > 3 * bad:
-        return "utf-8"
+        return True
+    return len(_SYLLABLE.findall(lenient)) >= bad and not _is_cp949(data)
+
+
+def _guess(data: bytes, declared: str | None) -> str | None:
+    """The encoding of bytes that are not UTF-8, even if a few of them are damaged."""
     if declared and not declared.startswith("utf") and declared != "ascii":
         return declared
     if _reads_as_korean(data.decode("cp949", "replace")):
         return "cp949"
     if not re.search(b"[\x80-\xff]{3}", data) and not re.search(b"[\x81\x8d\x8f\x90\x9d]", data):
         return "cp1252"  # accents and quotation marks among ASCII
+    if len(data) - len(data.decode("ascii", "ignore")) <= max(3, 0.001 * len(data)):
+        return "utf-8"  # ASCII with stray bytes
     from charset_normalizer import from_bytes
 
     best = from_bytes(data[: 16 * _SAMPLE], cp_isolation=_OTHER_ENCODINGS).best()
     return best.encoding if best and best.coherence > 0 else None
 
 
-def decode(
-    data: bytes, source: object, *, encoding: str | None = None, declared: str | None = None, line: int = 1
-) -> str:
-    """Clean text: composed Hangul, and \\n for every line end.
+def _encoding_of(data: bytes, encoding: str | None, declared: str | None = None) -> str | None:
+    return "utf-8" if _is_mostly_utf8(data) else encoding or _guess(data, codec_name(declared) if declared else None)
 
-    A mark decides first; then valid UTF-8; then the user's ``encoding``, the file's ``declared`` one, or a guess.
+
+def _line(data: bytes, name: str) -> str:
+    """A line of a file that is not all UTF-8. Appending to a file often leaves it with both UTF-8 and CP949."""
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp949" if name == "utf-8" and _is_cp949(data) else name, _MARK_STRAY)
+
+
+def _reported(text: str, name: str, faults: Faults, line: int) -> str:
+    """Clean text in which each stray byte is U+FFFD. ``line`` is the number of its first line."""
+    text = clean(text)
+    if _STRAY not in text:
+        return text
+    reason = f"some bytes here are not valid {name.upper().removesuffix('-SIG')}"
+    for number, each in enumerate(text.split("\n"), line):
+        if _STRAY in each:
+            faults.add(reason, number, outcome="the rest was read")
+    return text.replace(_STRAY, "\ufffd")
+
+
+def decode(
+    data: bytes,
+    source: object,
+    *,
+    encoding: str | None = None,
+    declared: str | None = None,
+    line: int = 1,
+    faults: Faults | None = None,
+) -> str:
+    """Clean text: composed Hangul, and \\n for every line end. Stray bytes go to ``faults``, or are warned about.
+
+    A mark decides first; then UTF-8; then the user's ``encoding``, the file's ``declared`` one, or a guess.
     """
     name = wide_encoding(data)
     if name is None:
@@ -84,14 +138,46 @@ def decode(
             return clean(_textual(data.decode("utf-8"), source))
         except UnicodeDecodeError:
             _textual(data[:_SAMPLE].decode("latin-1"), source)
-            name = encoding or _guess(data, codec_name(declared) if declared else None)
+            name = _encoding_of(data, encoding, declared)
     if name is None:
         raise SourceError(source, f"its encoding cannot be told; {_REMEDY}")
     try:
         return clean(data.decode(name))
-    except UnicodeDecodeError as error:
-        line += data[: error.start].decode(name, "ignore").count("\n")
-        raise SourceError(source, f"the bytes here are not valid {name.upper()}; {_REMEDY}", line) from None
+    except UnicodeDecodeError:
+        if name.startswith("utf-8"):
+            text = "".join([_line(each, "utf-8") for each in data.splitlines(keepends=True)])
+        else:
+            text = data.decode(name, _MARK_STRAY)
+    if text.count(_STRAY) > 3 + _MOST_STRAY * len(text):
+        line += clean(text[: text.index(_STRAY)]).count("\n")
+        raise SourceError(source, f"the bytes from here on are not valid {name.upper()}; {_REMEDY}", line)
+    return _reported(text, name, faults or Faults(source), line)
+
+
+def decoded_lines(file: IO[bytes], encoding: str | None, faults: Faults) -> Iterator[str]:
+    """``decode`` for a file of any size. A line longer than ``limits.FILE_BYTES`` is an error."""
+    head = file.read(_SAMPLE)
+    file.seek(0)
+    name = wide_encoding(head)
+    if name is None:
+        _textual(head.decode("latin-1"), faults.source)
+    wide = None if name == "utf-8-sig" else name
+    # Latin-1 passes bytes through, so that each line is decoded on its own.
+    lines = io.TextIOWrapper(file, wide or "latin-1", _MARK_STRAY)
+    name = wide or (name and "utf-8")
+    for number, line in enumerate(iter(lambda: lines.readline(limits.FILE_BYTES + 1), ""), 1):
+        if len(line) > limits.FILE_BYTES:
+            raise SourceError(faults.source, f"the line is past the limit of {limits.FILE_BYTES >> 20:,} MB", number)
+        if not wide:
+            data = line.encode("latin-1")
+            try:
+                line = data.decode("utf-8")
+            except UnicodeDecodeError:
+                name = name or _encoding_of(head + b"\n" + data, encoding)
+                if name is None:
+                    raise SourceError(faults.source, f"its encoding cannot be told; {_REMEDY}", number) from None
+                line = _line(data, "utf-8" if _is_mostly_utf8(data) else name)
+        yield _reported(line, name or "utf-8", faults, number)
 
 
 def _textual(text: str, source: object) -> str:

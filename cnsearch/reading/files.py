@@ -13,7 +13,8 @@ from typing import IO, cast
 
 from cnsearch import limits
 from cnsearch.errors import SourceError
-from cnsearch.reading.decoding import clean, decode, wide_encoding
+from cnsearch.reading.decoding import decode, decoded_lines
+from cnsearch.reading.faults import Faults
 
 STANDARD_INPUT = "-"
 
@@ -88,33 +89,16 @@ def read_bytes(path: Readable) -> bytes:
         return b"".join(blocks)
 
 
-def read_text(path: Readable, encoding: str | None = None) -> str:
-    return decode(read_bytes(path), path, encoding=encoding)
+def read_text(path: Readable, encoding: str | None = None, faults: Faults | None = None) -> str:
+    return decode(read_bytes(path), path, encoding=encoding, faults=faults)
 
 
 def read_lines(path: Path) -> list[str]:
-    """For lists, dictionaries and judgments."""
-    return read_text(path).split("\n")
+    """For lists, dictionaries and judgments, in which a stray byte is an error."""
+    return read_text(path, faults=Faults(path, strict=True)).split("\n")
 
 
-def stream_lines(path: Readable, encoding: str | None = None) -> Iterator[str]:
-    """The lines of a file of any size."""
+def stream_lines(path: Readable, encoding: str | None = None, faults: Faults | None = None) -> Iterator[str]:
+    """The lines of a file of any size. Without ``faults``, a stray byte is an error."""
     with opened(path) as file:
-        wide = wide_encoding(file.read(4096))
-        file.seek(0)
-        # Latin-1 passes bytes through, so that each line is decoded, and a bad one reported, on its own.
-        lines = io.TextIOWrapper(file, wide if wide and wide != "utf-8-sig" else "latin-1")
-        number = 0
-        try:
-            while line := lines.readline(limits.FILE_BYTES + 1):
-                number += 1
-                if len(line) > limits.FILE_BYTES:
-                    raise too_large(path, "the line is", limits.FILE_BYTES, number)
-                if lines.encoding == "latin-1":
-                    yield decode(line.encode("latin-1"), path, encoding=encoding, line=number)
-                else:
-                    yield clean(line)
-        except UnicodeDecodeError:
-            raise SourceError(
-                path, f"the bytes after this line are not valid {lines.encoding.upper()}", number
-            ) from None
+        yield from decoded_lines(file, encoding, faults or Faults(path, strict=True))

@@ -29,7 +29,7 @@ _TABLES = {
     "json_files:read_json_lines": ("jsonl", "ndjson"),
     "json_files:read_json": ("json",),
     "tables:read_csv": ("csv", "tsv"),
-    "xlsx:read_xlsx": ("xlsx", "xlsm"),
+    "workbooks:read_workbook": ("xlsx", "xlsm", "xlsb", "xls", "ods"),
 }
 _DOCUMENT_READERS = {extension: reader for reader, extensions in _DOCUMENTS.items() for extension in extensions}
 _TABLE_READERS = {extension: reader for reader, extensions in _TABLES.items() for extension in extensions}

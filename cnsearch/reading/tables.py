@@ -1,124 +1,101 @@
-"""Tables whose rows are documents: finding the header, and CSV and TSV."""
+"""Tables whose rows are documents, and the reader of CSV and TSV files."""
 
-import csv
-import io
-import re
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from cnsearch import limits
 from cnsearch.document import Document
-from cnsearch.errors import SourceError
-from cnsearch.reading.files import format_of, read_text
+from cnsearch.reading.delimited import delimited_lines
+from cnsearch.reading.faults import Faults
+from cnsearch.reading.files import Readable, format_of, read_text
+from cnsearch.reading.grids import Line, Row, Sheet, rows_of
+from cnsearch.reading.headers import CAPTION_ROWS, NAME_LENGTH, Keys, column_labels, find_header
 from cnsearch.reading.options import ReadOptions
-from cnsearch.reading.records import Layout, flat_text, is_known_column, record_document
+from cnsearch.reading.records import CAPTION_LENGTH, Layout, Table, flat_text, is_listed
 from cnsearch.reading.walk import SourceFile
 
-Row = tuple[int, list[Any]]
-"""A line number and its cells. An empty cell is ``""``."""
-
 _LOOKAHEAD = 30
-_CAPTION_ROWS = 3
-_NAME_LENGTH = 40
-_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\n')
+_CAPTION_CELLS = 2
 
 
-def _filled(cells: list[Any]) -> int:
-    return sum(cell != "" for cell in cells)
+def _text(rows: Sequence[Row]) -> str:
+    return "\n".join(flat_text(list(row.own.values())) for row in rows)
 
 
-def _header_at(rows: list[Row], options: ReadOptions) -> int | None:
-    """Which row names the columns, below any title; ``None`` if the table starts with data."""
-    widths = [_filled(cells) for _, cells in rows]
-    known = [sum(is_known_column(str(cell), options) for cell in cells if cell != "") for _, cells in rows]
-    wide = [at for at, width in enumerate(widths) if width >= min(2, max(widths)) and 2 * width >= max(widths)]
-    if named := [at for at in wide if known[at] and at <= wide[0] + _CAPTION_ROWS]:
-        return max(named, key=known.__getitem__)
-    names = [cell for cell in rows[wide[0]][1] if cell != ""]
-    is_words = all(len(str(name)) <= _NAME_LENGTH for name in names) and any(c.isalpha() for c in str(names[0]))
-    return wide[0] if is_words and len(names) > 1 and wide[0] + 1 < len(rows) else None
+def _top(above: Sequence[Row], header: Sequence[Row], *, has_rows: bool) -> tuple[str, str]:
+    """The table's caption, and the text of a document for what is more than a title and a header, as in a form."""
+    names = [str(cell) for row in header for cell in row.own.values()]
+    if not has_rows:
+        return "", _text([*above, *header]) if above or not all(is_listed(name, "plain") for name in names) else ""
+    caption = _text([row for row in above[:CAPTION_ROWS] if len(row.own) <= _CAPTION_CELLS])
+    if len(caption) > CAPTION_LENGTH:
+        caption = caption[:CAPTION_LENGTH].rpartition("\n")[0]
+    if any(len(name) > 2 * NAME_LENGTH for name in names):
+        return caption, _text([*above, *header])
+    return caption, "" if caption == _text(above) else _text(above)
 
 
-def _names(cells: list[Any]) -> list[str]:
-    seen: Counter[str] = Counter()
-    names = []
-    for at, cell in enumerate(cells, 1):
-        name = " ".join(str(cell).split()) or f"column{at}"
-        seen[name] += 1
-        names.append(name if seen[name] == 1 else f"{name}_{seen[name]}")
-    return names
+def _record(row: Row, keys: Keys, layout: Layout, width: int) -> tuple[dict[str, Any], set[str]]:
+    """A row's cells by key, and the keys that only repeat a merged cell. ``width`` is that of the header."""
+    roles = (layout.id, layout.serial, layout.title, *layout.text)
+    is_note = len(row.own) + len(row.above) == 1
+    record, repeats = {}, set()
+    for column, cell in row.cells.items():
+        if column in row.beside and (is_note or column >= width or keys[column] in roles):
+            continue
+        key = keys[column]
+        record[key] = flat_text(cell) if isinstance(cell, bool) and key in roles else cell
+        if column in row.beside or (column in row.above and key == layout.id):
+            repeats.add(key)
+    return record, repeats
 
 
-def table_documents(rows: Iterable[Row], file: SourceFile, options: ReadOptions, sheet: str = "") -> Iterator[Document]:
-    rest = (row for row in rows if _filled(row[1]))
-    head = list(islice(rest, _LOOKAHEAD))
-    if not head:
+def _rejoined(row: Row, last: int) -> Row:
+    """Surplus cells after a last column of text are pieces of that text."""
+    text = ", ".join(cell for column, cell in row.own.items() if column >= last)
+    return row._replace(own={column: cell for column, cell in row.own.items() if column < last} | {last: text})
+
+
+def table_documents(sheet: Sheet, table: Table) -> Iterator[Document]:
+    path, options = table.file.path, table.options
+    rest = rows_of(sheet, path)
+    if not (head := list(islice(rest, _LOOKAHEAD))):
         return
-    at = _header_at(head, options)
-    line, header = (None, []) if at is None else head[at]
-    layout = Layout.of(names := _names(header), options, file.path, line)
-    place = f"{sheet}:" if sheet else ""
-    if at and at > _CAPTION_ROWS:  # more than a title: the top of a form
-        yield Document(f"{file.name}#{place}0", flat_text([cells for _, cells in head[:at]]))
-    for number, (line, cells) in enumerate(chain(head[0 if at is None else at + 1 :], rest), 1):
-        if layout.text and not sheet and _filled(cells[len(header) :]):
-            reason = f"the row has more cells than the header's {len(header)}; put quotes around text with a separator"
-            raise SourceError(file.path, reason, line)
-        if len(cells) > len(names):
-            names = _names([*header, *[""] * (len(cells) - len(header))])
-        record = dict.fromkeys(names, "") | dict(zip(names, cells, strict=False))
-        if cells != header:  # a header may be repeated on each page
-            yield record_document(record, layout, file, f"{place}{number}", line)
+    start, end, main = find_header(head, options)
+    header = head[start:end]
+    keys = Keys(column_labels(header), head[main] if header else None, options)
+    names, width = list(keys.values()), max([max(keys, default=-1) + 1, *(row.width for row in header)])
+    layout = Layout.of(names, options, path, head[main].line if header else None)
+    repeated = [row.own for row in header]  # a header may be repeated on each page
+    # The names count in full in one row. In a long one they count least, beside the cells of the other rows.
+    leader = max((row for row in head[end:] if row.own not in repeated), key=lambda r: len(_text([r])), default=None)
+    table.labels = keys.labels
+    table.caption, top = _top(head[:start], header, has_rows=leader is not None)
+    if top:
+        yield table.heading(top)
+    for number, row in enumerate(chain(head[end:], rest), end - main):
+        if row.own in repeated:
+            continue
+        leads = names if row is leader else None
+        if header and sheet.is_delimited and max(row.own) >= width:
+            reason = f"the row has more cells than the header's {width}"
+            table.faults.add(reason, row.line, outcome="all of them were read")
+            row = _rejoined(row, width - 1) if keys[width - 1] in layout.text else row
+        record, repeats = _record(row, keys, layout, width)
+        yield table.row(record, layout, number, row.line, leads=leads, repeats=repeats)
 
 
-def _rows(text: str, separator: str, quoting: int) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, quoting=quoting, skipinitialspace=True, strict=True)  # type: ignore[arg-type]
-    line = 1
-    try:
-        for cells in reader:
-            yield line, [cell.strip().strip("\x1a") for cell in cells]
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise SourceError("", f"a quotation mark is misplaced or never closed ({error})", line) from None
+def _lines(path: Readable, options: ReadOptions, faults: Faults) -> Iterator[Line]:
+    usual = "," if format_of(str(path)) == "csv" else "\t"
+    return delimited_lines(read_text(path, options.encoding, faults), usual, options, faults)
 
 
-def _separator(text: str, usual: str, options: ReadOptions) -> str:
-    """The one that gives known column names, else the most rows of one width."""
-
-    def fit(separator: str) -> tuple[int, int, int]:
-        reader = csv.reader(io.StringIO(text[: 1 << 18]), delimiter=separator, skipinitialspace=True)
-        rows = [row for row in islice(reader, _LOOKAHEAD) if any(row)]
-        known = max((sum(is_known_column(cell, options) for cell in row) for row in rows[:5]), default=0)
-        width, count = max(
-            Counter(len(row) for row in rows if len(row) > 1).items(), key=lambda i: i[::-1], default=(0, 0)
-        )
-        if known and all(len(row) == 1 for row in rows[:1]) and not count:  # one column, whatever its text holds
-            return known, len(rows), 1
-        return known, count, width
-
-    return max(dict.fromkeys(usual + ",\t;|"), key=fit)
-
-
-def csv_rows(path: Path, options: ReadOptions) -> Iterator[Row]:
-    csv.field_size_limit(max(csv.field_size_limit(), limits.DOCUMENT_CHARACTERS))
-    text = read_text(path, options.encoding)
-    if declared := _SEPARATOR_LINE.match(text):
-        separator, text = declared[1], text[declared.end() - 1 :]
-    else:
-        separator = _separator(text, "," if format_of(path.name) == "csv" else "\t", options)
-    quoting: int = csv.QUOTE_MINIMAL
-    try:
-        for _ in _rows(text, separator, quoting):
-            pass
-    except SourceError as error:
-        if separator != "\t":
-            raise SourceError(path, error.reason, error.line) from None
-        quoting = csv.QUOTE_NONE  # many programs write TSV with no quoting at all
-    return _rows(text, separator, quoting)
+def csv_rows(path: Path, options: ReadOptions) -> Iterator[Line]:
+    """For lists of names, in which any fault is an error."""
+    return _lines(path, options, Faults(path, strict=True))
 
 
 def read_csv(file: SourceFile, options: ReadOptions) -> Iterator[Document]:
-    return table_documents(csv_rows(Path(file.path), options), file, options)
+    table = Table(file, options, Faults(file.path), last_wins=bool(options.id_column))
+    return table_documents(Sheet("", _lines(file.readable, options, table.faults), is_delimited=True), table)

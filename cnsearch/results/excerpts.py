@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from cnsearch.analysis.fields import FIELDS
 from cnsearch.analysis.schema import searched_parts
 from cnsearch.kernels.layout import PAGE, Occurrences
 from cnsearch.kernels.windows import Window
@@ -55,16 +54,16 @@ def _trimmed(text: str, spans: list[Span], start: int, sentence: int, size: int)
 
 
 def _fields(place: Place, in_text: bool, beyond: list[Span]) -> tuple[str, ...]:
-    """``beyond`` are the marks after the text: in the heading, and then in each searchable value."""
+    """``beyond`` are the marks after the text: in the heading, and then in the other ``searched_parts``."""
     segment, number = place
-    if not beyond or len(segment.fields) == len(FIELDS):
+    if not beyond or beyond[-1][1] <= letter_count(segment.title(number)):
         return ("title",) * bool(beyond) + ("text",) * in_text
     names, first = [], 0
     for name, text in searched_parts(segment.title(number), segment.metadata(number), segment.fields):
         end = first + letter_count(text)
         names.append([name] * any(first <= start < end for start, _ in beyond))
         first = end + 1
-    return *names[0], *["text"] * in_text, *(name for own in names[1:] for name in own)
+    return tuple(dict.fromkeys((*names[0], *["text"] * in_text, *(name for own in names[1:] for name in own))))
 
 
 def excerpts(

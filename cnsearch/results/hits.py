@@ -96,7 +96,7 @@ class Hit:
 
     @property
     def matched_fields(self) -> tuple[str, ...]:
-        """Where the query matches: ``title``, ``text`` and the searchable metadata keys, in this order."""
+        """Where the query matches: ``title``, ``text``, a row's other columns, ``table``, and the searchable keys."""
         return self._snippet.fields
 
     @property

@@ -5,10 +5,10 @@ from typing import BinaryIO
 
 from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.analysis.fields import FIELDS, GRAM, TEXT_FIELDS, TITLE_FIELD
-from cnsearch.analysis.schema import key_field, key_text
+from cnsearch.analysis.schema import key_field, key_text, row_cells, table_names
 from cnsearch.analysis.spellings import opening_label
 from cnsearch.analysis.stream import Tokens
-from cnsearch.document import Document, heading
+from cnsearch.document import TABLE, Document, heading, row_mark
 from cnsearch.kernels.layout import SKIPPED
 from cnsearch.storage.alphabet import encode_text
 from cnsearch.storage.collector import Collector
@@ -29,7 +29,11 @@ _SURFACE_ONLY = [FIELDS.index(field) if field == GRAM else SKIPPED for field in 
 
 
 class SegmentBuilder:
-    """A document's positions run through its text, its heading and each searchable value, with gaps of one."""
+    """A document's positions run through its text and then its ``searched_parts``, with gaps of one.
+
+    The names of a table are the same in all its rows. They get only their surface terms, which find every row but weigh
+    less than a cell's terms. The one row that leads the table has them in full, so a search for them ranks it high.
+    """
 
     def __init__(self, analyzer: Analyzer) -> None:
         self._analyzer = analyzer
@@ -69,6 +73,11 @@ class SegmentBuilder:
         stored, number, text = self._stored, len(self._stored.ids), document.text
         end = self._index(text, 0, _IN_TEXT)
         end = self._index(heading(document.title, document.metadata), end + 1, _IN_TEXT, _IN_TITLE)
+        if mark := row_mark(document.metadata):
+            for _, cell in row_cells(mark, document.metadata, self._keys):
+                end = self._index(cell, end + 1, _IN_TEXT)
+            names = table_names(mark, document.metadata, self._keys)
+            end = self._index(names, end + 1, _IN_TEXT if mark["leads"] else _SURFACE_ONLY)
         for key, fields in self._keys.items():
             end = self._index(key_text(document.metadata.get(key)), end + 1, fields, _SURFACE_ONLY)
         stored.ids.append(document.id)
@@ -79,6 +88,8 @@ class SegmentBuilder:
         stored.sizes.append((len(text), len(sentences), end))
         stored.metadata.append(encode_json(document.metadata))
         values = {METADATA_COLUMN + key: value for key, value in document.metadata.items()}
+        if mark:
+            del values[METADATA_COLUMN + TABLE]  # nobody filters by it
         for name, value in (values | {SOURCE_COLUMN: source}).items():
             if value is not None:
                 stored.columns[name].append((number, value))
