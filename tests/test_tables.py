@@ -205,7 +205,8 @@ def test_other_json_shapes(read):
     assert texts({"response": {"body": {"items": {"item": ITEMS[0]}}}}) == ["열람실 개방"]
     assert texts({"a": {"b": ["가", 1]}}) == ["가\t1"]
     assert texts('{"text": "가"}\n{"text": "나"}\n') == ["가", "나"]
-    assert texts({"text": "글", "items": ITEMS}) == ["글"]
+    (described,) = read("a.json", json.dumps({"description": "글", "items": ITEMS}))
+    assert (described.text, finds(index_of(described), "체육관")) == ("글", {"a.json#1"})
     assert texts({"안내": "가" * 400, "items": ITEMS[:1]}) == ["가" * 400, "열람실 개방"]
     assert len(finds(index_of(*read("a.json", json.dumps({"title": "공공시설", "items": ITEMS}))), "공공시설")) == 2
 
@@ -305,7 +306,7 @@ def test_two_sheets_with_the_same_id(read, column):
     ("line", "row", "reason"),
     [
         ('2,인사,"열린 채', ('"열린 채', {"부서": "인사"}), "a quotation mark"),
-        ('2,인사,"그는, "예" 했다"', ('그는, "예" 했다', {"부서": "인사"}), "a quotation mark"),
+        ('2,인사,"그는 "예" 했다, 끝"', ('그는 "예" 했다, 끝', {"부서": "인사"}), "a quotation mark"),
         ('2,"인"사,"가, 나"', ("가, 나", {"부서": '"인"사'}), "a quotation mark"),
         ("2,인사,가,나,다,라,마,바,사", ("가, 나, 다, 라, 마, 바, 사", {"부서": "인사"}), "the row has more cells"),
     ],
@@ -339,6 +340,8 @@ def test_other_damaged_encodings(read):
     assert read("a.txt", b"plain \x81 text")[0].text == "plain \ufffd text"
     assert read("a.txt", "정보".encode("utf-16") + b"x")[0].text == "정보\ufffd"
     assert read("a.txt", "정보 검색\n".encode() * 9 + "안내".encode("cp949"))[0].text.endswith("검색\n안내")
+    lines = b'{"text": "caf\xe9 au lait"}\n' * 3000 + '{"text": "안내"}'.encode("cp949")
+    assert {row.text for row in read("a.jsonl", lines)} == {"café au lait", "안내"}
     with pytest.raises(SourceError, match="line 1: the bytes from here on are not valid ASCII"):
         read("a.txt", "정보 검색".encode("cp949"), encoding="ascii")
 

@@ -176,7 +176,8 @@ def decoded_lines(file: IO[bytes], encoding: str | None, faults: Faults) -> Iter
                 name = name or _encoding_of(head + b"\n" + data, encoding)
                 if name is None:
                     raise SourceError(faults.source, f"its encoding cannot be told; {_REMEDY}", number) from None
-                line = _line(data, "utf-8" if _is_mostly_utf8(data) else name)
+                differs = _is_mostly_utf8(data) or (not encoding and _is_cp949(data))
+                line = _line(data, "utf-8" if differs else name)
         yield _reported(line, name or "utf-8", faults, number)
 
 

@@ -17,16 +17,16 @@ class _Candidate(NamedTuple):
     value: Any
 
 
-def _is_records(value: Any) -> bool:
+def is_records(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(item, dict) for item in value)
 
 
 def _is_sections(value: Any) -> bool:
     """An object that is written as a list, as in ``[{"head": [...]}, {"row": [...]}]``."""
     return (
-        _is_records(value)
+        is_records(value)
         and all(len(item) == 1 for item in value)
-        and sum(is_listed(key, "records") and _is_records(inner) for item in value for key, inner in item.items()) == 1
+        and sum(is_listed(key, "records") and is_records(inner) for item in value for key, inner in item.items()) == 1
     )
 
 
@@ -38,7 +38,7 @@ def _candidates(value: dict[str, Any], path: tuple[str, ...]) -> Iterator[_Candi
         if _is_sections(inner):
             for section in inner:
                 yield from _candidates(section, (*path, key))
-        elif _is_records(inner) or (key == "item" and path[-1:] == ("items",) and isinstance(inner, dict)):
+        elif is_records(inner) or (key == "item" and path[-1:] == ("items",) and isinstance(inner, dict)):
             yield _Candidate((*path, key), inner)  # XML that was turned into JSON has no list around a single item
         elif isinstance(inner, dict):
             yield from _candidates(inner, (*path, key))

@@ -7,11 +7,11 @@ from typing import Any
 from cnsearch import limits
 from cnsearch.document import Document
 from cnsearch.errors import SourceError
-from cnsearch.reading.envelopes import Unwrapped, unwrapped
+from cnsearch.reading.envelopes import Unwrapped, is_records, unwrapped
 from cnsearch.reading.faults import Faults
 from cnsearch.reading.files import read_text, stream_lines
 from cnsearch.reading.options import ReadOptions
-from cnsearch.reading.records import CAPTION_LENGTH, Layout, Table
+from cnsearch.reading.records import CAPTION_LENGTH, Layout, Table, is_listed
 from cnsearch.reading.walk import SourceFile
 
 Numbered = tuple[int | None, dict[str, Any]]
@@ -79,7 +79,7 @@ def _line_records(lines: Iterable[str], table: Table) -> Iterator[Numbered]:
 
 
 def _documents(records: Iterable[Numbered], table: Table, *, is_wrapped: bool = False) -> Iterator[Document]:
-    """Records with a text column are prepared documents, unless they were found inside other JSON."""
+    """Records with a text column are prepared documents, unless the file is an object around a table."""
     columns: list[str] | None = None
     has_leader, path = False, table.file.path
     for number, (line, record) in enumerate(records, 1):
@@ -130,4 +130,7 @@ def parse_json(text: str, file: SourceFile, options: ReadOptions) -> Iterator[Do
     else:
         table.caption = rest
     records = ((None, item if isinstance(item, dict) else {"text": item}) for item in items)
-    yield from _documents(records, table, is_wrapped=found is not None)
+    holds_records = isinstance(value, dict) and any(
+        is_listed(key, "records") and is_records(value[key]) for key in value
+    )
+    yield from _documents(records, table, is_wrapped=holds_records or found is not None)
