@@ -44,7 +44,7 @@ def table_names(mark: RowMark, metadata: Mapping[str, Any], keys: Container[str]
     """The names of a row's file and sheet, the title above its header, and the names of its columns."""
     columns = mark["columns"]
     places = (key_text(metadata.get(key)) for key in (FILE_NAME, SHEET) if key not in keys and key not in columns)
-    return "\n".join(filter(None, dict.fromkeys((*places, mark["caption"], *columns))))
+    return "\t".join(filter(None, dict.fromkeys((*places, mark["caption"], *columns))))
 
 
 def searched_parts(title: str, metadata: Mapping[str, Any], fields: Sequence[str]) -> list[tuple[str, str]]:

@@ -59,8 +59,10 @@ class SegmentBuilder:
         return position
 
     def _analyse(self) -> None:
-        analysed = self._analyzer.analysed([(0, piece[0]) for piece in self._waiting])
-        for (normalized, _, tokens), (_, targets, *place) in zip(analysed, self._waiting, strict=True):
+        pieces = dict.fromkeys([each[0] for each in self._waiting])  # the rows of a table repeat its names
+        analysed = dict(zip(pieces, self._analyzer.analysed([(0, piece) for piece in pieces]), strict=True))
+        for piece, targets, *place in self._waiting:
+            normalized, _, tokens = analysed[piece]
             for fields in targets:
                 self._collector.add(tokens, normalized.text, fields, *place)
             if place[1] == 0 and (label := opening_label(normalized.text)):
