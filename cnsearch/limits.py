@@ -10,6 +10,15 @@ READING_BYTES = 5 << 20
 READING_MEMORY = 4 << 30
 SHEET_CELLS = 30_000_000
 """The rectangle from A1 to the last filled row and column of a sheet."""
+ARCHIVE_MEMBERS = 20_000
+"""Members and attachments of one file, at all levels together."""
+ARCHIVE_NESTING = 5
+"""Levels of archives and messages inside each other."""
+ARCHIVE_RATIO = 500
+ARCHIVE_RATIO_FROM_BYTES = 100 << 20
+"""A ZIP that unpacks to more than this, and to more than ``ARCHIVE_RATIO`` times its size, is a bomb."""
+OCR_SECONDS = 100
+"""For one page or one image file."""
 DOCUMENT_CHARACTERS = 64_000_000
 ID_CHARACTERS = 4096
 NESTING = 100

@@ -1,59 +1,78 @@
-"""Choosing the reader for a file, and giving its documents the file's metadata."""
+"""Reading a file of any format, and giving its documents the file's metadata."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
-from importlib import import_module
 from pathlib import Path
-from typing import Any
 
+from cnsearch import limits
 from cnsearch.document import FILE_NAME, Document
 from cnsearch.errors import ArgumentError, SourceError
-from cnsearch.reading.content import Content
+from cnsearch.reading.archives import parsing
+from cnsearch.reading.content import Content, Enclosure
 from cnsearch.reading.decoding import clean
-from cnsearch.reading.files import UnavailableError, format_of, plain_name, read_bytes
+from cnsearch.reading.files import format_of, plain_name, read_bytes
+from cnsearch.reading.members import MEMBER, Budget, Labels, OverBudgetError, loaded, member_file
 from cnsearch.reading.options import ReadOptions
-from cnsearch.reading.walk import SourceFile
+from cnsearch.reading.registry import (
+    DOCUMENT_READERS,
+    IMAGE_FORMATS,
+    MARKDOWN_FORMATS,
+    TEXT_FORMATS,
+    load_reader,
+    read_content,
+)
+from cnsearch.reading.remarks import still_working, warn
+from cnsearch.reading.titles import is_title
+from cnsearch.reading.walk import SourceFile, matches
 
-# Readers are named, not imported, so that each library loads only when a file needs it.
-_DOCUMENTS = {
-    "plain:read_plain": ("txt", "text", "log", "rst"),
-    "plain:read_markdown": ("md", "markdown"),
-    "markup:read_html": ("html", "htm", "xhtml"),
-    "markup:read_xml": ("xml",),
-    "docx:read_docx": ("docx",),
-    "pdf:read_pdf": ("pdf",),
-    "hwp:read_hwp": ("hwp", "hwpx", "hml"),
-}
 _TABLES = {
     "json_files:read_json_lines": ("jsonl", "ndjson"),
     "json_files:read_json": ("json",),
     "tables:read_csv": ("csv", "tsv"),
     "workbooks:read_workbook": ("xlsx", "xlsm", "xlsb", "xls", "ods"),
 }
-_DOCUMENT_READERS = {extension: reader for reader, extensions in _DOCUMENTS.items() for extension in extensions}
 _TABLE_READERS = {extension: reader for reader, extensions in _TABLES.items() for extension in extensions}
 
-SLOW_FORMATS = frozenset({"pdf", "docx", "hwp", "hwpx", "hml", "xlsx", "xlsm"})
-"""Worth a worker process."""
 LINE_FORMATS = frozenset({"jsonl", "ndjson", "json", "csv", "tsv"})
 """Data that people prepare for indexing, and can mend when told the line."""
+LIGHT_FORMATS = LINE_FORMATS | frozenset(TEXT_FORMATS)
+"""Read in a time and with memory that are in proportion to the file's size."""
+SLOW_FORMATS = frozenset({*DOCUMENT_READERS, *_TABLE_READERS}).difference(
+    LIGHT_FORMATS, MARKDOWN_FORMATS, ("html", "htm", "xhtml", "xml", "srt", "smi", "sami")
+)
+"""Worth a worker process."""
 
+_UNCHANGED_FORMATS = {*TEXT_FORMATS, "jsonl", "ndjson"}
+_OCR_FORMATS = {*IMAGE_FORMATS, "pdf", "zip", "eml", "msg", "mhtml", "mht"}
+_UNREADABLE = "unreadable"
+_OWN_KEYS = {"path", "type", FILE_NAME, MEMBER, _UNREADABLE}
 _MAX_TITLE = 300
+_NOT_TEXT = "\0-\x08\x0e-\x1f\ud800-\uf8ff\ufffe\uffff\U000f0000-\U0010ffff"
+"""Control characters, halves of characters, and the private-use ones that symbol fonts show as bullets."""
+_BULLETS = re.compile(f"[{_NOT_TEXT}][{_NOT_TEXT} ]*")
 
 
 def is_table(name: str) -> bool:
     return format_of(name) in _TABLE_READERS
 
 
-def _reader(name: str, file: SourceFile) -> Any:
-    module, function = name.split(":")
-    try:
-        return getattr(import_module(f"cnsearch.reading.{module}"), function)
-    except ImportError as error:
-        raise UnavailableError(
-            file.path, f'reading it needs {error.name}: run pip install "cnsearch[documents]"'
-        ) from None
+def is_known(name: str, options: ReadOptions) -> bool:
+    """Whether some reader would try a file of this name that is found in a folder."""
+    kind = format_of(name.rpartition("/")[2])
+    return options.ocr if kind in IMAGE_FORMATS else kind in DOCUMENT_READERS or kind in _TABLE_READERS
+
+
+def uses_ocr(name: str) -> bool:
+    """Whether the ``ocr`` option can change what the file gives."""
+    return format_of(name) in _OCR_FORMATS
+
+
+def reader_version(name: str) -> int:
+    """Goes up when a format gets a reader or a better one, so that the next sync reads its files again."""
+    kind = format_of(name)
+    return int((kind in DOCUMENT_READERS or kind in _TABLE_READERS) and kind not in _UNCHANGED_FORMATS)
 
 
 def _file_metadata(file: SourceFile, kind: str) -> dict[str, str]:
@@ -64,50 +83,89 @@ def _file_metadata(file: SourceFile, kind: str) -> dict[str, str]:
     return {"path": file.name, "type": kind, "date": modified.isoformat()}
 
 
-LIGHT_FORMATS = LINE_FORMATS | {"txt", "text", "log", "rst"}
-
-
-def is_known(name: str, options: ReadOptions) -> bool:
-    return format_of(name) in _DOCUMENT_READERS | _TABLE_READERS
-
-
-def uses_ocr(name: str) -> bool:
-    return format_of(name) == "pdf"
-
-
-def reader_version(name: str) -> int:
-    """Goes up when a format gets a reader or a better one, so that the next sync reads its files again."""
-    return 0
-
-
 def name_document(file: SourceFile, reason: str) -> Document:
     """What stands for a file that cannot be read, so that it is still found by its name."""
     base = file.name.rpartition("/")[2]
     stem = Path(plain_name(base)).stem
-    metadata = _file_metadata(file, format_of(base)) | {FILE_NAME: stem, "unreadable": reason}
+    metadata = _file_metadata(file, format_of(base)) | {FILE_NAME: stem, _UNREADABLE: reason}
     return Document(file.name, "", title=base, metadata=metadata)
 
 
-def read_file(file: SourceFile, options: ReadOptions) -> Iterator[Document]:
-    """Raises ``SourceError``, for a table possibly after some of its rows."""
-    base = file.name.rpartition("/")[2]
-    kind = format_of(base) or ("txt" if file.named else "")
-    metadata = _file_metadata(file, kind)
-    if kind in _TABLE_READERS:
-        for row in _reader(_TABLE_READERS[kind], file)(file, options):
-            yield replace(row, metadata=metadata | dict(row.metadata))
-    elif kind in _DOCUMENT_READERS:
-        content: Content = _reader(_DOCUMENT_READERS[kind], file)(
-            read_bytes(file.readable), file.path, options.encoding
-        )
-        stem = Path(plain_name(base)).stem
-        title = " ".join(clean(content.title).split())
-        text = clean(content.text)
-        if len(title) > _MAX_TITLE:
-            title, text = title[:_MAX_TITLE], f"{title}\n\n{text}"
-        try:
-            yield Document(file.name, text, title=title or stem, metadata=metadata | {FILE_NAME: stem})
-        except ArgumentError as error:
-            raise SourceError(file.path, str(error)) from None
-    else:
+def _without_bullets(text: str) -> str:
+    def gap(bullets: re.Match[str]) -> str:
+        return " " if text[bullets.start() - 1 : bullets.start()].strip() else ""
+
+    return _BULLETS.sub(gap, text)
+
+
+def _document(content: Content, file: SourceFile, kind: str) -> Document:
+    stem = Path(plain_name(file.name.rpartition("/")[2])).stem
+    title = " ".join(_without_bullets(clean(content.title)).split())
+    text = clean(content.text if kind in (*TEXT_FORMATS, *MARKDOWN_FORMATS) else _without_bullets(content.text))
+    if title and (len(title) > _MAX_TITLE or not is_title(title)):  # it is still something that the author wrote
+        title, text = title[:_MAX_TITLE] if is_title(title) else "", f"{title}\n\n{text}"
+    own = {key: value for key, value in content.metadata.items() if key.lower() not in _OWN_KEYS}
+    metadata = _file_metadata(file, kind) | {FILE_NAME: stem} | own
+    try:
+        return Document(file.name, text, title=title or stem, metadata=metadata)
+    except ArgumentError as error:
+        raise SourceError(file.path, str(error)) from None
+
+
+def _kind(file: SourceFile, options: ReadOptions) -> str:
+    """The format of a file that some reader would try."""
+    kind = format_of(file.name.rpartition("/")[2]) or ("txt" if file.named else "")
+    if kind in IMAGE_FORMATS and not options.ocr:
+        raise SourceError(file.path, "it is an image; read it with --ocr")
+    if kind not in DOCUMENT_READERS and kind not in _TABLE_READERS:
         raise SourceError(file.path, f"unknown file type{f' .{kind}' if kind else ''}")
+    return kind
+
+
+def _members(
+    enclosures: Sequence[Enclosure], outer: SourceFile, options: ReadOptions, budget: Budget, depth: int
+) -> Iterator[Document]:
+    labels = Labels(outer)
+    for enclosure in enclosures:
+        if matches(enclosure.path, options.exclude):
+            continue
+        member = member_file(enclosure, outer)
+        labelled, is_empty = labels.of(member, is_table=is_table(member.name)), True
+        try:
+            with parsing(member.path, _kind(member, options).upper()):
+                member = replace(member, content=loaded(enclosure, member.path))
+                budget.admit_packed(member)
+                for document in _read(member, options, budget, depth):
+                    yield labelled(document)
+                    is_empty = False
+        except OverBudgetError:
+            raise
+        except (SourceError, ArgumentError) as error:
+            reason = getattr(error, "reason", str(error))
+            warn(member.path, reason, getattr(error, "line", None))
+            if is_empty and options.unreadable_names:
+                yield labelled(name_document(member, reason))
+        still_working()
+
+
+def _read(file: SourceFile, options: ReadOptions, budget: Budget, depth: int) -> Iterator[Document]:
+    kind = _kind(file, options)
+    if kind in _TABLE_READERS:
+        metadata = _file_metadata(file, kind)
+        for row in load_reader(_TABLE_READERS[kind], file.path)(file, options):
+            yield replace(row, metadata=metadata | dict(row.metadata))
+        return
+    content = read_content(read_bytes(file.readable), kind, file.path, options)
+    if content.enclosures:
+        if depth >= limits.ARCHIVE_NESTING:
+            raise SourceError(file.path, f"it is nested past the limit of {limits.ARCHIVE_NESTING} levels")
+        if not depth:
+            Budget(file.path).survey(content.enclosures, options)
+        budget.admit(content.enclosures)
+    yield _document(content, file, kind)
+    yield from _members(content.enclosures, file, options, budget, depth + 1)
+
+
+def read_file(file: SourceFile, options: ReadOptions) -> Iterator[Document]:
+    """Raises ``SourceError``, for a table or an archive possibly after some of its documents."""
+    return _read(file, options, Budget(file.path), 0)

@@ -1,5 +1,6 @@
 """HTML and XML."""
 
+import html
 import re
 from collections.abc import Iterator
 from html.parser import HTMLParser
@@ -9,21 +10,41 @@ from cnsearch import limits
 from cnsearch.errors import SourceError
 from cnsearch.reading.content import Content
 from cnsearch.reading.decoding import decode
+from cnsearch.reading.options import ReadOptions
+from cnsearch.reading.remarks import warn
+from cnsearch.reading.titles import first_title
 
 _DECLARED = re.compile(rb"""<\?xml[^>]*?encoding\s*=\s*["']([\w-]+)|<meta[^>]*?charset\s*=\s*["']?([\w-]+)""", re.I)
 _HOLDS_HTML = re.compile(r"</?(?:a|b|br|p|div|span|img|font|td)\b[^<>]*>", re.I)
 _UNSEEN = {"script", "style", "template"}
 _CELLS = {"td", "th", "option"}
-_INLINE = re.compile(r"a|abbr|b|big|cite|code|del|em|font|i|ins|kbd|mark|q|s|small|span|strong|su[bp]|time|tt|u|wbr")
+_INLINE = re.compile(
+    r"a|abbr|b|bd[io]|big|cite|code|del|dfn|em|font|i|ins|kbd|mark|nobr|q|s|samp|small|span|strike|strong|su[bp]"
+    r"|time|tt|u|var|wbr|st1:\w+"
+)
+_CONDITION = re.compile(r"(?<!--)<!\[(?:if\b[^<>]*|endif)\]>", re.I)
+_LONG_NUMBER = re.compile(r"&#(?=\d{12})")
 
 
-def _decoded(data: bytes, source: str, encoding: str | None) -> str:
+def declared_encoding(data: bytes) -> str | None:
     label = _DECLARED.search(data[:4096])
-    return decode(data, source, encoding=encoding, declared=(label[1] or label[2]).decode() if label else None)
+    return (label[1] or label[2]).decode() if label else None
+
+
+def decoded_markup(data: bytes, source: str, encoding: str | None) -> str:
+    return decode(data, source, encoding=encoding, declared=declared_encoding(data))
 
 
 def _tidy(text: str) -> str:
     return re.sub(r"\s{2,}", lambda gap: max(("\n\n", "\n", "\t", " "), key=gap[0].__contains__), text).strip()
+
+
+def _without_marked_sections(markup: str) -> str:
+    """``html.parser`` fails on ``<![참고]>``, and versions of Python differ on CDATA. Both are text here."""
+    before, *sections = markup.split("<![CDATA[")
+    parts = (section.partition("]]>") for section in sections)
+    markup = before + "".join(html.escape(inside) + after if end else inside for inside, end, after in parts)
+    return _CONDITION.sub("", markup).replace("<![", "&lt;![")
 
 
 class _Page(HTMLParser):
@@ -33,7 +54,7 @@ class _Page(HTMLParser):
         self.headings: dict[str, list[str]] = {}
         self._inside = ""
         self._unseen = ""
-        self.feed(markup)
+        self.feed(_LONG_NUMBER.sub("&amp;#", _without_marked_sections(markup)))
         self.close()
 
     def _edge(self, tag: str) -> None:
@@ -66,10 +87,14 @@ class _Page(HTMLParser):
             self.text.append(re.sub(r"\s+", " ", data))
 
 
-def read_html(data: bytes, source: str, encoding: str | None) -> Content:
-    page = _Page(_decoded(data, source, encoding))
-    titles = ("".join(page.headings.get(tag, ())).strip() for tag in ("title", "h1"))
-    return Content(_tidy("".join(page.text)), next(filter(None, titles), ""))
+def html_content(markup: str) -> Content:
+    page = _Page(markup)
+    title, heading = ("".join(page.headings.get(tag, ())).strip() for tag in ("title", "h1"))
+    return Content(_tidy("".join(page.text)), first_title(title, heading))
+
+
+def read_html(data: bytes, source: str, options: ReadOptions) -> Content:
+    return html_content(decoded_markup(data, source, options.encoding))
 
 
 def parse_xml(markup: str | bytes, source: str) -> ElementTree.Element:
@@ -95,6 +120,16 @@ def local_name(element: ElementTree.Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
+def named(root: ElementTree.Element, name: str) -> Iterator[ElementTree.Element]:
+    """The elements of this name in any namespace. Strict and transitional OOXML differ only in their namespaces."""
+    return (element for element in root.iter() if local_name(element) == name)
+
+
+def attribute(element: ElementTree.Element, name: str) -> str:
+    """The attribute of this name in any namespace."""
+    return next((value for key, value in element.attrib.items() if key.rpartition("}")[2] == name), "")
+
+
 def _xml_text(element: ElementTree.Element) -> Iterator[str]:
     """Elements among running text are inline; elements side by side are fields."""
     gap = "" if (element.text or "").strip() or any((child.tail or "").strip() for child in element) else "\n\n"
@@ -105,8 +140,20 @@ def _xml_text(element: ElementTree.Element) -> Iterator[str]:
         yield from (gap, *_xml_text(child), gap, child.tail or "")
 
 
-def read_xml(data: bytes, source: str, encoding: str | None) -> Content:
-    markup = _decoded(data, source, encoding)
-    root = parse_xml(re.sub(r"\A\s*<\?xml[^>]*>", lambda m: "\n" * m[0].count("\n"), markup), source)
+def parse_xml_text(markup: str, source: str) -> ElementTree.Element:
+    """For text that is already decoded, whatever its declaration says."""
+    return parse_xml(re.sub(r"\A\s*<\?xml[^>]*>", lambda m: "\n" * m[0].count("\n"), markup), source)
+
+
+def read_xml(data: bytes, source: str, options: ReadOptions) -> Content:
+    markup = decoded_markup(data, source, options.encoding)
+    try:
+        root = parse_xml_text(markup, source)
+    except SourceError as error:
+        # Only a syntax error has a line. Much of what is called XML has a bare & or is cut short.
+        if error.line is None or not (content := html_content(markup)).text:
+            raise
+        warn(source, f"{error.reason}; it was read as HTML", error.line)
+        return content
     titles = ("".join(e.itertext()) for e in root.iter() if local_name(e).lower() in ("title", "제목"))
-    return Content(_tidy("".join(_xml_text(root))), next(titles, ""))
+    return Content(_tidy("".join(_xml_text(root))), first_title(next(titles, "")))

@@ -32,8 +32,8 @@ class Excerpt(NamedTuple):
 
 
 def pdf_page(page: int, metadata: Mapping[str, Any]) -> int | None:
-    """Other documents have no fixed pages."""
-    return page if metadata.get("type") == "pdf" else None
+    """The page of a PDF, or the slide of a presentation. Other documents have no fixed pages."""
+    return page if metadata.get("type") in ("pdf", "pptx", "pptm", "ppsx", "ppt", "pps", "odp") else None
 
 
 def _trimmed(text: str, spans: list[Span], start: int, sentence: int, size: int) -> Span:
