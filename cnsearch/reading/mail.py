@@ -1,6 +1,7 @@
 """Mail in the Internet's format, and web pages that are saved in it (MHTML)."""
 
 import base64
+import codecs
 import email
 import mimetypes
 import re
@@ -11,16 +12,18 @@ from email.header import decode_header
 from email.message import Message
 from email.policy import Compat32
 from email.utils import parsedate_to_datetime
+from typing import Any
 
 from cnsearch.errors import SourceError
 from cnsearch.reading.content import Content, Enclosure
-from cnsearch.reading.decoding import codec_name, decode
+from cnsearch.reading.decoding import codec_name, decode, wide_encoding
 from cnsearch.reading.flow import joined
 from cnsearch.reading.markup import declared_encoding, html_content
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.remarks import warn
 
 _ENCODED_WORDS = re.compile(r"=\?[^?\s]+\?[bq]\?[^?]*\?=(?:\s*=\?[^?\s]+\?[bq]\?[^?]*\?=)*", re.IGNORECASE)
+_CHARSET = re.compile(rb'charset="?([\w-]+)', re.IGNORECASE)
 _LOOKS_LIKE_ASCII = ("iso2022", "utf-7", "hz")
 _SIGNATURES = ("application/pkcs7-signature", "application/x-pkcs7-signature", "application/pgp-signature")
 
@@ -37,8 +40,19 @@ def mail_text(data: bytes, label: str | None, encoding: str | None = None) -> st
 class _RawHeaders(Compat32):
     """Old Korean mailers put CP949 in headers as it is, which the standard policies turn into question marks."""
 
+    charset: str | None = None
+
     def header_fetch_parse(self, name: str, value: str) -> str:
-        return value if value.isascii() else mail_text(value.encode("utf-8", "surrogateescape"), None)
+        return value if value.isascii() else mail_text(value.encode("utf-8", "surrogateescape"), self.charset)
+
+
+def _parsed(data: bytes, encoding: str | None) -> Message:
+    """A header is too short to guess its encoding from, so it is taken to have the body's."""
+    if wide := wide_encoding(data):
+        data = data.removeprefix(codecs.BOM_UTF8) if wide == "utf-8-sig" else data.decode(wide, "replace").encode()
+    label = _CHARSET.search(data)
+    settings: dict[str, Any] = {"charset": label[1].decode() if label else encoding}
+    return email.message_from_bytes(data.lstrip(), policy=_RawHeaders(**settings))
 
 
 def _decoded_words(words: re.Match[str]) -> str:
@@ -84,7 +98,7 @@ class _Parts:
     """The text of a message, and its attachments."""
 
     def __init__(self, data: bytes, source: str, options: ReadOptions) -> None:
-        self.message = email.message_from_bytes(data.removeprefix(b"\xef\xbb\xbf").lstrip(), policy=_RawHeaders())
+        self.message = _parsed(data, options.encoding)
         if not self.message.keys():
             raise SourceError(source, "it is damaged, or is no mail file (it has no headers)")
         self.sent = _sent(self.message)

@@ -56,6 +56,7 @@ def recognize(image: bytes, source: str, *, dpi: int | None = None) -> str:
     except CnsearchError as error:
         raise UnavailableError(source, str(error)) from None
     command += ["--dpi", str(dpi)] if dpi else []
+    command += ["--psm", "4"]  # one column; by default it takes Korean tables for vertical text
     command += ["-c", "preserve_interword_spaces=1"]  # else it puts a space after each Korean syllable
     environment = os.environ | {"OMP_THREAD_LIMIT": "1"}  # its threads only slow each other down
     still_working()
@@ -72,7 +73,7 @@ def recognize(image: bytes, source: str, *, dpi: int | None = None) -> str:
     if run.returncode:
         complaint = run.stderr.decode("utf-8", "replace").strip().partition("\n")[0]
         raise SourceError(source, f"OCR failed ({complaint or f'exit status {run.returncode}':.200})")
-    return re.sub(" {2,}", "\t", run.stdout.decode("utf-8", "replace").replace("\f", "\n\n")).strip()
+    return re.sub(" {2,}", " ", run.stdout.decode("utf-8", "replace").replace("\f", "\n\n")).strip()
 
 
 def read_image(data: bytes, source: str, options: ReadOptions) -> Content:

@@ -23,6 +23,7 @@ from cnsearch.reading.titles import property_title
 _PASSWORD_ERRORS = (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY)
 _LINE_END_HYPHEN = re.compile("[\x02\ufffe](?:\r\n)?")
 """What PDFium puts for a hyphen at a line's end, be it in self-made or in infor-mation."""
+_PERHAPS_CUT = re.compile(f"(?<=[A-Za-z]{{2}}){_LINE_END_HYPHEN.pattern}(?=[a-z])")
 _FULL_PAGE = 1000
 """A page with this many letters is not examined."""
 _STAMP = 60
@@ -66,10 +67,14 @@ def _recognized(page: Any, source: str) -> str:
     return recognize(b"P5\n%d %d\n255\n" % (bitmap.width, bitmap.height) + b"".join(rows), source, dpi=int(72 * scale))
 
 
+def _with_hyphens(text: str) -> str:
+    """Where a hyphen may only cut a word, the line break stays: the analyzer then indexes the word and its parts."""
+    return _LINE_END_HYPHEN.sub("-", _PERHAPS_CUT.sub("-\n", text))
+
+
 def _page_text(page: Any, source: str, options: ReadOptions) -> tuple[str, bool]:
     """The text, and whether that is all of it."""
-    # The analyzer indexes a word that is cut by a hyphen and a line break both whole and in its parts.
-    text = _LINE_END_HYPHEN.sub("-\n", page.get_textpage().get_text_range())
+    text = _with_hyphens(page.get_textpage().get_text_range())
     if not _only_shows_its_text(page, text):
         return text, True
     if not options.ocr:

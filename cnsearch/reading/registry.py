@@ -5,9 +5,11 @@ from importlib import import_module
 from typing import Any
 
 from cnsearch.errors import SourceError
+from cnsearch.reading.archives import OLE_SIGNATURE, PROTECTED, parsing
 from cnsearch.reading.content import Content
 from cnsearch.reading.files import UnavailableError
 from cnsearch.reading.options import ReadOptions
+from cnsearch.reading.signatures import is_protected, real_format
 
 TEXT_FORMATS = ("txt", "text", "log", "rst")
 MARKDOWN_FORMATS = ("md", "markdown")
@@ -61,9 +63,6 @@ def load_reader(name: str, source: str) -> Any:
 
 def read_content(data: bytes, kind: str, source: str, options: ReadOptions) -> Content:
     """Read by the content where it shows the format, else by the extension ``kind``. Raises only ``SourceError``."""
-    from cnsearch.reading.archives import OLE_SIGNATURE, PROTECTED, parsing
-    from cnsearch.reading.signatures import is_protected, real_format
-
     if is_protected(data):
         raise SourceError(source, PROTECTED)
     if kind not in (*TEXT_FORMATS, *MARKDOWN_FORMATS, *IMAGE_FORMATS):
