@@ -17,7 +17,7 @@ ARCHIVE_NESTING = 5
 ARCHIVE_RATIO = 500
 ARCHIVE_RATIO_FROM_BYTES = 100 << 20
 """A ZIP that unpacks to more than this, and to more than ``ARCHIVE_RATIO`` times its size, is a bomb."""
-OCR_SECONDS = 100
+OCR_SECONDS = 50
 """For one page or one image file."""
 DOCUMENT_CHARACTERS = 64_000_000
 ID_CHARACTERS = 4096

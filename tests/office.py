@@ -161,7 +161,13 @@ def odp(*slides):
     return opendocument("presentation", "".join(page.format(*slide) for slide in slides))
 
 
-def doc(body, header="", box=""):
+def summary(title):
+    """Properties in CP949, with a list that claims to have two thousand million items."""
+    values = struct.pack("<6I", 2, 949, 0x100C, 1 << 31, 0x1E, 2 * len(title) + 1) + title.encode("cp949") + b"\0"
+    return struct.pack("<44xI8I", 48, 32 + len(values), 3, 1, 32, 9, 40, 2, 48) + values
+
+
+def doc(body, header="", box="", title=""):
     stories = [f"{body}\r", "", f"{header}\r", "", "", "", f"{box}\r"]
     text = "".join(stories)
     pieces = struct.pack("<BI2IHIH", 2, 16, 0, len(text), 0, 1024, 0)
@@ -171,7 +177,9 @@ def doc(body, header="", box=""):
         struct.pack_into("<H", word, offset, count)
     struct.pack_into("<7I", word, 0x4C, *map(len, stories))
     struct.pack_into("<II", word, 0x1A2, 0, len(pieces))
-    return compound({"WordDocument": bytes(word) + wide(text), "1Table": pieces})
+    return compound(
+        {"WordDocument": bytes(word) + wide(text), "1Table": pieces, "\x05SummaryInformation": summary(title)}
+    )
 
 
 def rtf(text, settings=r"\ansicpg949", before=""):

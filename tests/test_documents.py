@@ -203,6 +203,15 @@ def test_rtf_in_cp949(read, settings):
     assert read("a.rtf", document).text == "정보검색 똠방각하\n\ntop"
 
 
+def test_a_text_box_in_rtf_is_not_glued_to_its_neighbours(read):
+    document = rb"{\rtf1\ansi before{\shp{\*\shpinst{\shptxt box\par}}}after\par}"
+    assert read("a.rtf", document).text.split() == ["before", "box", "after"]
+
+
+def test_a_title_is_read_beside_a_damaged_property(read):
+    assert read("a.doc", office.doc("내년 예산안", title="예산안")).title == "예산안"
+
+
 def test_western_rtf_is_not_taken_for_korean(read):
     assert read("a.rtf", rb"{\rtf1\ansi caf\'e9 tr\'e8s gr\'f6\'dfer\par}").text == "café très größer"
 

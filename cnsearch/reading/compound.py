@@ -1,7 +1,7 @@
 """What the formats in an OLE compound file share: HWP 5, DOC, PPT and MSG."""
 
 import io
-from contextlib import suppress
+import struct
 from typing import Any
 
 import olefile
@@ -12,6 +12,7 @@ Container = Any
 """An ``olefile.OleFileIO``, which has no type information."""
 
 _CODE_PAGE, _TITLE = 1, 2
+_STRING, _WIDE_STRING = 0x1E, 0x1F
 _CODE_PAGES = {1200: "utf-16-le", 20127: "ascii", 28591: "latin-1", 50220: "iso2022_jp", 51949: "cp949", 65001: "utf-8"}
 
 
@@ -29,11 +30,17 @@ def code_page(number: int) -> str | None:
 
 
 def summary_title(container: Container, name: str = "\x05SummaryInformation") -> str:
-    """The title among the document's properties. Damage there is no reason to refuse the text."""
-    with suppress(Exception):
-        properties = container.getproperties(name)
-        title = properties.get(_TITLE)
-        if isinstance(title, bytes):
-            title = title.decode(code_page(properties.get(_CODE_PAGE, 0) & 0xFFFF) or "cp949")
-        return title.partition("\0")[0] if isinstance(title, str) else ""  # olefile reads past its end
-    return ""
+    """The title among the properties ([MS-OLEPS]). olefile parses them all, and can hang on a damaged one."""
+    summary = stream(container, name)
+    try:
+        section = summary[struct.unpack_from("<I", summary, 44)[0] :]
+        (count,) = struct.unpack_from("<I", section, 4)
+        places = dict(struct.iter_unpack("<II", section[8 : 8 + 8 * count]))
+        kind, length = struct.unpack_from("<II", section, places[_TITLE])
+        value = section[places[_TITLE] + 8 :]
+        if kind == _WIDE_STRING:
+            return value[: 2 * length].decode("utf-16-le").partition("\0")[0]
+        codec = code_page(struct.unpack_from("<H", section, places[_CODE_PAGE] + 4)[0])
+        return value[:length].decode(codec or "cp949").partition("\0")[0] if kind == _STRING else ""
+    except (struct.error, KeyError, ValueError):
+        return ""

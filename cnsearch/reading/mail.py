@@ -20,7 +20,7 @@ from cnsearch.reading.decoding import codec_name, decode, wide_encoding
 from cnsearch.reading.flow import joined
 from cnsearch.reading.markup import declared_encoding, html_content
 from cnsearch.reading.options import ReadOptions
-from cnsearch.reading.remarks import warn
+from cnsearch.reading.remarks import listening, warn
 
 _ENCODED_WORDS = re.compile(r"=\?[^?\s]+\?[bq]\?[^?]*\?=(?:\s*=\?[^?\s]+\?[bq]\?[^?]*\?=)*", re.IGNORECASE)
 _CHARSET = re.compile(rb'charset="?([\w-]+)', re.IGNORECASE)
@@ -32,7 +32,7 @@ def mail_text(data: bytes, label: str | None, encoding: str | None = None) -> st
     """Mail is often mislabelled, and a bad byte is no reason to lose a message."""
     codec = codec_name(label) if label else None
     if not (codec and codec.startswith(_LOOKS_LIKE_ASCII)):
-        with suppress(SourceError):
+        with suppress(SourceError), listening(lambda warning: None):
             return decode(data, "", encoding=None if codec else encoding, declared=codec)
     return data.decode(codec or encoding or "cp949", "replace")
 

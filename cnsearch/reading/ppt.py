@@ -103,7 +103,8 @@ def read_ppt(data: bytes, source: str, options: ReadOptions) -> Content:
     offsets = _directory(records, edit_offset)
     document = _Record.at(records, offsets[edit.number(16)])
     notes = _sheets(document, _NOTES, records, offsets)
-    pages, title = [], ""
+    pages: list[str] = []
+    title = ""
     for atoms in _sheets(document, _SLIDES, records, offsets).values():
         slide = _content(atoms)
         notes_id = next((atom.number(16) for atom in atoms if atom.kind == _SLIDE_ATOM), 0)

@@ -8,6 +8,7 @@ from cnsearch.reading.converted import converted_text
 from cnsearch.reading.options import ReadOptions
 
 _SKIPPED = re.compile(rb"\{\s*(?:\\\*\s*)?\\(?:header[lrf]?|footer[lrf]?|annotation)(?![a-z])")
+_TEXT_BOX = re.compile(rb"\{\s*\\(?:shptxt|dptxbxtext)(?![a-z])")
 _BRACE = re.compile(rb"\\.|[{}]", re.DOTALL)
 _ESCAPE = re.compile(rb"\\'([89a-fA-F][0-9a-fA-F])|([\x80-\xff])")
 _NAMES_A_CODE_PAGE = re.compile(rb"\\ansicpg(?!1252)|\\fcharset(?:1\d\d|2[0-3]\d)")
@@ -42,6 +43,7 @@ def rtf_text(data: bytes, source: str) -> str:
         data = re.sub(rb"\A\{\\rtf1?(?:\\ansi\b)?", rb"{\\rtf1\\ansi\\ansicpg949 ", _WESTERN.sub(rb"{}", data))
     if groups := dict.fromkeys(_skipped_groups(data)):
         data = data[: data.rfind(b"}")] + b"".join(b"\\par\\pard{" + group + b"}" for group in groups) + b"\\par}"
+    data = _TEXT_BOX.sub(rb"\g<0>\\par ", data)  # else its first word is glued to the text before it
     return converted_text(data, "rtf", source)
 
 
