@@ -87,6 +87,13 @@ def test_rows_of_members_keep_apart(read):
     ]
 
 
+def test_rows_of_text_tables_in_an_archive(read):
+    members = {"표/a.csv": "관서,건수\n종로서,3\n".encode("cp949"), "b.jsonl": '{"id": 7, "text": "사과"}\n' * 2}
+    documents = read("a.zip", zipped(members))
+    assert list(documents) == ["a.zip", "a.zip!표/a.csv#1", "a.zip!b.jsonl#7", "a.zip!b.jsonl#7~2"]
+    assert documents["a.zip!표/a.csv#1"].metadata["filename"] == "a"
+
+
 def test_an_unreadable_member_is_a_warning_and_a_name(read, heard):
     members = {"locked.txt": "x", "bad.txt": "before", "cut.pdf": "%PDF-", "run.exe": "MZ", "good.txt": "글"}
     archive = bytearray(zipped(members, zipfile.ZIP_STORED).replace(b"before", b"after!"))
