@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 COMPILED := hatch_build.py cnsearch/compiled.py cnsearch/kernels/machine.pxd \
 	$(addprefix cnsearch/,$(shell $(PYTHON) -c "import runpy; print(*runpy.run_path('cnsearch/compiled.py')['SOURCES'].values())"))
@@ -14,10 +15,10 @@ demo: .venv/core
 	@echo "Try it yourself: $(BIN)/cnsearch shell --index indexes/demo"
 
 test: .venv/dev
-	$(BIN)/python -m pytest
+	$(PYTEST)
 
 test-numpy: .venv/dev
-	CNSEARCH_KERNELS=numpy $(BIN)/python -m pytest $(addprefix tests/test_,analysis.py damage.py phrases.py queries.py ranking.py results.py stored.py)
+	CNSEARCH_KERNELS=numpy $(PYTEST) $(addprefix tests/test_,analysis.py damage.py phrases.py queries.py ranking.py results.py stored.py)
 
 lint: .venv/dev
 	$(BIN)/ruff check .

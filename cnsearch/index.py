@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from math import inf
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from cnsearch import limits
@@ -343,6 +344,16 @@ class Index:
 
     def get(self, id: str) -> Document | None:
         return self._current().get(id)
+
+    def file_of(self, id: str) -> Path | None:
+        """The file that ``sync`` read a document from, which may be gone by now. ``None`` for any other document.
+
+        Unlike the ``path`` in its metadata, no column or caller can set this.
+        """
+        from cnsearch.reading.walk import on_disk
+
+        source = self._current().source_of(id)
+        return None if source is None else on_disk(source)
 
     def has_key(self, key: str) -> bool:
         """Whether searches can sort and count by ``key``."""

@@ -23,6 +23,8 @@ from cnsearch.storage.snapshot import LiveSegment, Snapshot
 from cnsearch.text.normalize import normalize
 
 EVERYTHING = Required(Group("and", ()))
+_INITIALS = 8
+"""The most words of one query that are read as initial consonants."""
 
 
 class Wording(NamedTuple):
@@ -86,20 +88,25 @@ class Interpreter:
 
     def _typed(self, text: str, vocabulary: Vocabulary, request: Request, wording: Wording) -> Parsed:
         """The last word counts as it stands, and as what it may become."""
-        from cnsearch.assist.unfinished import continued, unfinished
+        from cnsearch.assist.unfinished import INITIALS, continued, rules_out, unfinished
 
+        segments = within(self._snapshot.segments, request.where)
         if last := unfinished(text, syntax=wording.syntax is not False):
             vocabulary = vocabulary.without_guesses()
-        head, notice = self._parsed(text[: last.start()] if last else text, vocabulary, request, wording)
-        if not last:
-            return Parsed(head or (EVERYTHING if text.strip() else None), notice)
-        whole = vocabulary.words(last[0], conditions=False)
-        more = continued(within(self._snapshot.segments, request.where), vocabulary, last[0])
-        ways = tuple(filter(None, (whole, more)))
-        own = [Required(Group("or", ways)), *ways] if wording.needs_all else ways
-        if wording.needs_all and head and len(last[0]) == 1 and "ㄱ" <= last[0] <= "ㅎ":
-            own = ways  # one consonant may start too many words to rule anything out
-        return Parsed(Group("and", tuple(filter(None, (head, *own)))), notice)
+        before = text[: last.start()] if last else text
+        abbreviated = {word: continued(segments, vocabulary, word) for word in INITIALS.findall(before)[:_INITIALS]}
+        before = INITIALS.sub(lambda word: "" if abbreviated.get(word[0]) else word[0], before)
+        head, notice = self._parsed(before, vocabulary, request, wording)
+        parts = [head, *(Required(n, n) if wording.needs_all else n for n in abbreviated.values() if n)]
+        if last:
+            whole = vocabulary.words(last[0], conditions=False)
+            ways = tuple(filter(None, (whole, continued(segments, vocabulary, last[0]))))
+            if wording.needs_all and (not any(parts) or rules_out(segments, last[0])):
+                parts.append(Required(Group("or", ways)))
+            parts += ways
+        if len(kept := tuple(filter(None, parts))) > 1 or last:
+            return Parsed(Group("and", kept), notice)
+        return Parsed(kept[0] if kept else EVERYTHING if text.strip() else None, notice)
 
     def complaints(self, request: Request, node: Node | None) -> Iterator[str]:
         """About keys and bounds that can do nothing."""

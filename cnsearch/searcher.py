@@ -23,12 +23,13 @@ from cnsearch.ranking.rescoring import rescored, weighed
 from cnsearch.ranking.retrieval import Ranked, Request, Retrieval
 from cnsearch.ranking.weighting import Weighting
 from cnsearch.ranking.weights import FEEDBACK, NEARNESS, Ranking, saturating_idf
-from cnsearch.results.explanation import Explanation, shares, with_evidence
+from cnsearch.results.explanation import Explanation, counted_within, shares, with_evidence
 from cnsearch.results.highlights import Highlights
 from cnsearch.results.hits import Hit, Results
 from cnsearch.results.matches import Matcher
 from cnsearch.results.passages import Passage, best_passages
 from cnsearch.storage.commit import decoding
+from cnsearch.storage.segment import source_of
 from cnsearch.storage.snapshot import LiveSegment, Snapshot
 from cnsearch.text.normalize import normalize
 
@@ -122,6 +123,11 @@ class Searcher:
         with self.reading():
             return place[0].segment.document(place[1]) if place else None
 
+    def source_of(self, document_id: str) -> str | None:
+        place = self.locate(document_id)
+        with self.reading():
+            return source_of(place[0].segment, place[1]) if place else None
+
     def _require(self, document_id: str, where: Node | None) -> tuple[LiveSegment, int, Document]:
         """A document that fails the filter gets the same error as one that is not there."""
         place = self.locate(document_id)
@@ -147,6 +153,8 @@ class Searcher:
             own, place = float(values[number] * found[number]), (live.entry.name, number)
             at = list(rescoring.scores).index(place) if place in rescoring.scores else None
             terms = with_evidence(list(shares(scorer, node, number, rules)), own, evidence, at)
+            if request.where:
+                terms = counted_within(terms, Retrieval(within(self.segments, request.where), node).collection())
         score = rescoring.scores.get(place, float(rescoring.others(np.array([own]))[0]))
         return Explanation(document_id, score, bool(found[number]), terms)
 

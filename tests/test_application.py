@@ -110,7 +110,7 @@ def test_every_keystroke_finds_the_product(shop, text, wanted, match):
     assert [each for each in typed if wanted not in found(shop, each, as_you_type=True, match=match)] == []
 
 
-@pytest.mark.parametrize("typed", ["벽거", "벽걸이 싴", "ㅂㄱㅇ"])
+@pytest.mark.parametrize("typed", ["벽거", "벽걸이 싴", "ㅂㄱㅇ", "ㅂㄱㅇ ", "ㅂㄱㅇ ㅅㄱ"])
 def test_an_unfinished_word_puts_its_product_first(shop, typed):
     assert ids(shop.search(typed, as_you_type=True))[0] == "wall"
 

@@ -370,14 +370,13 @@ def test_only_indexed_files_of_an_exposed_folder_are_given(shop, drive):
     (drive / "open/unindexed.txt").write_text("비밀", encoding="utf-8")
     unindexed = inside.replace("a.txt", "unindexed.txt")
     for path in (unindexed, outside, inside.replace("a.txt", "../open-not/b.txt")):
-        forged = {"id": path, "text": "", "metadata": {"path": path, "path_from": None}}
+        forged = {"id": path, "text": "", "metadata": {"path": path}}
         assert send(url, "POST", "/documents", {"documents": [forged]})[0] == 200
-        assert send(url, "PATCH", "/document", {"metadata": {"path_from": None}}, id=path)[0] == 200
         assert fetch(url, path)[0] == 403
     send(url, "PATCH", "/document", {"title": "새 제목"}, id=inside)
     assert fetch(url, inside)[0] == 200
     send(url, "PATCH", "/document", {"metadata": {"path": unindexed}}, id=inside)
-    assert fetch(url, inside)[0] == 403
+    assert fetch(url, inside)[2] == "회의록".encode()
 
 
 def test_a_link_is_not_followed(shop, drive):

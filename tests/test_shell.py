@@ -4,6 +4,7 @@ import json
 import os
 import re
 import sys
+import tempfile
 import time
 import unicodedata
 
@@ -150,7 +151,7 @@ def test_mistakes_in_commands_are_explained(cli, folder):
 
 @pytest.fixture
 def original(cli, tmp_path, monkeypatch):
-    """Runs :original on a document with this metadata. Gives the outcome, and what a fake opener was called with."""
+    """Runs :original on a file, or else on an added document. Gives the outcome, and a fake opener's arguments."""
     if sys.platform == "win32":
         pytest.skip("os.startfile is not looked up on the PATH")
     (programs := tmp_path / "bin").mkdir()
@@ -162,10 +163,11 @@ def original(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(programs))
     monkeypatch.setattr("cnsearch.cli.opener._SECONDS_TO_FAIL", 30)
 
-    def run(**metadata):
-        with Index.create(tmp_path / "index", exist_ok=True) as index:
-            index.add(Document("a", "회의록", metadata=metadata))
-        done = cli("shell", "-i", tmp_path / "index", stdin="회의록\n:original 1\n".encode())
+    def run(file=None, then=lambda: None, **metadata):
+        with Index.create(path := tempfile.mkdtemp(dir=tmp_path)) as index:
+            index.sync(file) if file else index.add(Document("a", "회의록", metadata=metadata))
+        then()
+        done = cli("shell", "-i", path, stdin=b"path:*\n:original 1\n")
         return done, json.loads(log.read_text("utf-8")) if log.exists() else None
 
     return run
@@ -175,7 +177,7 @@ def original(cli, tmp_path, monkeypatch):
 def test_the_original_is_opened_by_its_name_on_disk(original, tmp_path, name):
     (tmp_path / name).write_text("MZ세대 회의록", encoding="utf-8")
     (tmp_path / name).chmod(0o755)  # as on a share
-    done, [opened] = original(path=unicodedata.normalize("NFC", str(tmp_path / name)))
+    done, [opened] = original(tmp_path / name)
     assert (done.status, opened[0], (tmp_path / name).samefile(opened)) == (0, "/", True)
 
 
@@ -196,19 +198,18 @@ def test_a_program_is_not_launched(original, tmp_path, name, content):
         (tmp_path / name).symlink_to("a.desktop")
     else:
         (tmp_path / name).write_bytes(content)
-    done, opened = original(path=str(tmp_path / name))
+    done, opened = original(tmp_path / name)
     assert (opened, "may be a program" in done.err) == (None, True)
 
 
 def test_why_an_original_cannot_be_opened(original, tmp_path):
     (file := tmp_path / "a.txt").touch()
-    assert "no original" in original()[0].err
-    assert "no original" in original(path="--help")[0].err
-    assert "no original" in original(path=str(file), path_from="http")[0].err
-    assert "moved or deleted" in original(path=str(tmp_path / "gone.txt"))[0].err
+    assert "no original" in original(path=str(file))[0].err
+    (gone := tmp_path / "gone.txt").touch()
+    assert "moved or deleted" in original(gone, gone.unlink)[0].err
     for opener in (tmp_path / "bin").iterdir():
         opener.write_text("#!/bin/sh\nexit 3\n", encoding="utf-8")
-    assert "status 3" in original(path=str(file))[0].err
+    assert "status 3" in original(file)[0].err
     for opener in (tmp_path / "bin").iterdir():
         opener.unlink()
-    assert "not installed" in original(path=str(file))[0].err
+    assert "not installed" in original(file)[0].err

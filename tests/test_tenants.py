@@ -152,6 +152,8 @@ def test_without_the_filter_those_queries_do_reach_it(shared):
 def test_similar_and_explain_stay_inside(shared):
     assert {hit.id[:3] for hit in shared.similar("Ab1/0")} == {"Ab1", "ab1"}
     assert [hit.id for hit in shared.similar("Ab1/0", where=WALL)] == ["Ab1/2"]
+    explained = shared.explain("비밀계약 시계", "Ab1/0", where=WALL).terms
+    assert ({term.term for term in explained} & set(SECRETS), max(term.documents for term in explained)) == (set(), 2)
     for call in (lambda: shared.similar("ab1/0", where=WALL), lambda: shared.explain("시계", "ab1/0", where=WALL)):
         with pytest.raises(ArgumentError, match="no document"):
             call()

@@ -101,7 +101,7 @@ def is_sure(evidence: Evidence, rule: Rule) -> bool:
     return len(rule.tags) == size or rule.precision * evidence.alpha > _UNSURE_RULE * evidence.grammar.seed_mi[size]
 
 
-def filter_name(name: str) -> str:
+def filter_name(name: object) -> str:
     if str(name).upper() not in FILTERS:
         raise ArgumentError(f"There is no filter {name!r}. Choose one of A to H.")
-    return name.upper()
+    return str(name).upper()

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN
+from cnsearch.analysis.fields import COMPOUND, FIELDS, GRAM, NOUN
 from cnsearch.assist.completion import words_starting
 from cnsearch.assist.lexicon import document_counts
-from cnsearch.query.nodes import Group, Node, Phrase, Slot, Words
+from cnsearch.query.nodes import Group, Has, Node, Phrase, Slot, Words
 from cnsearch.query.words import Vocabulary
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.storage.terms import PREFIX
@@ -17,8 +17,12 @@ from cnsearch.text.surface import LETTER
 
 _UNFINISHED = re.compile(rf"(?:[가-힣ㄱ-ㅣ]{{1,20}}|(?:(?![ㄱ-ㅣ]){LETTER}){{1,30}}|[\u3041-\u30fc])\Z")
 _NOT_PLAIN = re.compile(r"(?<!\S)(?:[+-][^\W\d]\S*|[^\s:]+:\S+|AND|OR|NOT)\Z")
-_WORDS, _WORDS_AT_FIRST = 16, 6
+_WORDS, _WORDS_AT_FIRST = 8, 3
 """How many of the commonest words an unfinished one stands for: in general, and after one syllable or letter."""
+_FEW_LETTERS = 3_000_000
+"""In an index of less text than this, there is time to find every word that starts so."""
+INITIALS = re.compile(r"(?<!\S)[ㄱ-ㅎ]{2,20}(?=\s)")
+"""An earlier word that was typed as its initial consonants."""
 _HANGUL = re.compile("[가-힣ㄱ-ㅣ]")
 
 
@@ -46,13 +50,23 @@ def _phrase(segments: Sequence[LiveSegment], way: Sequence[Range]) -> Phrase | N
     return Phrase("".join([f"[{low}-{high}]" for low, high in way]), tuple(slots), len(way))
 
 
+def _is_small(segments: Sequence[LiveSegment]) -> bool:
+    return sum(live.total_lengths[FIELDS.index(GRAM)] for live in segments) < _FEW_LETTERS
+
+
+def rules_out(segments: Sequence[LiveSegment], word: str) -> bool:
+    """Whether all that ``word`` may become is looked for, so that a document without any can be dropped."""
+    return len(word) > 1 or (_is_small(segments) and not "ㄱ" <= word <= "ㅎ")
+
+
 def _korean(segments: Sequence[LiveSegment], vocabulary: Vocabulary, word: str) -> Words | None:
-    limit = _WORDS_AT_FIRST if len(word) == 1 else _WORDS
+    is_small = _is_small(segments)
+    limit = (_WORDS_AT_FIRST if len(word) == 1 else _WORDS) * (8 if is_small else 1)
     words = words_starting(segments, word, limit)
     shortest = [each for each in words if not any(each.startswith(other) for other in words if other != each)]
     node = vocabulary.any_term([(field, each) for each in shortest for field in (NOUN, COMPOUND)], "completion")
     phrases: list[Phrase] = []
-    if len(words) < limit or vocabulary.needs_all:  # few words start so, and then their letters are cheap to find
+    if len(words) < limit or is_small or (vocabulary.needs_all and len(word) > 1):  # their letters are cheap to find
         phrases = list(filter(None, (_phrase(segments, way) for way in continuations(word))))
     if not words and not phrases:
         return None
@@ -63,15 +77,15 @@ def _korean(segments: Sequence[LiveSegment], vocabulary: Vocabulary, word: str) 
         terms={**node.terms, **dict.fromkeys(derived, 1)},
         traits={**node.traits, **dict.fromkeys(derived, ("completion", "phrase"))},
         phrases=derived,
-        condition=Group("or", (node.condition, *phrases)),
+        condition=Group("or", (node.condition, *(Has((term,)) for term in derived))),
         variants={term: (NOUN, words[0]) for term in node.terms if term[0] in (NOUN, COMPOUND)},
     )
 
 
 def _latin(segments: Sequence[LiveSegment], vocabulary: Vocabulary, word: str) -> Words:
-    if len(word) > 2 or vocabulary.needs_all:
+    if _is_small(segments) or (vocabulary.needs_all and len(word) > 1):
         return vocabulary.prefix(word)
-    words = words_starting(segments, word, _WORDS_AT_FIRST)
+    words = words_starting(segments, word, _WORDS if len(word) > 2 else _WORDS_AT_FIRST)
     is_known = words or document_counts(segments, [GRAM], [word])[0]
     return vocabulary.any_term(
         [(GRAM, each) for each in ([word, *words] if is_known else [word + PREFIX])], "completion"

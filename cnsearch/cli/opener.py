@@ -8,8 +8,6 @@ import threading
 from pathlib import Path
 
 from cnsearch.errors import CnsearchError
-from cnsearch.results.hits import Hit
-from cnsearch.server.originals import indexed_path, on_disk
 
 # Every system runs some kinds of file when it opens them, and no list of those is complete. So this lists the others.
 _DOCUMENTS = (
@@ -46,12 +44,12 @@ def _launch(path: Path) -> None:
         raise CnsearchError(f"Cannot open {path}: {name} ended with status {process.returncode}. :open shows the text.")
 
 
-def open_original(hit: Hit) -> Path:
+def open_original(found: Path | None) -> Path:
     """Returns the file that was opened. For a row or a member, that is the file which holds it."""
-    if not (indexed := indexed_path(hit.metadata)):
+    if not found:
         raise CnsearchError("This hit has no original file. :open shows its text.")
-    if not (found := on_disk(Path(indexed.anchor), indexed.parts[1:])):
-        raise CnsearchError(f"Cannot open {indexed}: it has been moved or deleted, or its drive is not connected.")
+    if not os.path.isfile(found):  # noqa: PTH113 - it never raises
+        raise CnsearchError(f"Cannot open {found}: it has been moved or deleted, or its drive is not connected.")
     try:
         path = found.resolve()  # what a link leads to is what the system would open
         if path.suffix.lower()[1:] not in _DOCUMENTS.split() or _is_program(path):

@@ -129,7 +129,7 @@ class Shell:
         self._view(self._hit(argument))
 
     def do_original(self, argument: str) -> None:
-        self._dim(f"Opened {open_original(self._hit(argument))}")
+        self._dim(f"Opened {open_original(self._index.file_of(self._hit(argument).id))}")
 
     def do_explain(self, argument: str) -> None:
         hit = self._hit(argument)

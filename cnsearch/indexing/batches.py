@@ -26,7 +26,8 @@ class Built(NamedTuple):
 
 def weight_of(document: Document) -> int:
     """What a document counts for in a batch, in characters."""
-    return len(document.text) + len(document.title) + 20 * (1 + len(document.metadata))
+    values = sum(20 + len(value) // 2 if isinstance(value, str) else 20 for value in document.metadata.values())
+    return len(document.text) + len(document.title) + 20 + values
 
 
 def batched(documents: Iterable[Sourced], max_characters: int) -> Iterator[list[Sourced]]:

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.indexing.segments import source_of
-from cnsearch.storage.segment import Segment
+from cnsearch.storage.segment import Segment, source_of
 
 
 class Part(NamedTuple):

@@ -14,7 +14,6 @@ from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, CnsearchError, StorageError
 from cnsearch.indexing.batches import Sourced
 from cnsearch.indexing.ledger import Ledger
-from cnsearch.indexing.segments import source_of
 from cnsearch.indexing.sync import Sync, SyncReport
 from cnsearch.indexing.transaction import Effort, InputFailure, Transaction, writing
 from cnsearch.indexing.workers import Pool
@@ -28,6 +27,7 @@ from cnsearch.reading.sources import Source
 from cnsearch.reading.walk import absolute, path_name
 from cnsearch.storage.commit import LEDGER, SHARD_NAME, SOURCES, SYNONYMS, Commit, decoding
 from cnsearch.storage.folder import LOCK, DiskFolder, Folder
+from cnsearch.storage.segment import source_of
 from cnsearch.storage.snapshot import Snapshot
 from cnsearch.tagging.dictionary import parse_dictionary
 

@@ -13,15 +13,8 @@ from cnsearch.storage.commit import SEGMENT, SegmentEntry, decoding, new_name, v
 from cnsearch.storage.folder import Folder
 from cnsearch.storage.format2 import Format2Segment
 from cnsearch.storage.merge import merge_segments
-from cnsearch.storage.segment import SOURCE_COLUMN, Segment
+from cnsearch.storage.segment import Segment, source_of
 from cnsearch.storage.snapshot import open_segment
-
-
-def source_of(segment: Segment, number: int) -> str | None:
-    """The name of the file that a document was read from."""
-    column = segment.column(SOURCE_COLUMN)
-    code = int(column.codes[number])
-    return column.values[code] if code < len(column.values) else None
 
 
 @dataclass(frozen=True)

@@ -17,13 +17,13 @@ from cnsearch.indexing.batches import Sourced, batched, build_segment, count_com
 from cnsearch.indexing.clashes import Clash, Part, resolve
 from cnsearch.indexing.ledger import Ledger
 from cnsearch.indexing.recipe import freeze, is_outdated
-from cnsearch.indexing.segments import Run, SegmentFiles, source_of
+from cnsearch.indexing.segments import Run, SegmentFiles
 from cnsearch.indexing.workers import Pool, Workers
 from cnsearch.storage import commit as commits
 from cnsearch.storage.commit import DICTIONARY, LEDGER, MODEL, SOURCES, Commit, SegmentEntry
 from cnsearch.storage.encoding import pack_json
 from cnsearch.storage.folder import Folder
-from cnsearch.storage.segment import SOURCE_COLUMN, Segment
+from cnsearch.storage.segment import SOURCE_COLUMN, Segment, source_of
 from cnsearch.storage.snapshot import open_segment
 
 

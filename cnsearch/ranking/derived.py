@@ -33,7 +33,7 @@ class Derived(Lookup):
         return counts
 
     def having(self, rows: Sequence[int], *, every: bool) -> NDArray[np.bool_]:
-        """Conditions name only stored terms, so ``every`` one is stored."""
+        """A condition names a derived term only by itself, never among ``every`` one of several."""
         found = self._stored.having(rows, every=every)
         for row in self._own.keys() & rows:
             found[self._own[row][0]] = True

@@ -36,15 +36,10 @@ _TABLES = {
 _TABLE_READERS = {extension: reader for reader, extensions in _TABLES.items() for extension in extensions}
 
 LINE_FORMATS = frozenset({"jsonl", "ndjson", "json", "csv", "tsv"})
-"""Data that people prepare for indexing, and can mend when told the line."""
+"""Data that people prepare for indexing, and can fix when told the line."""
 LIGHT_FORMATS = LINE_FORMATS | frozenset(TEXT_FORMATS)
 """Read in a time and with memory that are in proportion to the file's size."""
-SLOW_FORMATS = frozenset({*DOCUMENT_READERS, *_TABLE_READERS}).difference(
-    LIGHT_FORMATS, MARKDOWN_FORMATS, ("html", "htm", "xhtml", "xml", "srt", "smi", "sami")
-)
-"""Worth a worker process."""
 
-_UNCHANGED_FORMATS = {*TEXT_FORMATS, "jsonl", "ndjson"}
 _OCR_FORMATS = {*IMAGE_FORMATS, "pdf", "zip", "eml", "msg", "mhtml", "mht"}
 _UNREADABLE = "unreadable"
 _OWN_KEYS = {"path", "type", FILE_NAME, MEMBER, _UNREADABLE}
@@ -72,7 +67,7 @@ def uses_ocr(name: str) -> bool:
 def reader_version(name: str) -> int:
     """Goes up when a format gets a reader or a better one, so that the next sync reads its files again."""
     kind = format_of(name)
-    return int((kind in DOCUMENT_READERS or kind in _TABLE_READERS) and kind not in _UNCHANGED_FORMATS)
+    return int((kind in DOCUMENT_READERS or kind in _TABLE_READERS) and kind not in TEXT_FORMATS)
 
 
 def _file_metadata(file: SourceFile, kind: str) -> dict[str, str]:

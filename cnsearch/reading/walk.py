@@ -97,6 +97,18 @@ def _root_name(path: Path) -> str:
     return usual
 
 
+def on_disk(name: str) -> Path:
+    """The path of the file that has this ``SourceFile.name``, however the disk spells it."""
+    path = Path(name)
+    if name.isascii() or os.path.lexists(path) or path == path.parent:
+        return path
+    folder = on_disk(path.parent.as_posix())
+    with suppress(OSError, ValueError):
+        entries = list(os.scandir(folder))
+        return Path(entries[_names(entries).index(path.name)].path)
+    return folder / path.name
+
+
 def _target(real: str, name: str) -> str:
     return "" if real.replace(os.sep, "/") == name else real
 

@@ -1,6 +1,6 @@
 """Why a document got its score."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import sqrt
 
@@ -10,6 +10,7 @@ from cnsearch.query.nodes import Either, Group, Node, Not, Otherwise, Preferred,
 from cnsearch.ranking.evidence import Evidence
 from cnsearch.ranking.pnorm import MAX_SUMMED_P, from_gain, gain
 from cnsearch.ranking.scorer import Scorer
+from cnsearch.ranking.weighting import Collection
 from cnsearch.storage.terms import PREFIX
 
 
@@ -76,6 +77,13 @@ def shares(
             yield from shares(scorer, first if scorer.evaluate(first)[1][number] else second, number, rules, share)
         case Required(_, scored) | Preferred(scored):
             yield from shares(scorer, scored, number, rules, share)
+
+
+def counted_within(terms: Sequence[TermShare], allowed: Collection) -> tuple[TermShare, ...]:
+    """Say nothing of documents outside a filter: not how many have a term, nor that any has."""
+    counts = {(field, text.replace(PREFIX, "*")): count for (field, text), count in allowed.containing.items()}
+    recounted = (replace(term, documents=counts.get((term.field, term.term), min(term.frequency, 1))) for term in terms)
+    return tuple(term for term in recounted if term.documents)
 
 
 def with_evidence(terms: list[TermShare], score: float, evidence: Evidence, at: int | None) -> tuple[TermShare, ...]:

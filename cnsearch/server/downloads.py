@@ -2,35 +2,32 @@
 
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping
+import unicodedata
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 from urllib.parse import quote
 
 from starlette.responses import Response, StreamingResponse
 
 from cnsearch.server.answers import Refused
-from cnsearch.server.originals import as_indexed, indexed_path, on_disk
 
 _CHUNK_BYTES = 1 << 18
 _NOT_PLAIN = re.compile(r"[^A-Za-z0-9 ._()-]")
 _CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
-def exposed_place(metadata: Mapping[str, Any], exposed: Collection[Path]) -> tuple[Path, tuple[str, ...]] | None:
-    """The exposed folder that has a document's file, and the names below it. Hidden files and folders are left out."""
-    path = indexed_path(metadata)
-    for folder in exposed:
-        if path and path.is_relative_to(root := Path(*map(as_indexed, folder.parts))):
-            names = path.relative_to(root).parts
-            if not any(name.startswith(".") for name in names):
-                return folder, names
-    return None
+def is_exposed(path: Path | None, exposed: Collection[Path]) -> bool:
+    """Hidden files and folders below an exposed one are not."""
+    below = (path.relative_to(folder).parts for folder in exposed if path and path.is_relative_to(folder))
+    return any(not any(name.startswith(".") for name in names) for names in below)
 
 
 def _disposition(name: str) -> str:
     """RFC 6266: the name percent-encoded, after a plain ASCII one for old clients."""
-    name = _CONTROL.sub("_", name)
+    if re.search("[\udc80-\udcff]", name):  # a name from a Windows share may still be in CP949
+        name = os.fsencode(name).decode("cp949", "replace")
+    name = _CONTROL.sub("_", unicodedata.normalize("NFC", name))
     return f"attachment; filename=\"{_NOT_PLAIN.sub('_', name)}\"; filename*=UTF-8''{quote(name, safe='')}"
 
 
@@ -53,15 +50,15 @@ def _open_without_links(path: Path) -> BinaryIO:
     return file
 
 
-def download(metadata: Mapping[str, Any], exposed: Collection[Path]) -> Response:
-    if not (place := exposed_place(metadata, exposed)):
+def download(path: Path | None, exposed: Collection[Path]) -> Response:
+    if not path or not is_exposed(path, exposed):
         raise Refused(403, "The document has no indexed file in a folder that the server was given with --expose.")
-    if not (path := on_disk(*place)):
+    if not os.path.isfile(path):  # noqa: PTH113 - it never raises
         raise Refused(404, "The document's file has been moved or deleted, or its drive is not connected.")
     try:
         file = _open_without_links(path)
     except OSError as error:
         raise Refused(403, f"The document's file cannot be read: {error.strerror}.") from None
     size = os.fstat(file.fileno()).st_size
-    headers = {"Content-Disposition": _disposition(as_indexed(path.name)), "Content-Length": str(size)}
+    headers = {"Content-Disposition": _disposition(path.name), "Content-Length": str(size)}
     return StreamingResponse(_chunks(file, size), headers=headers, media_type="application/octet-stream")

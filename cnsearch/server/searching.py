@@ -17,7 +17,7 @@ from cnsearch.results.explanation import Explanation
 from cnsearch.results.hits import Results
 from cnsearch.server import schemas
 from cnsearch.server.answers import Refused, json_response
-from cnsearch.server.downloads import download, exposed_place
+from cnsearch.server.downloads import download, is_exposed
 from cnsearch.server.filters import where_of
 from cnsearch.server.parameters import ExplainUrl, Limit, Match, SearchBody, SearchUrl, Text, Where
 from cnsearch.version import __version__
@@ -33,13 +33,13 @@ def require(index: Index, id: str, where: dict[str, Any]) -> Document:
     raise Refused(404, f"The index has no document {id!r:.200}.")
 
 
-def _answer(results: Results, exposed: Collection[Path], *, with_text: bool = False) -> Response:
+def _answer(index: Index, results: Results, exposed: Collection[Path], *, with_text: bool = False) -> Response:
     answer = results.to_json()
     for hit, shown in zip(results, answer["hits"], strict=True):
         if with_text:
             shown.update(text=hit.text, spans=hit.spans)
         if exposed:
-            shown["downloadable"] = exposed_place(hit.metadata, exposed) is not None
+            shown["downloadable"] = is_exposed(index.file_of(hit.id), exposed)
     return json_response(answer)
 
 
@@ -59,7 +59,7 @@ def add_search_routes(app: FastAPI, index: Index, exposed: Collection[Path]) -> 
             match=asked.match,
             as_you_type=asked.as_you_type,
         )
-        return _answer(results, exposed, with_text=asked.with_text)
+        return _answer(index, results, exposed, with_text=asked.with_text)
 
     @app.get("/search", response_model=schemas.Results, operation_id="search")
     def search(asked: Annotated[SearchUrl, Query()]) -> Response:
@@ -102,7 +102,7 @@ def add_search_routes(app: FastAPI, index: Index, exposed: Collection[Path]) -> 
     def similar(id: Text, where: Where, limit: Limit = 10) -> Response:
         """Other documents that are most like this one."""
         require(index, id, where)
-        return _answer(index.similar(id, limit, where=where), exposed)
+        return _answer(index, index.similar(id, limit, where=where), exposed)
 
     @app.get("/explain", response_model=Explanation, operation_id="explain")
     def explain(asked: Annotated[ExplainUrl, Query()]) -> Response:
@@ -121,7 +121,7 @@ def add_search_routes(app: FastAPI, index: Index, exposed: Collection[Path]) -> 
     @app.get("/file", response_class=Response, operation_id="file")
     def file(id: Text, where: Where) -> Response:
         """The file that a document was read from, if it is in a folder that the server exposes."""
-        return download(require(index, id, where).metadata, exposed)
+        return download(index.file_of(require(index, id, where).id), exposed)
 
     @app.get("/analyze", response_model=Analysis, operation_id="analyze")
     def analyze(text: Text) -> Response:

@@ -12,7 +12,6 @@ from cnsearch.index import Index
 from cnsearch.server import schemas
 from cnsearch.server.answers import Refused, json_response
 from cnsearch.server.filters import where_of
-from cnsearch.server.originals import marked
 from cnsearch.server.parameters import Addition, Change, Deletion, Text, Where
 from cnsearch.server.searching import require
 
@@ -42,7 +41,7 @@ def add_write_routes(app: FastAPI, index: Index) -> None:
 
         def write() -> dict[str, int]:
             documents = {
-                each.id: Document(each.id, each.text, title=each.title, metadata=marked(each.metadata))
+                each.id: Document(each.id, each.text, title=each.title, metadata=each.metadata)
                 for each in body.documents
             }
             index.add(documents.values())
@@ -56,7 +55,7 @@ def add_write_routes(app: FastAPI, index: Index) -> None:
 
         def write() -> dict[str, int]:
             require(index, id, where)
-            index.update(id, title=body.title, text=body.text, metadata=marked(body.metadata))
+            index.update(id, title=body.title, text=body.text, metadata=body.metadata)
             return {"updated": 1}
 
         return await queue.run(request, write)

@@ -169,3 +169,10 @@ class Segment(ABC):
     @abstractmethod
     def commonest(self, field: str, pattern: Pattern, limit: int) -> list[tuple[int, str]]:
         """The whole words that fit a pattern: the ``limit`` with the most documents, each after that number."""
+
+
+def source_of(segment: Segment, number: int) -> str | None:
+    """The name of the file that a document was read from."""
+    column = segment.column(SOURCE_COLUMN)
+    code = int(column.codes[number])
+    return column.values[code] if code < len(column.values) else None
