@@ -2,7 +2,7 @@
 
 from cnsearch import Document, Index
 
-with Index.create("indexes/mine") as index:
+with Index.create("indexes/mine", exist_ok=True) as index:
     index.add([Document(id="a", text="정보를 검색하는 방법")])
     print(index.search("정보검색")[0].snippet)
 """
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from cnsearch.chunking.groups import chunk
     from cnsearch.document import Document
     from cnsearch.errors import CnsearchError
+    from cnsearch.evaluation.report import evaluate
     from cnsearch.index import Index
     from cnsearch.indexing.sync import SyncReport
     from cnsearch.learning.learn import learn
@@ -47,6 +48,7 @@ __all__ = [
     "analyze",
     "bracket",
     "chunk",
+    "evaluate",
     "learn",
     "mine_pairs",
     "read",
@@ -69,6 +71,7 @@ _HOMES = {
     "analyze": "analysis.report",
     "bracket": "bracketing.bracket",
     "chunk": "chunking.groups",
+    "evaluate": "evaluation.report",
     "learn": "learning.learn",
     "mine_pairs": "pairs.mining",
     "read": "reading.sources",

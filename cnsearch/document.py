@@ -19,10 +19,14 @@ class Document:
     """
 
     id: str
+    """What identifies it: 1 to 4,096 characters."""
     text: str
+    """The body, which snippets and passages are taken from."""
     _: KW_ONLY
     title: str = ""
+    """It is searched too, and weighs more than the text."""
     metadata: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """Values to filter, sort and count by."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.id, str) or not 0 < len(self.id) <= limits.ID_CHARACTERS:

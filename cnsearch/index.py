@@ -111,15 +111,16 @@ class Index:
         """Make an empty index in a new or empty folder.
 
         Args:
+            path: The folder. It is made if it does not exist.
             model: A model or its file; by default, the one that ships with cnsearch. The index keeps a copy.
-            filter: Which compounds to index, A to H.
+            filter: Which of the paper's filters, A to H, chooses the compounds to index.
             dictionary: A user dictionary in Nori's format: a file, or its lines.
             synonyms: Synonyms in Solr's format: a file, or its lines.
             searchable: Metadata keys to search as text, with their weights: ``{"brand": 2}``. The text weighs 1.
             exist_ok: If there is an index already, open it as it is instead of raising ``StorageError``.
             timeout: How many seconds a write waits for another writer, before it raises ``IndexBusyError``.
             shards: Partition the documents by id among this many shards, which a cluster can build and search.
-            cluster: As for ``open``.
+            cluster: As in ``open``.
         """
         from cnsearch.indexing import creation, operations
 
@@ -142,7 +143,15 @@ class Index:
         synonyms: "Lines | None" = None,
         searchable: Searchable | None = None,
     ) -> Self:
-        """Make an empty index that touches no disk. The arguments are those of ``create``."""
+        """Make an empty index that is kept in memory and uses no disk.
+
+        Args:
+            model: As in ``create``.
+            filter: As in ``create``.
+            dictionary: As in ``create``.
+            synonyms: As in ``create``.
+            searchable: As in ``create``.
+        """
         from cnsearch.indexing import creation, operations
 
         folder, table = MemoryFolder(), operations.synonym_table(synonyms)
@@ -152,16 +161,18 @@ class Index:
 
     @classmethod
     def open(cls, path: PathLike, *, timeout: float = TIMEOUT, cluster: str | None = None) -> Self:
-        """Open an index. This runs no code from its files, wherever they came from.
+        """Open an existing index. This runs no code from its files, wherever they came from.
 
         Args:
-            cluster: For an index with shards, the address of a Dask scheduler whose workers then write and search
-                them, or ``"local"`` to start one on this machine. Without it, this process does all the work.
+            path: The index's folder.
+            timeout: As in ``create``.
+            cluster: For an index with shards, the address of a Dask scheduler whose workers then write and search them,
+                or ``"local"`` to start one on this machine. Without it, this process does all the work.
         """
         return cls(DiskFolder(folder_path(path)), timeout, cluster)
 
     def close(self) -> None:
-        """Let go of the index's files, and of any cluster. Everything is committed already."""
+        """Release the index's files and any cluster. All writes are already committed."""
         self._searcher = None
         if self._cluster:
             self._cluster.close()
@@ -235,16 +246,18 @@ class Index:
         match: Literal["any", "all"] = "any",
         as_you_type: bool = False,
     ) -> Results:
-        """Find documents. Any text is a valid query; ``docs/queries.md`` gives the syntax on top of plain words.
+        """Find the documents that match a query, best first.
 
         Args:
+            query: Words or a sentence, with optional query syntax. Any text is valid.
             limit: How many hits to return. They are exactly the first of the full ranking; ties break by id.
-            offset: How many hits to pass over first.
+            offset: How many hits to skip first. Use it for paging.
             where: Metadata filters, each a value, a list of values, or a ``(low, high)`` range that may have ``None``
                 at one end. Wrap a value in ``Exact`` to compare it with no folding.
-            sort: One or more of the metadata keys, ``title`` and ``id``, to sort by before the score; ``-date``
-                descends. With ``where``, ``sort`` or ``count_by``, an empty query lists all documents.
+            sort: One or more keys to sort by before the score: metadata keys, ``title`` or ``id``. ``-date`` sorts in
+                descending order. With ``where``, ``sort`` or ``count_by``, an empty query lists all documents.
             count_by: Metadata keys whose values to count over all matches, into ``Results.counts``.
+            ranking: How hits are scored. The default suits most collections.
             syntax: ``False`` searches all of the query as words, and ``True`` reads it strictly as syntax. By default,
                 a sentence that finds nothing as syntax is searched as words, and ``Results.notice`` says so.
             match: With ``"all"``, a hit must have every word of the query.
@@ -265,7 +278,16 @@ class Index:
         syntax: bool | None = None,
         match: Literal["any", "all"] = "any",
     ) -> list[Results]:
-        """Search for each query, all against the same commit."""
+        """Search for each of several queries, all in the same commit.
+
+        Args:
+            queries: The queries.
+            limit: How many hits to return for each.
+            where: As in ``search``.
+            ranking: As in ``search``.
+            syntax: As in ``search``.
+            match: As in ``search``.
+        """
         searcher, request = (
             self._current(),
             Request(_ranking(ranking), whole_number("limit", limit), where=where_node(where)),
@@ -306,7 +328,13 @@ class Index:
         return self._current().passages(question, request, int(size), _wording(syntax, match))
 
     def similar(self, id: str, limit: int = 10, *, where: Mapping[str, Any] | None = None) -> Results:
-        """Other documents that are most like this one. With ``where``, it and they must pass those filters."""
+        """Find the other documents that are most like a given one.
+
+        Args:
+            id: The document's id.
+            limit: How many hits to return.
+            where: Filters as in ``search``. The given document must pass them too.
+        """
         return self._current().similar(id, whole_number("limit", limit), where_node(where))
 
     def explain(
@@ -319,36 +347,67 @@ class Index:
         match: Literal["any", "all"] = "any",
         where: Mapping[str, Any] | None = None,
     ) -> Explanation:
-        """Each term's share of a document's score, and the rule behind each compound. Options are as in ``search``."""
+        """Show each term's share of a document's score, and the rule behind each compound.
+
+        Args:
+            query: As in ``search``.
+            id: The document's id.
+            ranking: As in ``search``.
+            syntax: As in ``search``.
+            match: As in ``search``.
+            where: Filters as in ``search``. The document must pass them, and terms are counted only in documents that
+                do.
+        """
         request = Request(_ranking(ranking), 0, where=where_node(where))
         return self._current().explain(query, id, request, _wording(syntax, match))
 
     def complete(self, text: str, limit: int = 10, *, where: Mapping[str, Any] | None = None) -> list[str]:
-        """Indexed compounds, words and titles that ``text`` begins: 정보거 and ㅈㅂㄱㅅ both give 정보검색.
+        """List the indexed compounds, words and titles that start with a text.
 
-        With ``where``, they come only from the documents that pass those filters.
+        Args:
+            text: What has been typed so far. 정보거 and ㅈㅂㄱㅅ both give 정보검색.
+            limit: How many completions to return.
+            where: Filters as in ``search``. Only the documents that pass them contribute.
         """
         of_kind("text", text, str, "a string")
         return self._current().complete(text, whole_number("limit", limit), where_node(where))
 
     def related(self, text: str, limit: int = 10, *, where: Mapping[str, Any] | None = None) -> list[str]:
-        """Indexed compounds that narrow ``text``: 검색 gives 정보검색 and 검색엔진. ``where`` is as in ``complete``."""
+        """List the indexed compounds that add a noun to a word.
+
+        Args:
+            text: A noun or a compound. 검색 gives 정보검색 and 검색엔진.
+            limit: How many compounds to return.
+            where: Filters as in ``search``. Only the documents that pass them contribute.
+        """
         of_kind("text", text, str, "a string")
         return list(self._current().related(text, whole_number("limit", limit), where_node(where)))
 
     def analyze(self, text: str) -> "Analysis":
-        """``cnsearch.analyze`` with this index's model, filter and dictionary."""
+        """Analyse a text as ``cnsearch.analyze`` does, with this index's model, filter and dictionary.
+
+        Args:
+            text: The text to analyse.
+        """
         from cnsearch.analysis.report import analysis_of
 
         return analysis_of(self._current().analyzer, text)
 
     def get(self, id: str) -> Document | None:
+        """Return a stored document, or ``None`` if the index has none with this id.
+
+        Args:
+            id: The document's id.
+        """
         return self._current().get(id)
 
     def file_of(self, id: str) -> Path | None:
-        """The file that ``sync`` read a document from, which may be gone by now. ``None`` for any other document.
+        """Return the file that ``sync`` read a document from, or ``None`` for any other document.
 
-        Unlike the ``path`` in its metadata, no column or caller can set this.
+        The file may have been moved since. Unlike the ``path`` in the metadata, no column or caller can set it.
+
+        Args:
+            id: The document's id.
         """
         from cnsearch.reading.walk import on_disk
 
@@ -356,7 +415,11 @@ class Index:
         return None if source is None else on_disk(source)
 
     def has_key(self, key: str) -> bool:
-        """Whether searches can sort and count by ``key``."""
+        """Tell whether searches can sort and count by a key.
+
+        Args:
+            key: A metadata key, ``title`` or ``id``.
+        """
         return key in ("id", "title") or self._current().interpreter.is_key(key)
 
     def __contains__(self, id: object) -> bool:
@@ -384,7 +447,7 @@ class Index:
         return outdated(self._current().snapshot)
 
     def info(self, *, count_terms: bool = True) -> "IndexInfo":
-        """Sizes, versions and settings.
+        """Return the index's sizes, versions and settings.
 
         Args:
             count_terms: Whether to fill ``postings`` and ``terms``, which takes a moment on a large index.
@@ -398,7 +461,11 @@ class Index:
         self._current().snapshot.check()
 
     def whoosh_searcher(self, ranking: Ranking | None = None) -> Any:
-        """A stock ``whoosh.searching.Searcher`` over the latest commit, with ``PNormWeighting``."""
+        """Return a stock ``whoosh.searching.Searcher`` over the latest commit, with ``PNormWeighting``.
+
+        Args:
+            ranking: As in ``search``.
+        """
         from cnsearch.whoosh import PNormWeighting
         from cnsearch.whoosh.contents import schema_of, stock_searcher
 
@@ -415,10 +482,11 @@ class Index:
         memory_mb: int = 512,
         progress: Progress | None = None,
     ) -> None:
-        """Add documents, replacing any with the same id. They stream, so a generator of any length will do.
+        """Add documents in one commit. Each replaces any document with the same id.
 
         Args:
-            workers: How many processes analyse text. More than one needs no ``__main__`` guard.
+            documents: One document or many. They are streamed, so a generator of any length works.
+            workers: How many processes analyse text. The program needs no ``__main__`` guard.
             memory_mb: Roughly what each process may use for a batch or a merge.
             progress: Called now and then with the number of documents indexed so far.
         """
@@ -437,11 +505,20 @@ class Index:
         memory_mb: int = 512,
         progress: Progress | None = None,
     ) -> "SyncReport":
-        """Index files and folders: add new files, replace changed ones, drop vanished ones, and read no others.
+        """Index files and folders: add new files, replace changed ones, and remove those that are gone.
 
-        A file that cannot be read is listed in the report and keeps any documents it had; with ``strict`` it raises
-        ``SourceError``. So do a missing source, and a malformed line in a data file that is itself a source.
-        Where none of these can arise, a long run also commits every five minutes.
+        A file that cannot be read is listed in the report, and keeps any documents that it had. A missing source raises
+        ``SourceError``, and so does malformed JSON in a file that is itself a source. If neither that nor ``strict``
+        applies, a long run also commits every five minutes.
+
+        Args:
+            sources: Files and folders, which the index remembers. Without any, the remembered ones are indexed again,
+                each with its own options.
+            options: Which files to take, and how to read them.
+            strict: Raise ``SourceError`` for a file that cannot be read or has a malformed row, and change nothing.
+            workers: As in ``add``.
+            memory_mb: As in ``add``.
+            progress: As in ``add``.
         """
         from cnsearch.indexing.transaction import Effort
         from cnsearch.reading.options import ReadOptions
@@ -458,9 +535,12 @@ class Index:
     def update(
         self, id: str, *, title: str | None = None, text: str | None = None, metadata: Mapping[str, Any] | None = None
     ) -> None:
-        """Change what is given of a document, which must exist, and keep the rest.
+        """Change the given parts of an existing document, and keep the rest.
 
         Args:
+            id: The document's id.
+            title: The new title.
+            text: The new text.
             metadata: Merged into the document's own. A key with the value ``None`` is removed.
         """
         of_kind("id", id, str, "a string")
@@ -476,9 +556,10 @@ class Index:
         self._writer().update(id, changed)
 
     def delete(self, ids: str | Iterable[str] | None = None, *, where: Mapping[str, Any] | None = None) -> int:
-        """Delete documents by their ids or by filters, and return how many were there.
+        """Delete documents by their ids or by filters, and return how many were deleted.
 
         Args:
+            ids: One id or several. An id that is not in the index is ignored.
             where: As in ``search``, but every value is compared as an ``Exact`` one. It must not be empty.
         """
         if where is None and ids is not None:
@@ -488,7 +569,11 @@ class Index:
         return self._writer().delete_passing(node)
 
     def delete_sources(self, sources: PathLike | Iterable[PathLike]) -> int:
-        """Delete what ``sync`` read from these files and folders, which need not exist any more. Returns how many."""
+        """Delete the documents that ``sync`` read from some files and folders, and return how many were deleted.
+
+        Args:
+            sources: The files and folders, which need not exist any more. The index stops remembering them.
+        """
         from cnsearch.reading.sources import source_list
 
         return self._writer().delete_sources(source_list(sources))
@@ -504,7 +589,17 @@ class Index:
         memory_mb: int = 512,
         progress: Progress | None = None,
     ) -> None:
-        """Analyse the stored text again. What is not given stays; ``dictionary=[]`` and ``searchable={}`` remove."""
+        """Analyse the stored text again. A setting that is not given stays as it is.
+
+        Args:
+            model: As in ``create``.
+            filter: As in ``create``.
+            dictionary: As in ``create``. ``[]`` removes the dictionary.
+            searchable: As in ``create``. ``{}`` removes all keys.
+            workers: As in ``add``.
+            memory_mb: As in ``add``.
+            progress: As in ``add``.
+        """
         from cnsearch.indexing.operations import changed_recipe
         from cnsearch.indexing.transaction import Effort
 
@@ -512,13 +607,23 @@ class Index:
         self._writer().rebuild(lambda recipe: changed_recipe(recipe, model, filter, dictionary, searchable), effort)
 
     def set_synonyms(self, synonyms: "Lines") -> None:
-        """Replace the synonyms, which apply from the next search on. ``[]`` removes them."""
+        """Replace the synonyms. They apply from the next search on.
+
+        Args:
+            synonyms: As in ``create``. ``[]`` removes them.
+        """
         from cnsearch.indexing.operations import synonym_table
 
         self._writer().set_synonyms(synonym_table(synonyms))
 
     def merge(self, *, memory_mb: int = 512) -> None:
-        """Merge segments as far as they go, and erase deleted documents. Commits do enough of this for speed."""
+        """Merge segments as far as possible, and erase deleted documents from the files.
+
+        Commits already merge enough for speed.
+
+        Args:
+            memory_mb: As in ``add``.
+        """
         from cnsearch.indexing.transaction import Effort
 
         self._writer().merge(Effort(memory_mb=memory_mb))

@@ -26,22 +26,34 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class IndexInfo:
+    """Facts about an index."""
+
     documents: int
+    """How many documents it holds."""
     segments: int
+    """How many segment files hold them."""
     shards: int
     """0 for an index without shards."""
     size_bytes: int
+    """The size of the latest commit's files."""
     generation: int
     """Rises with each commit."""
     format_version: int
+    """The version of its stored format."""
     analyzer_version: int
+    """The version of the analyzer that indexed its text."""
     tagger: str
+    """The version of MeCab's dictionary at that time."""
     model: str
     """The model's digest."""
     filter: str
+    """The filter, A to H, that chooses compounds."""
     dictionary_words: int
+    """How many words the user dictionary has."""
     synonyms: int
+    """How many words have synonyms."""
     metadata_keys: tuple[str, ...]
+    """The keys that documents have in their metadata."""
     postings: Mapping[str, int]
     """For each field, the number of (term, document) pairs."""
     terms: Mapping[str, int]

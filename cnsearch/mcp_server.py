@@ -15,9 +15,8 @@ from mcp.server.mcpserver.exceptions import ToolError
 from mcp.types import CallToolResult, InputRequiredResult, ToolAnnotations
 from pydantic import Field
 
+from cnsearch import Index, __version__
 from cnsearch.errors import CnsearchError
-from cnsearch.index import Index
-from cnsearch.version import __version__
 
 HITS = 20
 OFFSET = 1000

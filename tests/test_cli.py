@@ -1,8 +1,14 @@
+import ast
 import gzip
 import lzma
+import re
 
 import pytest
-from conftest import SAMPLES, write_jsonl
+import typer.main
+from conftest import ROOT, SAMPLES, write_jsonl
+
+import cnsearch
+from cnsearch.cli.app import app
 
 RECORDS = [{"_id": "a", "title": "안내", "text": "정보를 검색하는 방법"}, {"id": 7, "text": "날씨 정보"}]
 
@@ -57,7 +63,7 @@ def test_compressed_sources(cli, tmp_path, suffix, pack):
         (["index", "docs.jsonl", "--model", "bad.jsonl"], "bad.jsonl is damaged or is no cnsearch model"),
         (["index", "docs.jsonl", "--filter", "b"], "cnsearch rebuild"),
         (["index", "docs.jsonl", "--synonyms", "absent.txt"], "absent.txt"),
-        (["search", "정보", "--index", "absent"], "There is no index at absent"),
+        (["search", "정보", "--index", "absent"], "absent. If yours is elsewhere"),
         (["shell", "--index", "absent"], "cnsearch index FOLDER"),
     ],
 )
@@ -153,3 +159,30 @@ def test_a_plain_search_skips_typer_and_answers_the_same(cli, indexed, arguments
 @pytest.mark.parametrize("arguments", [["정보", "--limit"], ["정보", "-n", "-1"], ["--json"], ["정보", "-n", "x"]])
 def test_a_plain_search_that_is_malformed_is_wrong_usage(cli, indexed, arguments):
     assert cli("search", *arguments).status == 2
+
+
+@pytest.mark.parametrize("command", ["", *typer.main.get_command(app).commands])
+def test_help_is_in_plain_words(cli, command):
+    shown = cli(*command.split(), "--help")
+    assert (shown.status, shown.out.startswith("Usage: cnsearch")) == (0, True)
+    assert re.findall(r"<[a-z]\S*>|\{[A-Z]|\[\[|x>=|None", shown.out) == []
+    params = typer.main.get_command(app).commands[command].params if command else ()
+    assert [each.name for each in params if not each.help or (each.metavar or each.opts[0]) not in shown.out] == []
+
+
+def test_a_usage_error_is_in_plain_words(cli):
+    failed = cli("search", "정보", "--limit", "many")
+    assert (failed.status, "search [OPTIONS] QUERY..." in failed.err, "Input should" in failed.err) == (2, True, False)
+
+
+def test_the_commands_and_servers_call_only_the_public_interface():
+    """Beside it, they share the limits, the decoding of their own input, and the types that public calls return."""
+    allowed = {*cnsearch.__all__, "limits", "mcp_server", "Analysis", "Explanation", "MinedPair"}
+    allowed |= {"decode", "read_lines", "read_text"}
+    package = ROOT / "cnsearch"
+    for path in (*package.glob("cli/*.py"), *package.glob("server/*.py"), package / "mcp_server.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and re.match(r"cnsearch(?!\.(cli|server|errors))", node.module):
+                assert {each.name for each in node.names} <= allowed, path
+            if isinstance(node, ast.Attribute) and re.fullmatch("_[a-z].*", node.attr):
+                assert ast.unparse(node.value) == "self" or node.attr in ("_replace", "_asdict"), path

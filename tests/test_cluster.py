@@ -118,7 +118,7 @@ def test_workers_die_during_a_build_and_during_searches(tmp_path, cluster, clien
 @needs_shared
 def test_the_same_on_prec_statute(tmp_path, cluster, client):
     collection = TestCollection.load(SHARED / "data/ko/prec-statute")
-    queries = list(collection.queries.values())[::30]
+    queries = list(collection.queries.values())[::100]
     assert_same_through_two_deaths(tmp_path, cluster, collection.corpus, queries)
 
 

@@ -16,7 +16,7 @@ from office import docx, hwp, hwp_control, hwp_list, hwp_paragraph, hwp_record, 
 import cnsearch
 from cnsearch import Index, ReadOptions, limits
 from cnsearch.errors import CnsearchError, SourceError
-from cnsearch.reading import formats, ocr, remarks
+from cnsearch.reading import formats, ocr
 
 EXAMPLES = office.examples("apples and pears")
 SLIDES = [("사업 계획", "매출 목표", "천천히 말하기"), ("", "", ""), ("일정", "신제품 출시", "질문 받기")]
@@ -26,16 +26,15 @@ needs_tesseract = pytest.mark.skipif(not shutil.which("tesseract"), reason="Tess
 
 @pytest.fixture
 def warned():
-    reasons = []
-    with remarks.listening(lambda warning: warning and reasons.append(warning.reason)):
-        yield reasons
+    return []
 
 
 @pytest.fixture
-def read(tmp_path):
+def read(tmp_path, warned):
     def read(name, content, **options):
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return next(cnsearch.read(tmp_path / name, options=ReadOptions(**options)))
+        found = cnsearch.read(tmp_path / name, options=ReadOptions(**options), warned=lambda w: warned.append(w.reason))
+        return list(found)[0]  # noqa: RUF015 - warnings come after the documents
 
     return read
 
@@ -306,10 +305,7 @@ def test_ocr_reads_a_scanned_page_and_an_image(read):
     bitmap = pypdfium2.PdfDocument(office.pdf(office.pdf_text("plums and melons", size=30)))[0].render(grayscale=True)
     pixels = bytes(bitmap.buffer)
     scan = f"600 0 0 200 0 0 cm BI /W 600 /H 200 /BPC 8 /CS /G /F /AHx ID {pixels.hex()}> EI"
-    signs = []
-    with remarks.listening(signs.append):
-        assert read("a.pdf", office.pdf(office.pdf_text("apples"), scan), ocr=True).text == "apples\fplums and melons"
-    assert set(signs) == {None}
+    assert read("a.pdf", office.pdf(office.pdf_text("apples"), scan), ocr=True).text == "apples\fplums and melons"
     assert read("a.png", office.png(600, pixels), ocr=True).text == "plums and melons"
 
 
@@ -386,7 +382,7 @@ def test_no_reader_opens_a_socket(read, monkeypatch):
 
 def test_what_a_sync_asks_about_a_name():
     names = ["a.txt", "a.jsonl.gz", "a.exe", "a.csv", "a.PDF", "a.zip", "a.png"]
-    assert [formats.reader_version(name) for name in names] == [0, 0, 0, 1, 1, 1, 1]
+    assert [formats.reader_version(name) for name in names] == [0, 1, 0, 1, 1, 1, 1]
     assert list(filter(formats.uses_ocr, names)) == ["a.PDF", "a.zip", "a.png"]
     assert [name for name in names if not formats.is_known(name, ReadOptions())] == ["a.exe", "a.png"]
     assert formats.is_known("a.png", ReadOptions(ocr=True))

@@ -4,7 +4,6 @@ import gzip
 import io
 import json
 import os
-import sys
 import unicodedata
 import zipfile
 
@@ -159,8 +158,10 @@ def test_without_the_extra_the_message_gives_the_command_and_the_file_is_tried_a
     (tmp_path / "a.pdf").write_bytes(pdf_of("apples"))
     index = Index.in_memory()
     with monkeypatch.context() as patch:
-        patch.delitem(sys.modules, "cnsearch.reading.pdf", raising=False)
-        patch.setitem(sys.modules, "pypdfium2", None)
+        (tmp_path / ".bare").mkdir()
+        (tmp_path / ".bare/pypdfium2.py").write_text("raise ImportError(name='pypdfium2')", encoding="utf-8")
+        patch.syspath_prepend(tmp_path / ".bare")
+        patch.setenv("CNSEARCH_TEST", "no idle reading process has this")
         assert 'pip install "cnsearch[documents]"' in index.sync(tmp_path).skipped[0].reason
     assert index.sync(tmp_path).added == 1
 

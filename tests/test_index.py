@@ -143,7 +143,7 @@ def test_searching_imports_nothing_that_only_writing_or_extras_need(samples_fold
 @pytest.mark.parametrize(
     "call",
     [
-        lambda index: index.search("정보", sort=["date"]),
+        lambda index: index.search("정보", sort=[3]),
         lambda index: index.search("정보", where="n:3"),
         lambda index: index.search("정보", ranking="or"),
         lambda index: index.search("정보", count_by=3),

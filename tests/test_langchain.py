@@ -13,7 +13,7 @@ from langchain_core.runnables import ConfigurableField
 from langchain_tests.integration_tests import RetrieversIntegrationTests
 from langsmith import tracing_context
 
-from cnsearch import Document, Ranking
+from cnsearch import Document, Exact, Ranking
 from cnsearch.errors import ArgumentError
 from cnsearch.langchain import CnsearchRetriever
 
@@ -92,7 +92,9 @@ def test_a_filter_holds_wherever_it_is_given(index, ask, passages, name, is_nest
         ({"customer": "kim"}, {"customer": "lee"}, ""),
         ({"customer": "kim"}, {"Customer": "lee"}, ""),
         ({"customer": "kim"}, {"customer": ["kim", "lee"]}, "ab"),
-        ({"customer": "kim"}, {"customer": "*"}, "ab"),
+        ({"customer": "kim"}, {"customer": "*"}, ""),
+        ({"customer": Exact("kim")}, {"customer": {"$eq": Exact("Kim")}}, ""),
+        ({"customer": Exact("kim")}, None, "ab"),
         ({"customer": "kim"}, {"year": 2022}, "b"),
         ({"customer": "kim"}, {}, "ab"),
         ({"customer": "kim"}, None, "ab"),

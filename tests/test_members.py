@@ -15,23 +15,20 @@ from office import eml, msg, zipped
 import cnsearch
 from cnsearch import Index, ReadOptions, limits
 from cnsearch.errors import SourceError
-from cnsearch.reading import remarks
 
 
 @pytest.fixture
 def heard():
-    signs = []
-    with remarks.listening(signs.append):
-        yield signs
+    return []
 
 
 @pytest.fixture
-def read(tmp_path):
+def read(tmp_path, heard):
     """The documents by their ids, without the folder."""
 
     def read(name, content, **options):
         (tmp_path / name).write_bytes(content)
-        documents = list(cnsearch.read(tmp_path / name, options=ReadOptions(**options)))
+        documents = list(cnsearch.read(tmp_path / name, options=ReadOptions(**options), warned=heard.append))
         by_id = {document.id.removeprefix(f"{tmp_path.resolve().as_posix()}/"): document for document in documents}
         assert len(by_id) == len(documents)
         assert {document.metadata["path"] for document in documents} == {documents[0].id}
@@ -64,7 +61,7 @@ def test_each_member_is_a_document(read, heard):
     own = {"member": "회의/안건.docx", "type": "docx", "filename": "안건", "date": "2020-05-06T07:08:10"}
     assert documents["a.zip!회의/안건.docx"].metadata == own | {"path": documents["a.zip"].id}
     assert documents["a.zip!in.zip!b.txt.gz"].metadata["member"] == "in.zip!b.txt.gz"
-    assert heard == [None] * 5
+    assert heard == []
 
 
 @pytest.mark.parametrize("encoding", ["cp949", "utf-8"])

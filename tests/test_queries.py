@@ -231,6 +231,11 @@ def is_true(tree, basket):
     return {"AND": all(operands), "OR": any(operands), "NOT": not operands[0]}[tree[0]]
 
 
+def seeks(tree):
+    """Whether it asks for a word, and does not only rule words out."""
+    return isinstance(tree, str) or (tree[0] != "NOT" and any(map(seeks, tree[1:])))
+
+
 def naive(tree, basket, p):
     """Weight and value by the textbook formulas. Each fruit is in half of the documents, so all start at one weight."""
     if isinstance(tree, str):
@@ -253,7 +258,7 @@ def test_nested_queries_follow_the_formulas(baskets, tree, p):
     results = baskets.search(spelled(tree), 99, ranking=nouns)
     for hit in results:
         value = naive(tree, basket := BASKETS[int(hit.id)], p)[1]
-        if "AND" in spelled(tree):  # whether it is true is one more operand, with as much weight
+        if "AND" in spelled(tree) and seeks(tree):  # whether it is true is one more operand, with as much weight
             value = 1 - (((1 - value) ** p + (not is_true(tree, basket))) / 2) ** (1 / p)
         assert hit.score == pytest.approx(value, abs=1e-7)
     assert {str(n) for n, basket in enumerate(BASKETS) if is_true(tree, basket)} <= set(ids(results))

@@ -10,7 +10,7 @@ from conftest import SAMPLES, ids, index_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cnsearch import Document
+from cnsearch import Document, Ranking
 from cnsearch.text.hangul import compose, keystrokes, other_layout
 from cnsearch.text.normalize import normalize
 
@@ -106,6 +106,16 @@ def test_explain(samples):
         assert sum(term.share for term in explanation.terms) == pytest.approx(1)
         assert all((term.share > 0) == (term.frequency > 0) for term in explanation.terms)
         assert ["JKO<를>" in term.rule.tags for term in explanation.terms if term.rule] == [True]
+
+
+@pytest.mark.parametrize(
+    "query", ['"정보를 검색"', "+정보 -날씨", "정보검*", "검색 OR 날씨", "information retrieval", "검색 type:md"]
+)
+@pytest.mark.parametrize("options", [{}, {"match": "all"}, {"ranking": Ranking(p=3)}, {"where": {"type": "md"}}])
+def test_explain_gives_the_score_of_the_search(samples, query, options):
+    hits = samples.search(query, 4, **options)
+    assert [samples.explain(query, hit.id, **options).score for hit in hits] == pytest.approx([h.score for h in hits])
+    assert hits
 
 
 @pytest.mark.parametrize("typed", ["ㅈㅂㄱㅅ", "정ㅂㄱ", "정복", "정보거", "정보 검", "정보검새", "정보검ㅅ"])

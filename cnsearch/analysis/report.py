@@ -43,9 +43,14 @@ class Compound:
 
 @dataclass(frozen=True)
 class Analysis:
+    """What the analyzer finds in a text."""
+
     text: str
+    """The text that was given."""
     morphemes: tuple[Tagged, ...]
+    """Its morphemes, in order."""
     compounds: tuple[Compound, ...]
+    """Every candidate compound, also those that the filter dropped."""
     bracketings: tuple[str, ...]
     """The tree of each run of three or more nouns."""
 
@@ -92,5 +97,11 @@ def analysis_of(analyzer: Analyzer, text: str) -> Analysis:
 
 
 def analyze(text: str, *, model: Model | str | os.PathLike[str] | None = None, filter: str = "H") -> Analysis:
-    """The morphemes of ``text``, and each candidate compound with its rule, its score and the filter's verdict."""
+    """Show a text's morphemes, and each candidate compound with its rule, its score and the filter's decision.
+
+    Args:
+        text: The text to analyse.
+        model: As in ``Index.create``.
+        filter: As in ``Index.create``.
+    """
     return analysis_of(Analyzer(Recipe(as_model(model), filter)), text)

@@ -17,6 +17,9 @@ def tokenize(text: str) -> list[str]:
     """The nouns, compounds, verbs and numbers of a text, in their order, for bm25s, rank_bm25 or scikit-learn.
 
     Call it on documents and on queries alike. English words are stemmed, and function words are left out.
+
+    Args:
+        text: A document's text, or a query.
     """
     tokens = []
     for token in _analyzer().tokens(of_kind("text", text, str, "a string")):

@@ -39,9 +39,10 @@ def bracket(
     """The tree of each compound, as in ``((cancer cell) apoptosis)``.
 
     Args:
+        compounds: One compound or several.
         corpus: Files or folders of text to count phrases in.
         terminology: OBO, JSON Lines, UMLS RRF or plain lists. With neither, the shipped model's counts decide.
-        method: One of those in ``docs/english.md``.
+        method: The name of one of the methods that the manual's page on English lists.
     """
     if method not in METHODS:
         raise ArgumentError(f"There is no method {method!r}. The methods are {', '.join(METHODS)}.")

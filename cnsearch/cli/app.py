@@ -4,10 +4,12 @@ from typing import Annotated
 
 import typer
 
+from cnsearch import __version__
 from cnsearch.cli import changing, english, indexing, models, pairs, searching, serving
-from cnsearch.version import __version__
+from cnsearch.cli.usage import Command, Commands
 
 app = typer.Typer(
+    cls=Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -39,7 +41,7 @@ _PANELS = {
 for _panel, _commands in _PANELS.items():
     for _command in _commands:
         _name = "eval" if _command is models.evaluate else None
-        _kind = searching.QueryCommand if _command is searching.search else None
+        _kind = searching.QueryCommand if _command is searching.search else Command
         app.command(_name, cls=_kind, rich_help_panel=_panel)(_command)
 
 

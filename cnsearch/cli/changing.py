@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def delete(
     ids: Annotated[
-        list[str] | None, typer.Argument(metavar="[ID...]", help="Document ids, or indexed files and folders.")
+        list[str] | None, typer.Argument(metavar="ID", help="Document ids, or indexed files and folders.")
     ] = None,
     index: o.IndexPath = DEFAULT_INDEX,
     where: Annotated[
@@ -23,7 +23,7 @@ def delete(
     wait: o.Wait = 10.0,
 ) -> None:
     """Delete documents from the index."""
-    from cnsearch.index import Index
+    from cnsearch import Index
 
     if bool(ids) == bool(where):
         raise typer.BadParameter("Give either ids or --where.")
@@ -46,7 +46,7 @@ def update(
     title: Annotated[str | None, typer.Option(metavar="TEXT", help="The new title.")] = None,
     text: Annotated[str | None, typer.Option("--text", metavar="TEXT", help="The new text.")] = None,
     metadata: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=VALUE", help="A new value; with none after the =, remove the key.")
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="A new metadata value. KEY= alone removes the key.")
     ] = None,
     wait: o.Wait = 10.0,
 ) -> None:
@@ -54,7 +54,7 @@ def update(
 
     Example: cnsearch update item-7 --metadata price=9900
     """
-    from cnsearch.index import Index
+    from cnsearch import Index
 
     pairs = [item.partition("=") for item in metadata or ()]
     if not all(key and sign for key, sign, _ in pairs):
@@ -80,7 +80,7 @@ def rebuild(
     cluster: o.Cluster = None,
 ) -> None:
     """Analyse the stored text again, for a new model, filter, dictionary, searchable keys or version."""
-    from cnsearch.index import Index
+    from cnsearch import Index
 
     with Index.open(index, timeout=wait, cluster=cluster) as opened, activity("Rebuilding") as progress:
         if synonyms:  # a malformed line must fail the command before it has changed anything

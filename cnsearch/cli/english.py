@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from cnsearch.cli.terminal import note, print_line
+from cnsearch.errors import ArgumentError
 
 
 def chunk(
@@ -15,7 +16,7 @@ def chunk(
     ] = False,
     published: Annotated[bool, typer.Option("--published", help="Run the paper's algorithm as published.")] = False,
 ) -> None:
-    """Print each line with its noun groups in square brackets, bootstrapping the tagger on the text."""
+    """Print each line of an English text with its noun groups in square brackets."""
     import cnsearch
     from cnsearch.reading.files import read_text
 
@@ -32,14 +33,17 @@ def chunk(
 
 def bracket(
     compounds: Annotated[
-        list[str], typer.Argument(metavar="COMPOUND...", help="Each in quotes; - reads them a line each.")
+        list[str],
+        typer.Argument(
+            metavar="COMPOUND", help="Compounds, each in quotes. With -, they are the lines of standard input."
+        ),
     ],
     corpus: Annotated[list[str] | None, typer.Option(metavar="SOURCE", help="Text to count phrases in.")] = None,
     terminology: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="OBO, JSON Lines, UMLS RRF or a list.")
     ] = None,
     method: Annotated[
-        str, typer.Option(metavar="NAME", help="frequency, adjacency, jaccard, definitions, path, vote, ...")
+        str, typer.Option(metavar="NAME", help="How to decide, such as frequency, jaccard, definitions, path or vote.")
     ] = "evidence",
 ) -> None:
     """Print the tree of each long compound.
@@ -47,14 +51,17 @@ def bracket(
     Example: cnsearch bracket 'cancer cell line' --terminology hp.obo
     """
     import cnsearch
-    from cnsearch.bracketing.methods import METHODS
     from cnsearch.reading.files import read_lines
 
-    if method not in METHODS:
-        raise typer.BadParameter(f"The methods are {', '.join(METHODS)}.")
     if len(compounds) > 2 and all(word.isascii() and word.isalpha() for word in compounds):
         note(f"Each argument is one compound. Did you mean '{' '.join(compounds)}', in quotes?", "Note")
     if compounds == ["-"]:
         compounds = [line for line in read_lines(Path("-")) if line.strip()]
-    for tree in cnsearch.bracket(compounds, corpus=corpus or (), terminology=terminology or (), method=method):
+    try:
+        trees = cnsearch.bracket(compounds, corpus=corpus or (), terminology=terminology or (), method=method)
+    except ArgumentError as error:
+        if str(error).startswith("There is no method"):
+            raise typer.BadParameter(str(error)) from None
+        raise
+    for tree in trees:
         print_line(tree)

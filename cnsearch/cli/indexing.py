@@ -16,8 +16,7 @@ from cnsearch.cli.watching import changes_in_folders, keep_current
 from cnsearch.errors import CnsearchError, IndexNotFoundError
 
 if TYPE_CHECKING:
-    from cnsearch.index import Index
-    from cnsearch.model.model import Model
+    from cnsearch import Index, Model
 
 _FILES = "Choosing and reading files"
 
@@ -31,7 +30,7 @@ def index(
     sources: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[SOURCE]...", help="Files and folders, or - for standard input. With none, the remembered ones."
+            metavar="SOURCE", help="Files and folders, or - for standard input. The default is the remembered sources."
         ),
     ] = None,
     index: o.IndexPath = DEFAULT_INDEX,
@@ -42,8 +41,10 @@ def index(
     dictionary: o.Dictionary = None,
     synonyms: o.Synonyms = None,
     searchable: o.SearchableOption = None,
-    include: Annotated[list[str] | None, _reading("GLOB", "Take only such files from folders.")] = None,
-    exclude: Annotated[list[str] | None, _reading("GLOB", "Skip such files and folders.")] = None,
+    include: Annotated[list[str] | None, _reading("GLOB", "Take only the files that match this pattern.")] = None,
+    exclude: Annotated[
+        list[str] | None, _reading("GLOB", "Skip the files and folders that match this pattern.")
+    ] = None,
     id_column: Annotated[str | None, _reading("NAME", "The column that holds a row's id.")] = None,
     title_column: Annotated[str | None, _reading("NAME", "The column that holds its title.")] = None,
     text_column: Annotated[list[str] | None, _reading("NAME", "A column that holds its text.")] = None,

@@ -2,7 +2,6 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated
 
 import typer
@@ -10,12 +9,12 @@ import typer
 from cnsearch.cli import options as o
 from cnsearch.cli.results import open_index
 from cnsearch.cli.terminal import activity, console, note, print_json, print_line
-from cnsearch.errors import CnsearchError, SourceError
+from cnsearch.errors import CnsearchError
 
 
 def learn(
     sources: Annotated[
-        list[str], typer.Argument(metavar="SOURCE...", help="Files and folders, or Sejong-tagged .conllu.")
+        list[str], typer.Argument(metavar="SOURCE", help="Files and folders, or Sejong-tagged .conllu.")
     ],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write the model.")],
     seeds: Annotated[Path | None, typer.Option(metavar="FILE", help="Known compounds, one a line: 정보 검색.")] = None,
@@ -44,13 +43,16 @@ def learn(
 
 def rules(
     model: o.ModelFile = None,
-    language: Annotated[str, typer.Option(metavar="CODE", help="ko or en.")] = "ko",
+    language: Annotated[str, typer.Option(metavar="CODE", help="The language: ko or en.")] = "ko",
     json: o.Json = False,
 ) -> None:
-    """List a model's rules: precision, then front tag | tags | rear tag | positions to join."""
-    from cnsearch.model.model import as_model
+    """List a model's rules.
 
-    listed = as_model(model).rules(language)
+    Each line has the rule's precision, and then: front tag | tags | rear tag | positions to join.
+    """
+    from cnsearch import Model
+
+    listed = (Model.load(model) if model else Model.default()).rules(language)
     if json:
         print_json({"rules": [asdict(rule) for rule in listed]})
     for rule in () if json else listed:
@@ -58,7 +60,7 @@ def rules(
 
 
 def analyze(
-    text: Annotated[list[str], typer.Argument(metavar="TEXT")],
+    text: Annotated[list[str], typer.Argument(metavar="TEXT", help="The text. Several arguments are joined.")],
     index: Annotated[
         Path | None, typer.Option("--index", "-i", metavar="DIR", help="Analyse as this index does.")
     ] = None,
@@ -66,7 +68,7 @@ def analyze(
     filter: o.Filter = None,
     json: o.Json = False,
 ) -> None:
-    """Show a text's tags and candidate compounds, each with its rule, its H score and the filter's verdict.
+    """Show a text's tags and candidate compounds, each with its rule, its H score and the filter's decision.
 
     Example: cnsearch analyze '정보를 검색하는 방법'
     """
@@ -98,40 +100,28 @@ def evaluate(
     json: o.Json = False,
 ) -> None:
     """Index a judged collection in a temporary folder, and measure retrieval quality."""
+    import cnsearch
     from cnsearch.cli.views import facts_view
-    from cnsearch.evaluation.collection import TestCollection
-    from cnsearch.evaluation.runs import means, run_queries, trec_lines
-    from cnsearch.index import Index
 
-    ranking, test = o.ranking_of(p, operator, weights), TestCollection.load(collection)
-    if not test.judgments:
-        raise SourceError(
-            collection, "it has no judgments: expected qrels.tsv or qrels/test.tsv with a relevant document"
+    ranking, count = o.ranking_of(p, operator, weights), o.worker_count(workers)
+    with activity("Evaluating") as progress:
+        result = cnsearch.evaluate(
+            collection,
+            model=model,
+            filter=filter or "H",
+            ranking=ranking,
+            depth=depth,
+            workers=count,
+            progress=progress,
         )
-    with (
-        TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
-        Index.create(scratch, model=model, filter=filter or "H") as index,
-        activity("Evaluating") as progress,
-    ):
-        index.sync(test.corpus, workers=o.worker_count(workers), progress=progress)
-        progress("searching")
-        ranked = run_queries(
-            index, {q: text for q, text in test.queries.items() if q in test.judgments}, ranking, depth
-        )
-        info = index.info()
-    facts = {
-        "documents": info.documents,
-        "queries": len(test.judgments),
-        "depth": depth,
-        **means(ranked, test.judgments),
-    }
-    counts = {"index_terms": info.terms, "postings": info.postings}
+    facts = {"documents": result.info.documents, "queries": result.queries, "depth": depth, **result.measures}
+    counts = {"index_terms": result.info.terms, "postings": result.info.postings}
     if json:
         print_json(facts | counts)
     else:
         console().print(facts_view(facts | counts))
     if run:
         try:
-            run.write_text("".join(trec_lines(ranked)), encoding="utf-8", errors="replace")
+            run.write_text("".join(result.trec_lines()), encoding="utf-8", errors="replace")
         except OSError as error:
             raise CnsearchError(f"Cannot write {run}: {error.strerror}.") from error

@@ -1,6 +1,8 @@
 """Options that several commands share."""
 
 import json
+import os
+import unicodedata
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,9 +14,7 @@ from cnsearch.cli.terminal import note
 from cnsearch.errors import ArgumentError
 
 if TYPE_CHECKING:
-    from cnsearch.index import Index
-    from cnsearch.model.model import Model
-    from cnsearch.ranking.weights import Ranking
+    from cnsearch import Index, Model, Ranking
 
 FilterName = StrEnum("FilterName", {letter: letter for letter in "ABCDEFGH"})  # type: ignore[misc]
 
@@ -43,17 +43,25 @@ Limit = Annotated[int, typer.Option("--limit", "-n", min=0, metavar="N", help="H
 ModelFile = Annotated[Path | None, typer.Option("--model", metavar="FILE", help="A model from `cnsearch learn`.")]
 Filter = Annotated[
     FilterName | None,
-    typer.Option("--filter", case_sensitive=False, metavar="A..H", help="Which compounds to index; H for a new index."),
+    typer.Option(
+        "--filter", case_sensitive=False, metavar="A..H", help="Which filter chooses the compounds. A new index has H."
+    ),
 ]
 Dictionary = Annotated[Path | None, typer.Option(metavar="FILE", help="A user dictionary in Nori's format.")]
 Synonyms = Annotated[Path | None, typer.Option(metavar="FILE", help="Synonyms in Solr's format.")]
-Workers = Annotated[int | None, typer.Option(min=1, metavar="N", help="Worker processes. One a core unless told.")]
+Workers = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="N", help="How many worker processes to use. The default is one for each core."),
+]
 Memory = Annotated[
-    int, typer.Option(min=1, metavar="MB", help="Roughly what each process may use for a batch or a merge.")
+    int, typer.Option(min=1, metavar="MB", help="About how much memory each process may use for a batch or a merge.")
 ]
 Wait = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for another writer.")]
 Cluster = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to work on the shards; local starts one here.")
+    str | None,
+    typer.Option(
+        metavar="ADDRESS", help="The Dask scheduler that works on the shards. local starts one on this machine."
+    ),
 ]
 Syntax = Annotated[
     bool | None,
@@ -62,24 +70,38 @@ Syntax = Annotated[
 WhereOption = Annotated[
     list[str] | None,
     typer.Option(
-        "--where", metavar="KEY=VALUE", help="A filter; the value may be LOW..HIGH. Repeat a key for a choice."
+        "--where",
+        metavar="KEY=VALUE",
+        help="A metadata filter. The value may be a range, LOW..HIGH. Several values of one key are alternatives.",
     ),
 ]
 ExactOption = Annotated[
-    list[str] | None, typer.Option("--exact", metavar="KEY=VALUE", help="A filter that compares the value as it is.")
+    list[str] | None,
+    typer.Option("--exact", metavar="KEY=VALUE", help="A metadata filter that compares the value exactly."),
 ]
-MatchOption = Annotated[Match, typer.Option("--match", case_sensitive=False, help="With all, a hit has every word.")]
+MatchOption = Annotated[
+    Match,
+    typer.Option("--match", case_sensitive=False, metavar="any|all", help="With all, a hit must have every word."),
+]
 SearchableOption = Annotated[
     list[str] | None,
     typer.Option("--searchable", metavar="KEY[=WEIGHT]", help="A metadata key to search as text. The text weighs 1."),
 ]
-P = Annotated[float, typer.Option("--p", "-p", min=1, metavar="P", help="The p of the p-norm, from 1 to inf.")]
-OperatorOption = Annotated[Operator, typer.Option("--operator", case_sensitive=False, help="What joins plain words.")]
-WeightsOption = Annotated[Weights, typer.Option("--weights", help="Term weights; atn.ntc is the paper's.")]
+P = Annotated[
+    float, typer.Option("--p", "-p", min=1, metavar="P", help="The p of the p-norm, from 1 to infinity (inf).")
+]
+OperatorOption = Annotated[
+    Operator,
+    typer.Option("--operator", case_sensitive=False, metavar="and|or", help="The operator that joins plain words."),
+]
+WeightsOption = Annotated[
+    Weights,
+    typer.Option("--weights", metavar="NAME", help="The term weights: saturating, binary, or the paper's atn.ntc."),
+]
 
 
 def ranking_of(p: float, operator: Operator, weights: Weights) -> "Ranking":
-    from cnsearch.ranking.weights import Ranking
+    from cnsearch import Ranking
 
     try:
         return Ranking(p=p, operator=operator.value, weights=weights.value)
@@ -89,7 +111,7 @@ def ranking_of(p: float, operator: Operator, weights: Weights) -> "Ranking":
 
 def where_of(where: list[str] | None, exact: list[str] | None, *, all_exact: bool = False) -> dict[str, Any] | None:
     """The filters of ``--where`` and ``--exact``. A shell has only text, so ``--exact n=7`` also matches the number."""
-    from cnsearch.query.filters import Exact
+    from cnsearch import Exact
 
     filters: dict[str, Any] = {}
     for item, is_exact in (*((each, False) for each in where or ()), *((each, True) for each in exact or ())):
@@ -135,19 +157,15 @@ def searchable_of(items: list[str] | None) -> dict[str, float] | None:
 
 
 def worker_count(workers: int | None) -> int:
-    from cnsearch.indexing.workers import core_count
-
-    return workers or core_count()
+    return workers or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
 
 def document_id(index: "Index", given: str) -> str:
     """A file's id is its absolute path, but people type the relative one."""
-    from cnsearch.reading.walk import path_name
-
     if given in index or "\0" in given:
         return given
-    absolute = path_name(str(Path(given).resolve()))
-    return absolute if absolute in index else given
+    absolute = Path(given).resolve().as_posix()
+    return next((each for each in (absolute, unicodedata.normalize("NFC", absolute)) if each in index), given)
 
 
 def note_fallbacks(model: "Model") -> None:

@@ -11,8 +11,8 @@ from prompt_toolkit.utils import get_cwidth
 from rich.console import Console
 from rich.text import Text
 
+from cnsearch import Hit
 from cnsearch.cli.terminal import marked, safe
-from cnsearch.results.hits import Hit
 
 _CONTEXT_LINES = 2
 

@@ -12,6 +12,7 @@ import typer
 from cnsearch.cli import options as o
 from cnsearch.cli.results import open_index
 from cnsearch.cli.terminal import activity, console, counted, note, print_json, safe
+from cnsearch.errors import ArgumentError, IndexNotFoundError
 
 if TYPE_CHECKING:
     from cnsearch.pairs.mining import MinedPair
@@ -32,6 +33,16 @@ def _print_csv(rows: list[list[object]]) -> None:
     sys.stdout.buffer.flush()
 
 
+def _is_index(source: str) -> bool:
+    from cnsearch import Index
+
+    try:
+        Index.open(source).close()
+    except (ArgumentError, IndexNotFoundError):
+        return False
+    return True
+
+
 def _summary(pair: "MinedPair") -> dict[str, list[str]]:
     return {
         f"{name}s": list(dict.fromkeys(getattr(e, name) for e in pair.evidence)) for name in ("pattern", "document")
@@ -42,13 +53,14 @@ def pairs(
     seeds: Annotated[Path, typer.Option(metavar="TSV", help="Known pairs: two columns of TSV or CSV.")],
     left: Annotated[Path, typer.Option(metavar="LIST", help="Names of the first kind: a list or a terminology.")],
     right: Annotated[Path, typer.Option(metavar="LIST", help="Names of the second kind.")],
-    sources: Annotated[list[str] | None, typer.Argument(metavar="[SOURCE]...", help="Files and folders.")] = None,
+    sources: Annotated[list[str] | None, typer.Argument(metavar="SOURCE", help="Files and folders.")] = None,
     index: Annotated[
         Path | None, typer.Option("--index", "-i", metavar="DIR", help="Read this index's documents.")
     ] = None,
     iterations: Annotated[int, typer.Option(min=1, metavar="N", help="The most iterations to run.")] = 5,
     limit: Annotated[
-        int | None, typer.Option("--limit", "-n", min=0, metavar="N", help="Rows; 50 in a table, else all.")
+        int | None,
+        typer.Option("--limit", "-n", min=0, metavar="N", help="How many rows: 50 in a table, and all in JSON or CSV."),
     ] = None,
     patterns: Annotated[
         bool, typer.Option("--patterns", help="List the learned patterns instead of the pairs.")
@@ -64,11 +76,10 @@ def pairs(
 
     import cnsearch
     from cnsearch.cli.views import table
-    from cnsearch.storage.folder import LOCK
 
     if not (sources or index) or (json and as_csv):
         raise typer.BadParameter("Give a SOURCE or --index, and at most one of --json and --csv.")
-    folders = [*([index] if index else []), *(Path(each) for each in sources or () if Path(each, LOCK).is_file())]
+    folders = [*([index] if index else []), *(Path(each) for each in sources or () if _is_index(each))]
     files = [each for each in sources or () if Path(each) not in folders]
     inputs = chain[str | cnsearch.Document](*map(open_index, folders), files)
     with activity("Mining"):

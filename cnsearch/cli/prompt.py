@@ -11,11 +11,11 @@ from prompt_toolkit.document import Document
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from rich.console import Console
 
+from cnsearch import Index
 from cnsearch.cli.pager import document_text, page
 from cnsearch.cli.shell import COMMANDS, Shell
 from cnsearch.cli.terminal import console, counted, safe
 from cnsearch.errors import CnsearchError
-from cnsearch.index import Index
 from cnsearch.reading.decoding import decode
 
 _LINES_PER_HIT = 5

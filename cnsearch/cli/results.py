@@ -11,9 +11,7 @@ from cnsearch.cli.terminal import console, note, print_json
 from cnsearch.errors import IndexNotFoundError
 
 if TYPE_CHECKING:
-    from cnsearch.index import Index
-    from cnsearch.results.hits import Hit, Results
-    from cnsearch.results.passages import Passage
+    from cnsearch import Hit, Index, Passage, Results
 
 DEFAULT_INDEX = Path("indexes/default")
 INDEX_VARIABLE = "CNSEARCH_INDEX"
@@ -24,7 +22,7 @@ _VALUED = {"--index": "index", "-i": "index", "--limit": "limit", "-n": "limit"}
 
 
 def open_index(path: Path, cluster: str | None = None) -> "Index":
-    from cnsearch.index import Index
+    from cnsearch import Index
 
     try:
         index = Index.open(path, cluster=cluster)

@@ -6,7 +6,6 @@ from itertools import compress, pairwise
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
 from cnsearch.cli import options as o
 from cnsearch.cli.results import (
@@ -19,13 +18,14 @@ from cnsearch.cli.results import (
     print_results,
 )
 from cnsearch.cli.terminal import console, counted, note, print_json, print_line
+from cnsearch.cli.usage import Command
 
 _EXCLUDED = re.compile(r"-(?:[^\0-\x7f]|[A-Za-z]{2})")
 
-Query = Annotated[list[str], typer.Argument(metavar="QUERY", help="Words or a sentence; several arguments are joined.")]
+Query = Annotated[list[str], typer.Argument(metavar="QUERY", help="Words or a sentence. Several arguments are joined.")]
 
 
-class QueryCommand(TyperCommand):
+class QueryCommand(Command):
     """Takes -광고 and -iphone for excluded words, which would otherwise be read as -광 and as -i phone."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -44,9 +44,9 @@ def search(
     limit: Annotated[
         int | None, typer.Option("--limit", "-n", min=0, metavar="N", help="How many to show: 10 hits, or 5 passages.")
     ] = None,
-    offset: Annotated[int, typer.Option(min=0, metavar="N", help="How many hits to pass over first.")] = 0,
+    offset: Annotated[int, typer.Option(min=0, metavar="N", help="How many hits to skip first.")] = 0,
     sort: Annotated[
-        list[str] | None, typer.Option(metavar="KEY", help="Sort by a metadata key or title; -date descends.")
+        list[str] | None, typer.Option(metavar="KEY", help="Sort by a metadata key, title or id. -date is descending.")
     ] = None,
     count_by: Annotated[list[str] | None, typer.Option(metavar="KEY", help="Count all hits by a metadata key.")] = None,
     p: o.P = 2.0,
@@ -59,7 +59,7 @@ def search(
     syntax: o.Syntax = None,
     passages: Annotated[bool, typer.Option("--passages", help="Show the passages that answer, not documents.")] = False,
     size: Annotated[
-        int | None, typer.Option(metavar="N", help="The most characters in a passage; 500 by default.")
+        int | None, typer.Option(metavar="N", help="The most characters in a passage. The default is 500.")
     ] = None,
     json: o.Json = False,
     cluster: o.Cluster = None,
@@ -113,9 +113,9 @@ def similar(
 
 
 def explain(
-    query: Annotated[str, typer.Argument(metavar="QUERY")],
+    query: Annotated[str, typer.Argument(metavar="QUERY", help="Words or a sentence, in quotes.")],
     id: Annotated[
-        str | None, typer.Argument(metavar="[ID]", help="A document's id or file. The top hit unless told.")
+        str | None, typer.Argument(metavar="ID", help="A document's id or file. The default is the first hit.")
     ] = None,
     index: o.IndexPath = DEFAULT_INDEX,
     p: o.P = 2.0,
@@ -150,7 +150,7 @@ def complete(
     where: o.WhereOption = None,
     exact: o.ExactOption = None,
 ) -> None:
-    """List the indexed compounds and titles that a text begins."""
+    """List the indexed compounds and titles that start with a text."""
     with open_index(index) as opened:
         for completion in opened.complete(text, limit, where=o.where_of(where, exact)):
             print_line(completion)
@@ -163,7 +163,7 @@ def related(
     where: o.WhereOption = None,
     exact: o.ExactOption = None,
 ) -> None:
-    """List the indexed compounds that narrow a word: 검색 gives 정보검색."""
+    """List the indexed compounds that add a noun to a word. 검색 gives 정보검색."""
     with open_index(index) as opened:
         for compound in opened.related(text, limit, where=o.where_of(where, exact)):
             print_line(compound)

@@ -14,11 +14,13 @@ from cnsearch.errors import CnsearchError
 
 def serve(
     index: o.IndexPath = DEFAULT_INDEX,
-    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 8000,
-    host: Annotated[str, typer.Option(metavar="ADDRESS", help="Any but loopback needs a token.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="The port. 0 takes any free one.")] = 8000,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Where to listen. Any address but loopback needs a token.")
+    ] = "127.0.0.1",
     token: Annotated[
         str | None,
-        typer.Option(metavar="TEXT", envvar="CNSEARCH_TOKEN", help="What clients must send as Bearer token."),
+        typer.Option(metavar="TEXT", envvar="CNSEARCH_TOKEN", help="The Bearer token that clients must send."),
     ] = None,
     allow_host: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Another name to accept in the Host header.")
@@ -30,7 +32,7 @@ def serve(
         bool, typer.Option("--writable", help="Let clients add, update and delete documents. Needs a token.")
     ] = False,
     expose: Annotated[
-        list[Path] | None, typer.Option(metavar="FOLDER", help="Let clients download the indexed files in it.")
+        list[Path] | None, typer.Option(metavar="FOLDER", help="Let clients download the indexed files in this folder.")
     ] = None,
     cluster: o.Cluster = None,
 ) -> None:

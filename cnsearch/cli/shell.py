@@ -8,14 +8,14 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
+from cnsearch import Hit, Index, Ranking, Results
 from cnsearch.cli import views
 from cnsearch.cli.opener import open_original
+from cnsearch.cli.options import Weights
 from cnsearch.cli.terminal import note, safe
 from cnsearch.errors import ArgumentError, CnsearchError
-from cnsearch.index import Index
-from cnsearch.ranking.weights import WEIGHTS, Ranking
-from cnsearch.results.hits import Hit, Results
 
+WEIGHTS = tuple(each.value for each in Weights)
 COMMANDS = {
     "next": ("", "The next page; an empty line does the same"),
     "prev": ("", "The page before"),

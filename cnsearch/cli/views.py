@@ -1,5 +1,6 @@
 """How results look in a terminal."""
 
+import json
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePath
@@ -10,14 +11,16 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from cnsearch import Hit, Passage, Results
 from cnsearch.cli.terminal import counted, marked, safe
-from cnsearch.document import value_text
-from cnsearch.results.hits import Hit, Results
-from cnsearch.results.passages import Passage
 
 if TYPE_CHECKING:
     from cnsearch.analysis.report import Analysis
     from cnsearch.results.explanation import Explanation
+
+
+def value_text(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def table(headers: str, rows: Iterable[Iterable[object]]) -> Table:

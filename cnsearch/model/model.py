@@ -29,7 +29,11 @@ class Model:
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Model":
-        """Read a model file."""
+        """Read a model file.
+
+        Args:
+            path: A file that ``save`` or ``cnsearch learn`` wrote.
+        """
         try:
             model = Model(Path(path).read_bytes(), str(path))
         except OSError as error:
@@ -45,7 +49,11 @@ class Model:
         return shared_model(SHIPPED.read_bytes())
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model. A file at ``path`` is replaced only once the new one is whole."""
+        """Write the model to a file.
+
+        Args:
+            path: The file. An existing one is replaced only when the new one is complete.
+        """
         target = Path(path)
         partial = target.parent / f"{target.name}.partial"
         try:
@@ -72,11 +80,19 @@ class Model:
         return hashlib.sha256(self._content).hexdigest()[:16]
 
     def rules(self, language: str = "ko") -> list[Rule]:
-        """The rules, most productive first. ``str(rule)`` is the paper's notation; ``rule.precision`` is 0 to 1."""
+        """The rules, most productive first. ``str(rule)`` is the paper's notation; ``rule.precision`` is 0 to 1.
+
+        Args:
+            language: ``ko`` or ``en``.
+        """
         return list(grammar_of(self, language).rules)
 
     def report(self, language: str = "ko") -> dict[str, Any]:
-        """Diagnostics from learning: corpus size, seeds, rules by length, and precision per cycle."""
+        """Diagnostics from learning: corpus size, seeds, rules by length, and precision per cycle.
+
+        Args:
+            language: ``ko`` or ``en``.
+        """
         return dict(grammar_of(self, language).report)
 
     def __bytes__(self) -> bytes:

@@ -19,6 +19,7 @@ class Exact:
     """
 
     value: str | float | date
+    """The value to compare with."""
 
 
 def _checked(key: str, value: object) -> str | float:

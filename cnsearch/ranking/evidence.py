@@ -81,7 +81,7 @@ class Evidence:
         self.base = weighting.node(retrieval.query) ** 2
         """q² of the query itself."""
         self.operands: list[Operand] = []
-        if self.base and retrieval.has_positions:
+        if self.base and retrieval.has_positions and rescored_count(retrieval.query, weighting.ranking):
             self._gather()
 
     def _gather(self) -> None:

@@ -23,14 +23,13 @@ _IMAGE = re.compile(
     rb"\x89PNG\r\n\x1a\n|\xff\xd8\xff|II\*\0|MM\0\*|GIF8[79]a|BM....\0\0\0\0|RIFF....WEBP|P5\n", re.DOTALL
 )
 _SHORTEST_IMAGE = 26
+_LISTING_SECONDS = 30
 
 
 @cache
 def _languages(program: str) -> list[str]:
     try:
-        listing = subprocess.run(
-            [program, "--list-langs"], capture_output=True, timeout=limits.OCR_SECONDS, check=False
-        )
+        listing = subprocess.run([program, "--list-langs"], capture_output=True, timeout=_LISTING_SECONDS, check=False)
     except (OSError, subprocess.TimeoutExpired):
         return []
     return (listing.stdout + listing.stderr).decode("utf-8", "replace").split()

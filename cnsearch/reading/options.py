@@ -12,12 +12,15 @@ class ReadOptions:
     """Which files to take from folders, and how to read tables."""
 
     include: Sequence[str] = ()
-    """Globs for a file's name, or its path below the source folder. If there are any, other files are passed over."""
+    """Globs for a file's name, or its path below the source folder. If there are any, other files are skipped."""
     exclude: Sequence[str] = ()
-    """Globs for files and folders to pass over."""
+    """Globs for files and folders to skip."""
     id_column: str | None = None
+    """The column that holds a row's id, if its name is not a usual one."""
     title_column: str | None = None
+    """The column that holds a row's title."""
     text_columns: Sequence[str] = ()
+    """The columns that hold a row's text."""
     encoding: str | None = None
     """For text files that are not Unicode. By default it is detected."""
     ocr: bool = False

@@ -31,7 +31,7 @@ class Excerpt(NamedTuple):
     """The parts of the document that have matches."""
 
 
-def pdf_page(page: int, metadata: Mapping[str, Any]) -> int | None:
+def page_number(page: int, metadata: Mapping[str, Any]) -> int | None:
     """The page of a PDF, or the slide of a presentation. Other documents have no fixed pages."""
     return page if metadata.get("type") in ("pdf", "pptx", "pptm", "ppsx", "ppt", "pps", "odp") else None
 

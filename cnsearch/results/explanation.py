@@ -19,13 +19,17 @@ class TermShare:
     """One query term's part in a score, or that of a kind of evidence such as ``nearness``."""
 
     field: str
+    """The field that has the term, or the kind of evidence."""
     term: str
+    """The term as it is indexed."""
     frequency: int
     """In the document. For evidence, 1 if there is any."""
     documents: int
     """How many documents have the term."""
     query_weight: float
+    """q in the p-norm."""
     document_weight: float
+    """d in the p-norm, from 0 to 1."""
     share: float
     """Of Σ qᵖ gain(d), the sum that the score rises with. The shares add up to 1, unless a NOT has some."""
     rule: Rule | None
@@ -34,9 +38,14 @@ class TermShare:
 
 @dataclass(frozen=True)
 class Explanation:
+    """Why a document has its score for a query."""
+
     id: str
+    """The document's id."""
     score: float
+    """The same score that a search gives it."""
     matched: bool
+    """Whether it is a hit."""
     terms: tuple[TermShare, ...]
     """The largest share first; the query's terms that the document lacks come last."""
 

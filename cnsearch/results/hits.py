@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from cnsearch.lazy import cached_property
-from cnsearch.results.excerpts import Excerpt, pdf_page
+from cnsearch.results.excerpts import Excerpt, page_number
 from cnsearch.results.highlights import SNIPPET_LENGTH, Highlights
 from cnsearch.text.normalize import Span
 
@@ -28,11 +28,15 @@ class Hit:
     """
 
     id: str
+    """The document's id."""
     score: float
     """From 0 to 1. Scores compare within one query."""
     title: str
+    """The document's title."""
     text: str = field(repr=False)
+    """The document's whole text."""
     metadata: Mapping[str, Any] = field(repr=False, hash=False)
+    """The document's metadata."""
 
     def __init__(
         self,
@@ -101,8 +105,8 @@ class Hit:
 
     @property
     def page(self) -> int | None:
-        """The page of a PDF, from 1, on which the snippet stands."""
-        return pdf_page(self._snippet.page, self.metadata)
+        """The page of a PDF or the slide of a presentation, from 1, that has the snippet."""
+        return page_number(self._snippet.page, self.metadata)
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy cannot take the index along."""
@@ -123,7 +127,7 @@ def _hit_json(hit: Hit) -> dict[str, Any]:
         "snippet": snippet,
         "snippet_spans": spans,
         "title_spans": title_spans,
-        "page": pdf_page(page, hit.metadata),
+        "page": page_number(page, hit.metadata),
         "matched_fields": fields,
         "metadata": hit.metadata,
     }
@@ -155,7 +159,7 @@ class Results(list[Hit]):
 
     @cached_property
     def suggestion(self) -> str | None:
-        """The query with its spelling or keyboard layout put right, if it has words that the index lacks."""
+        """The query with its spelling or keyboard layout corrected, if it has words that the index lacks."""
         return self._suggest(self.total) if self._suggest else None
 
     def to_json(self) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.layout import Layout, Place
-from cnsearch.results.excerpts import excerpts, pdf_page
+from cnsearch.results.excerpts import excerpts, page_number
 from cnsearch.results.matches import Matcher
 from cnsearch.text.headings import heading_before
 from cnsearch.text.normalize import Span
@@ -21,20 +21,25 @@ class Passage:
     """A part of a document. ``id``, ``title`` and ``metadata`` are the document's."""
 
     id: str
+    """The document's id."""
     score: float
     """From 0 to 1. Scores compare within one question."""
     title: str
+    """The document's title."""
     text: str
     """The document's ``text[start:end]``."""
     start: int
+    """Where the passage starts in the document's text."""
     end: int
+    """Where it ends."""
     page: int | None
-    """The page of a PDF, from 1. A passage never runs from one page to the next."""
+    """The page of a PDF or the slide of a presentation, from 1. A passage never runs from one page to the next."""
     heading: str | None
     """The nearest heading above it, if the text has one that can be recognised."""
     spans: tuple[Span, ...] = field(repr=False)
     """The matches in ``text``."""
     metadata: Mapping[str, Any] = field(repr=False, hash=False)
+    """The document's metadata."""
 
 
 def best_passages(
@@ -61,5 +66,5 @@ def best_passages(
         heading = heading_before(segment.text(number, start - reach, start + _HEADING_LENGTH), reach)
         name, title, score = segment.id(number), segment.title(number), max(value, 0) / (max(value, 0) + scale / 2)
         yield Passage(
-            name, score, title, text, start, start + len(text), pdf_page(page, metadata), heading, spans, metadata
+            name, score, title, text, start, start + len(text), page_number(page, metadata), heading, spans, metadata
         )

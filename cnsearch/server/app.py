@@ -11,15 +11,14 @@ from fastapi.security import HTTPBearer
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
+from cnsearch import Index, __version__
 from cnsearch.errors import ArgumentError, CnsearchError
-from cnsearch.index import Index
 from cnsearch.server import schemas
 from cnsearch.server.access import Access
 from cnsearch.server.answers import Refused, json_response, refusal
 from cnsearch.server.guard import Guard
 from cnsearch.server.searching import add_search_routes
 from cnsearch.server.writing import add_write_routes
-from cnsearch.version import __version__
 
 _PAGE = {
     "/": ("index.html", "text/html"),

@@ -3,9 +3,8 @@
 import json
 from typing import Any
 
-from cnsearch import limits
+from cnsearch import Exact, limits
 from cnsearch.errors import ArgumentError
-from cnsearch.query.filters import Exact
 from cnsearch.server.bodies import json_object
 
 DESCRIPTION = 'Each key has a value, {"exact": value}, a list of those, or a range {"min": low, "max": high}.'

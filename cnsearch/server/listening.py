@@ -8,9 +8,8 @@ from dataclasses import replace
 
 import uvicorn
 
-from cnsearch import limits
+from cnsearch import Index, limits
 from cnsearch.errors import ArgumentError, CnsearchError
-from cnsearch.index import Index
 from cnsearch.server.access import Access
 from cnsearch.server.app import create_app
 from cnsearch.server.guard import host_name

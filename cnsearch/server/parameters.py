@@ -5,8 +5,7 @@ from typing import Annotated, Any, Literal
 from fastapi import Depends, Query
 from pydantic import BaseModel, ConfigDict, Field
 
-from cnsearch import limits
-from cnsearch.ranking.weights import Ranking
+from cnsearch import Ranking, limits
 from cnsearch.server.filters import DESCRIPTION, where_of
 
 _WHERE_IN_URL = f"Filters, as a JSON object. {DESCRIPTION}"

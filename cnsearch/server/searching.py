@@ -8,19 +8,15 @@ from typing import Annotated, Any
 
 from fastapi import FastAPI, Query, Response
 
-from cnsearch import limits
+from cnsearch import Document, Index, Results, __version__, limits
 from cnsearch.analysis.report import Analysis
-from cnsearch.document import Document
 from cnsearch.errors import ArgumentError
-from cnsearch.index import Index
 from cnsearch.results.explanation import Explanation
-from cnsearch.results.hits import Results
 from cnsearch.server import schemas
 from cnsearch.server.answers import Refused, json_response
 from cnsearch.server.downloads import download, is_exposed
 from cnsearch.server.filters import where_of
 from cnsearch.server.parameters import ExplainUrl, Limit, Match, SearchBody, SearchUrl, Text, Where
-from cnsearch.version import __version__
 
 
 def require(index: Index, id: str, where: dict[str, Any]) -> Document:

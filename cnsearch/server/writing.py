@@ -6,9 +6,8 @@ from collections.abc import Callable
 from fastapi import FastAPI, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from cnsearch.document import Document
+from cnsearch import Document, Index
 from cnsearch.errors import IndexBusyError
-from cnsearch.index import Index
 from cnsearch.server import schemas
 from cnsearch.server.answers import Refused, json_response
 from cnsearch.server.filters import where_of
