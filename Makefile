@@ -5,7 +5,7 @@ PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist lo
 COMPILED := hatch_build.py cnsearch/compiled.py cnsearch/kernels/machine.pxd \
 	$(addprefix cnsearch/,$(shell $(PYTHON) -c "import runpy; print(*runpy.run_path('cnsearch/compiled.py')['SOURCES'].values())"))
 
-.PHONY: demo test test-numpy lint
+.PHONY: demo test test-numpy lint docs
 
 demo: .venv/core
 	$(BIN)/cnsearch index sample_corpus --index indexes/demo
@@ -24,6 +24,10 @@ lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/dev
+	$(BIN)/mkdocs build --strict
+	@echo "Open site/index.html"
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
