@@ -33,6 +33,7 @@ plugins:
             filters: ["!^_"]
             heading_level: 3
             members_order: source
+            merge_init_into_class: true
             separate_signature: true
             show_attribute_values: false
             show_if_no_docstring: true
