@@ -34,9 +34,13 @@ def table(headers: str, rows: Iterable[Iterable[object]]) -> Table:
     return grid
 
 
+def _relative(name: str) -> str:
+    return name.removeprefix(Path.cwd().as_posix().rstrip("/") + "/")
+
+
 def _place(hit: Hit | Passage, width: int) -> str:
     """The id, shortened from the left, and relative if it is a path below the current folder."""
-    name, metadata = hit.id.removeprefix(Path.cwd().as_posix().rstrip("/") + "/"), hit.metadata
+    name, metadata = _relative(hit.id), hit.metadata
     if hit.page:
         name += f"  {'p.' if metadata.get('type') == 'pdf' else 'slide'} {hit.page}"
     if "sheet" in metadata and isinstance(path := metadata.get("path"), str) and not hit.id.startswith(path):
@@ -130,7 +134,7 @@ def explanation_view(explanation: "Explanation") -> list[RenderableType]:
         for t in explanation.terms
     ]
     rules = {t.term: f"{t.rule}  (precision {t.rule.precision:.2f})" for t in explanation.terms if t.rule}
-    views: list[RenderableType] = [Text(f"{safe(explanation.id)}: {verdict}", "bold")]
+    views: list[RenderableType] = [Text(f"{safe(_relative(explanation.id))}: {verdict}", "bold")]
     views.append(table("term|field|>tf|>docs|>q|>d|>share", rows))
     return [*views, "", table("compound|rule", rules.items())] if rules else views
 

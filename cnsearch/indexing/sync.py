@@ -166,7 +166,8 @@ class Sync:
             )
         else:
             if self._strict and (malformed := [warning for warning in outcome.warnings if warning.line]):
-                raise malformed[0]
+                reason = f"a strict run stops at this fault, of which another would only warn: {malformed[0].reason}"
+                raise SourceError(malformed[0].source, reason, malformed[0].line)
             self._warnings += outcome.warnings
             self._read.add(name)
             self._documents += outcome.documents

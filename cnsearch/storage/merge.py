@@ -13,11 +13,11 @@ from cnsearch.storage.folder import release
 from cnsearch.storage.format2 import Format2Segment
 from cnsearch.storage.writer import Slice, Stored, write_segment
 
-_SLICE_BYTES = 1 << 20
+_SLICE_BYTES = 1 << 18
 
 
 def key_ranges(segments: Sequence[Format2Segment]) -> Iterator[tuple[bytes, bytes]]:
-    """Ranges that cover all keys, each with about a megabyte of the segments' postings."""
+    """Ranges that cover all keys, each with about ``_SLICE_BYTES`` of the segments' postings."""
     heads = np.concatenate([segment.dictionary.heads for segment in segments])
     sizes = np.concatenate([np.diff(segment.dictionary.blocks[:, 1].astype(np.int64)) for segment in segments])
     order = heads.argsort()
