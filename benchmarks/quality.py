@@ -7,7 +7,7 @@ import numpy as np
 
 from cnsearch import Index, Ranking
 from cnsearch.evaluation.runs import DEPTH, run_queries
-from cnsearch.indexing import operations
+from cnsearch.indexing import creation
 from cnsearch.indexing.workers import core_count
 from cnsearch.storage.folder import DiskFolder
 
@@ -18,7 +18,7 @@ _SHUFFLES = 10_000
 def built(collection, recipe):
     """An index of the collection. A recipe can set α and bracketing, which the public interface leaves alone."""
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        operations.create(DiskFolder(scratch), recipe, {}, exist_ok=False, timeout=0)
+        creation.create(DiskFolder(scratch), recipe, {}, exist_ok=False, timeout=0)
         with Index.open(scratch) as index:
             index.sync(collection.corpus, workers=core_count())
             yield index
