@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
-from cnsearch import Document, Index, Model
+from cnsearch import Document, Index, Model, ReadOptions
 from cnsearch.model.model import grammar_of, model_of
 from cnsearch.model.statistics import Statistics
 
@@ -36,12 +36,14 @@ def main(folder):
     model = model_of({code: small(grammar_of(Model.default(), code), j) for code, j in (("ko", ""), ("en", " "))})
     model.save(folder / "small.model")
     options = {"model": model, "filter": "G", "dictionary": ["에어팟"], "synonyms": ["노트북, 랩톱"]}
+    options["searchable"] = {"tags": 2}
     for name, shards in (("index", None), ("sharded", 2)):
         with TemporaryDirectory() as scratch, Index.create(folder / name, shards=shards, **options) as index:
-            # A file, so that there is a ledger, under a name that says nothing of the machine.
-            with chdir(scratch), patch("cnsearch.reading.walk.path_name", lambda _: "/docs/회의록.txt"):
+            # A file, so that there is a ledger and a source, under a name that says nothing of the machine.
+            names = dict.fromkeys(("_root_name", "absolute"), lambda _: "/docs/회의록.txt")
+            with chdir(scratch), patch.multiple("cnsearch.reading.walk", **names):
                 Path("회의록.txt").write_text("예산 심의", encoding="utf-8")
-                index.sync("회의록.txt")
+                index.sync("회의록.txt", options=ReadOptions(exclude=["초안"]))
             index.add([*DOCUMENTS, *(Document(f"n{n}", f"번호 {n}") for n in range(10))])
             index.delete("gone")
 

@@ -115,6 +115,14 @@ def test_an_unfinished_word_puts_its_product_first(shop, typed):
     assert ids(shop.search(typed, as_you_type=True))[0] == "wall"
 
 
+@pytest.mark.parametrize(
+    ("typed", "name"), [("ㄴㅁㄱ", "나무결"), ("ㅇㅇㅍ", "에어팟"), ("빙ㄱㄹ", "빙그레"), ("ㅈㄷㅇ", "정다운")]
+)
+def test_initial_consonants_find_a_name_that_is_no_noun(typed, name):
+    index = index_of(f"{name} 시계", Document("b", "", metadata={"brand": name}), "벽걸이 시계", searchable=["brand"])
+    assert found(index, typed, as_you_type=True, match="all") == {"0", "b"}
+
+
 def test_an_empty_query_lists_with_several_sort_keys(shop):
     assert ids(shop.search("", sort=["price", "-title"])) == ["wrist", "bag", "wall"]
     assert ids(shop.search("", sort=["price", "title"])) == ["bag", "wrist", "wall"]

@@ -34,8 +34,6 @@ PAGES = {
     for pattern in ("*.md", "docs/**/*.md", "examples/**/*.md")
     for path in ROOT.glob(pattern)
 }
-PARTIAL = {"docs/scaling.md"}
-"""Pages whose commands are followed by only some lines of their output."""
 READMES = "README.md", "README.ko.md"
 
 EXAMPLE = re.compile(
@@ -99,9 +97,6 @@ def test_the_examples_print_what_the_page_shows(page, reader):
         for folder in ("sample_corpus", "examples"):
             shutil.copytree(ROOT / folder, reader.folder / folder)
     replayed = EXAMPLE.sub(reader.replayed, PAGES[page])
-    if page in PARTIAL:
-        assert [line for line in PAGES[page].splitlines() if line not in replayed] == []
-        return
     if os.environ.get("UPDATE_DOCS") and comparable(replayed) != comparable(PAGES[page]):
         (ROOT / page).write_text(replayed, encoding="utf-8")
     assert comparable((ROOT / page).read_text("utf-8")) == comparable(replayed)
@@ -192,4 +187,5 @@ def test_the_architecture_page_lists_every_folder_in_the_order_of_imports():
     for path in package.rglob("*.py"):
         home = path.relative_to(package).parts[0].removesuffix(".py")
         imported = re.findall(r"from cnsearch(?:\.| import )(\w+)", path.read_text("utf-8")) if home in level else []
+        imported = [cnsearch._HOMES.get(name, name).partition(".")[0].strip("_") for name in imported]
         assert [name for name in imported if level[name] > level[home]] == [], path

@@ -82,6 +82,16 @@ def test_inner_sources_keep_their_documents_and_options(tmp_path):
     assert (index.sync(tmp_path).removed, len(index.sources)) == (1, 3)
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_what_an_inner_source_excludes_stays_out(tmp_path, order):
+    index = Index.in_memory()
+    for name, text in {"in/ok.txt": "공개", "in/secret.txt": "급여", "secret.txt": "바깥"}.items():
+        put(tmp_path / name, text)
+    for source, exclude in [(tmp_path / "in", "secret*"), (tmp_path, ())][::order]:
+        index.sync(source, options=ReadOptions(exclude=exclude))
+    assert (texts(index), index.sync().added, texts(index)) == (["공개", "바깥"], 0, ["공개", "바깥"])
+
+
 def test_a_stray_file_in_a_mount_point_deletes_nothing(tmp_path):
     index, drive = Index.in_memory(), put(tmp_path / "usb/a.txt", "사과").parent
     index.sync(drive)

@@ -16,6 +16,7 @@ from cnsearch import Document, Index, Model, analyze
 from cnsearch.errors import StorageError
 
 FORMAT_1 = ROOT / "tests/fixtures/format-1"
+FORMAT_2 = ROOT / "tests/fixtures/format-2"
 
 
 @pytest.fixture(params=["index", "sharded"])
@@ -39,6 +40,20 @@ def assert_whole(index):
 
 def test_an_index_of_format_1_opens_whole(stored):
     assert_whole(stored)
+
+
+@pytest.mark.parametrize("kind", ["index", "sharded"])
+def test_an_index_of_format_2_opens_whole(tmp_path, kind):
+    with Index.open(shutil.copytree(FORMAT_2 / kind, tmp_path / "copy")) as index:
+        assert_whole(index)
+        assert (index.sources, index.info().searchable) == (("/docs/회의록.txt",), {"tags": 2})
+        assert index.search("입문")[0].matched_fields == ("tags",)
+        assert index.search('"정보를 검색"')[0].spans == ((0, 6),)
+        assert index.passages("예산")[0].text == "예산 심의"
+        assert "missing" in index.sync().skipped[0].reason
+        index.add(Document("n9", "번호 9"))
+        assert_whole(index)
+        assert (index.delete_sources("/docs"), index.sources) == (1, ())
 
 
 def test_it_can_be_rebuilt_and_changed(stored):
@@ -71,8 +86,9 @@ def test_searching_changes_nothing_and_answers_as_format_2_does(stored, tmp_path
     assert (stored.info().format_version, answers(stored)) == (2, old)
 
 
-def test_stock_whoosh_opens_format_1():
-    with whoosh_index.open_dir(FORMAT_1 / "index", readonly=True).searcher() as searcher:
+@pytest.mark.parametrize("fixtures", [FORMAT_1, FORMAT_2], ids=["1", "2"])
+def test_stock_whoosh_opens_each_format(fixtures):
+    with whoosh_index.open_dir(fixtures / "index", readonly=True).searcher() as searcher:
         assert {hit["id"] for hit in searcher.search(Term("noun", "정보"))} == {"a", "d"}
 
 
@@ -129,7 +145,8 @@ def test_an_upgrade_that_breaks_off_leaves_the_old_index(tmp_path, monkeypatch, 
     assert len(formats) > 4
 
 
-def test_a_model_of_format_1_loads():
-    [compound] = analyze("정보의 검색", model=Model.load(FORMAT_1 / "small.model")).compounds
+@pytest.mark.parametrize("fixtures", [FORMAT_1, FORMAT_2], ids=["1", "2"])
+def test_a_stored_model_loads(fixtures):
+    [compound] = analyze("정보의 검색", model=Model.load(fixtures / "small.model")).compounds
     assert (compound.term, compound.kept) == ("정보검색", True)
     assert compound.mi == pytest.approx(6.4739, abs=1e-4)  # log2(4 × 1000 / (9 × 5))

@@ -1,6 +1,7 @@
 """Searching while the last word is still being typed."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -8,8 +9,9 @@ from itertools import pairwise
 from cnsearch.analysis.fields import COMPOUND, FIELDS, GRAM, NOUN
 from cnsearch.assist.completion import words_starting
 from cnsearch.assist.lexicon import document_counts
-from cnsearch.query.nodes import Group, Has, Node, Phrase, Slot, Words
+from cnsearch.query.nodes import Group, Has, Node, Phrase, Words
 from cnsearch.query.words import Vocabulary
+from cnsearch.storage.segment import Segment
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.storage.terms import PREFIX
 from cnsearch.text.hangul import Range, compose, continuations, keystrokes
@@ -38,16 +40,32 @@ def _bigrams(segments: Sequence[LiveSegment], first: Range, second: Range | None
     return sorted(term for term in terms if not second or second[0] <= term[1:] <= second[1])
 
 
-def _phrase(segments: Sequence[LiveSegment], way: Sequence[Range]) -> Phrase | None:
+def _all_bigrams(segment: Segment) -> list[str]:
+    if _all_bigrams not in segment.cache:
+        segment.cache[_all_bigrams] = sorted(term for term in segment.terms(GRAM) if len(term) == 2)
+    bigrams: list[str] = segment.cache[_all_bigrams]
+    return bigrams
+
+
+def _fitting(segments: Sequence[LiveSegment], first: Range, second: Range) -> list[str]:
+    """As ``_bigrams``, for a ``first`` as wide as an initial consonant."""
+    lists = (_all_bigrams(live.segment) for live in segments)
+    terms = {t for each in lists for t in each[bisect_left(each, first[0]) : bisect_left(each, chr(ord(first[1]) + 1))]}
+    return sorted(term for term in terms if second[0] <= term[1] <= second[1])
+
+
+def _phrase(segments: Sequence[LiveSegment], way: Sequence[Range], *, is_small: bool) -> Phrase | None:
     """The letters of one way to go on, wherever they stand. ``None`` if initial consonants leave too many."""
-    if any(low != high for low, high in way[:-1]) or (len(way) == 1 and ord(way[0][1]) - ord(way[0][0]) > 200):
+    if len(way) == 1:
+        choices = [_bigrams(segments, way[0], None) if ord(way[0][1]) - ord(way[0][0]) <= 200 else []]
+    elif all(low == high for low, high in way[:-1]):
+        choices = [*([a + b] for (a, _), (b, _) in pairwise(way[:-1])), _bigrams(segments, way[-2], way[-1])]
+    else:  # a name that the tagger takes for no noun is found only so
+        choices = [_fitting(segments, *pair) if is_small else [] for pair in pairwise(way)]
+    if not all(choices):
         return None
-    slots: list[Slot] = [((a + b, at),) for at, ((a, _), (b, _)) in enumerate(pairwise(way[:-1]))]
-    last = _bigrams(segments, way[-2], way[-1]) if len(way) > 1 else _bigrams(segments, way[0], None)
-    if not last:
-        return None
-    slots.append(tuple([(term, max(len(way) - 2, 0)) for term in last]))
-    return Phrase("".join([f"[{low}-{high}]" for low, high in way]), tuple(slots), len(way))
+    slots = tuple(tuple([(term, at) for term in terms]) for at, terms in enumerate(choices))
+    return Phrase("".join([f"[{low}-{high}]" for low, high in way]), slots, len(way))
 
 
 def _is_small(segments: Sequence[LiveSegment]) -> bool:
@@ -67,7 +85,7 @@ def _korean(segments: Sequence[LiveSegment], vocabulary: Vocabulary, word: str) 
     node = vocabulary.any_term([(field, each) for each in shortest for field in (NOUN, COMPOUND)], "completion")
     phrases: list[Phrase] = []
     if len(words) < limit or is_small or (vocabulary.needs_all and len(word) > 1):  # their letters are cheap to find
-        phrases = list(filter(None, (_phrase(segments, way) for way in continuations(word))))
+        phrases = list(filter(None, (_phrase(segments, way, is_small=is_small) for way in continuations(word))))
     if not words and not phrases:
         return None
     derived = {(GRAM, f'"{word}…{number or ""}"'): phrase for number, phrase in enumerate(phrases)}

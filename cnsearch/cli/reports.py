@@ -1,5 +1,6 @@
 """What ``cnsearch index`` says at the end of a run."""
 
+import os
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -29,15 +30,18 @@ def _list(heading: str, errors: Sequence[SourceError]) -> None:
 
 
 def print_report(report: "SyncReport", index: "Index", path: Path, seconds: float) -> None:
-    _list(f"Skipped {counted(len(report.skipped), 'file')}:", report.skipped)
+    is_files = all(os.path.isfile(error.source) for error in report.skipped)  # noqa: PTH113 - it never raises
+    _list(f"Skipped {counted(len(report.skipped), 'file' if is_files else 'path')}:", report.skipped)
     _list(f"{counted(len(report.warnings), 'warning')}:", report.warnings)
     if report.duplicates:
         listed = ", ".join(report.duplicates[:_LISTED]) + (", ..." if report.duplicates[_LISTED:] else "")
         note(f"{counted(len(report.duplicates), 'duplicate id')}: {listed}", "Warning")
-        note("Within one file, the last record is kept. A record of another file is kept under the id PATH#ID.")
+        note("Records of different files are all kept, the later ones as PATH#ID. In one JSON file, the last is kept.")
     keys = index.info(count_terms=False).metadata_keys
     if report.documents and (columns := [key for key in keys if key not in _FILE_KEYS]):
-        note(f"Keys for filters, as in KEY:value: {', '.join(columns):.300}. --searchable KEY searches one as text.")
+        more = f" and {len(columns) - _LISTED:,} more, which `cnsearch info` lists" if columns[_LISTED:] else ""
+        named = ", ".join(key[:60] for key in columns[:_LISTED])
+        note(f"Keys for filters, as in KEY:value: {named}{more}. --searchable KEY searches one as text.")
     files = (
         f"{report.added:,} new, {report.changed:,} changed, {report.removed:,} removed, {report.unchanged:,} unchanged"
     )

@@ -35,6 +35,8 @@ class Survey:
         self.named.update(walk.name for walk in walks)
         walks += self._remembered(walks, every=sources is None)
         for walk in sorted(walks, key=lambda walk: len(walk.name)):  # the innermost source's options win
+            if walk.options.exclude and self.tasks:  # what it excludes must not come in through an outer source
+                self.tasks = {name: task for name, task in self.tasks.items() if not walk.excludes(name)}
             self.tasks.update((file.name, Task(file, walk.options)) for file in walk)
             self.skipped += walk.unreadable
             self._hidden += (error.source for error in walk.unreadable)

@@ -148,12 +148,15 @@ class Walk:
         except (OSError, RuntimeError):
             return None
 
+    def excludes(self, name: str) -> bool:
+        return name.startswith(self._prefix) and matches(name[len(self._prefix) :], self.options.exclude)
+
     def is_gone(self, name: str) -> bool:
         """For a file below the source that was not found. It may be one that the walk was not meant to find."""
-        relative, include, exclude = name[len(self._prefix) :], self.options.include, self.options.exclude
+        relative, include = name[len(self._prefix) :], self.options.include
         if any(map(_is_hidden, relative.split("/"))):
             return not os.path.lexists(name)
-        return not include or matches(relative, include) or matches(relative, exclude)
+        return not include or matches(relative, include) or self.excludes(name)
 
     def __iter__(self) -> Iterator[SourceFile]:
         status = self._status
@@ -168,7 +171,7 @@ class Walk:
             entries, folders = self._entries(folder, prefix), []
             for entry, base in zip(entries, _names(entries), strict=True):
                 name = prefix + base
-                if self.options.exclude and matches(name[len(self._prefix) :], self.options.exclude):
+                if self.options.exclude and self.excludes(name):
                     continue
                 try:
                     if (is_link := entry.is_symlink()) and not self._leads_somewhere_new(entry.path, seen):

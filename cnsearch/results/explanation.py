@@ -21,7 +21,7 @@ class TermShare:
     field: str
     """The field that has the term, or the kind of evidence."""
     term: str
-    """The term as it is indexed."""
+    """The term as it is indexed, or the name of the evidence."""
     frequency: int
     """In the document. For evidence, 1 if there is any."""
     documents: int
@@ -103,7 +103,16 @@ def with_evidence(terms: list[TermShare], score: float, evidence: Evidence, at: 
         own, *parts = _divide(1, [evidence.base * gain("and", score, 2), *sums])
         terms = [replace(term, share=term.share * own) for term in terms]
         terms += [
-            TermShare(field, text, int(each > 0), documents, sqrt(weight), from_gain("and", each, 2).item(), part, None)
+            TermShare(
+                field,
+                text or field,
+                int(each > 0),
+                documents,
+                sqrt(weight),
+                from_gain("and", each, 2).item(),
+                part,
+                None,
+            )
             for (field, text, weight, _, documents), each, part in zip(evidence.operands, gains, parts, strict=True)
         ]
     return tuple(sorted(terms, key=lambda term: (-term.share, -term.query_weight)))

@@ -23,6 +23,10 @@ def is_exposed(path: Path | None, exposed: Collection[Path]) -> bool:
     return any(not any(name.startswith(".") for name in names) for names in below)
 
 
+def is_downloadable(path: Path | None, exposed: Collection[Path]) -> bool:
+    return path is not None and is_exposed(path, exposed) and os.path.realpath(path) == str(path)
+
+
 def _disposition(name: str) -> str:
     """RFC 6266: the name percent-encoded, after a plain ASCII one for old clients."""
     if re.search("[\udc80-\udcff]", name):  # a name from a Windows share may still be in CP949

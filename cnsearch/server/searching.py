@@ -14,7 +14,7 @@ from cnsearch.errors import ArgumentError
 from cnsearch.results.explanation import Explanation
 from cnsearch.server import schemas
 from cnsearch.server.answers import Refused, json_response
-from cnsearch.server.downloads import download, is_exposed
+from cnsearch.server.downloads import download, is_downloadable
 from cnsearch.server.filters import where_of
 from cnsearch.server.parameters import ExplainUrl, Limit, Match, SearchBody, SearchUrl, Text, Where
 
@@ -35,7 +35,7 @@ def _answer(index: Index, results: Results, exposed: Collection[Path], *, with_t
         if with_text:
             shown.update(text=hit.text, spans=hit.spans)
         if exposed:
-            shown["downloadable"] = is_exposed(index.file_of(hit.id), exposed)
+            shown["downloadable"] = is_downloadable(index.file_of(hit.id), exposed)
     return json_response(answer)
 
 
