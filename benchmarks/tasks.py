@@ -11,6 +11,7 @@ Tasks without a peer are given as ratios to cnsearch's own page:
 complete     a keyword, typed up to a seeded point
 initials     a keyword's initial consonants
 suggestion   the suggestion alone, for a keyword with one key replaced by its neighbour
+passages     five passages for a question, with their text
 long page    a page of ten documents of 400,000 characters, in an index of their own
 date range   two keywords within a range of 100,000 distinct dates, after the first such search: the top 10 with their
              text, in an index of short documents
@@ -81,6 +82,10 @@ def page(index, text):
     return index.search(text).to_json()
 
 
+def passages(index, text):
+    return texts_of(index.passages(text, 5))
+
+
 SEARCHES = {
     "question": lambda index, text: texts_of(index.search(text)),
     "page": page,
@@ -144,6 +149,7 @@ def cnsearch(arguments, inputs, scratch):
     if not any(path.glob("*")):
         subprocess.run(index_command(data_file(folder, "corpus"), path), check=True, stdout=subprocess.DEVNULL)
     times = {task: on_index(path, search, inputs[task]) for task, search in SEARCHES.items()}
+    times["passages"] = on_index(path, passages, inputs["question"])
     times |= assistance(path, inputs["keywords"], chance)
     if arguments.language == "ko":
         for phrase in COMMON_PHRASES:

@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from queue import SimpleQueue
 from typing import BinaryIO, cast
@@ -54,8 +55,8 @@ class Child:
                 pipe.close()
 
 
-def connect() -> tuple["SimpleQueue[bytes]", BinaryIO]:
-    """The child's side: its tasks, and the pipe for its answers. It ends as soon as its parent does."""
+def connect() -> tuple["SimpleQueue[bytes]", Callable[[bytes], None]]:
+    """The child's side: its tasks, and a function that answers. It ends, silently, as soon as its parent does."""
     tasks, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a library that prints must not write among the answers
     waiting: SimpleQueue[bytes] = SimpleQueue()
@@ -67,5 +68,11 @@ def connect() -> tuple["SimpleQueue[bytes]", BinaryIO]:
         finally:
             os._exit(0)
 
+    def answer(message: bytes) -> None:
+        try:
+            send(answers, message)
+        except OSError:  # the parent is gone, and ``listen`` has not noticed yet
+            os._exit(0)
+
     threading.Thread(target=listen, daemon=True).start()
-    return waiting, answers
+    return waiting, answer

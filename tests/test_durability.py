@@ -21,6 +21,7 @@ from conftest import found
 
 from benchmarks import kills
 from cnsearch import Document, Index
+from cnsearch.child import Child, send
 from cnsearch.errors import IndexBusyError, IndexDamagedError, StorageError
 from cnsearch.storage.encoding import decode_footer, encode_footer
 from cnsearch.storage.folder import DiskFolder
@@ -224,6 +225,16 @@ def test_a_parallel_run_that_is_cut_short(tmp_path, victim):
     assert ("worker process died" in errors) == (victim == "worker")
     assert contents(path) == OLD
     assert_tidy(path)
+
+
+def test_a_worker_whose_answer_nobody_reads_ends_silently(capfd):
+    worker = Child("cnsearch.indexing.worker")
+    worker.answers.close()
+    send(worker.tasks, pickle.dumps(int))
+    send(worker.tasks, pickle.dumps((max, 1)))
+    assert worker.process.wait(60) == 0
+    worker.close()
+    assert capfd.readouterr().err == ""
 
 
 @pytest.mark.parametrize("pattern", ["MAIN_*.cns", "model_*", "*.toc"])

@@ -76,10 +76,8 @@ def test_default_weights_worked_by_hand():
 def test_a_frequency_past_one_byte_is_exact_before_and_after_a_merge():
     index = index_of("사과. " * 700 + "포도. " * 300, "수박.")
     for _ in range(2):
-        assert {t.term: t.frequency for t in index.explain("사과. 포도.", "0").terms if t.term} == {
-            "사과": 700,
-            "포도": 300,
-        }
+        terms = index.explain("사과. 포도.", "0").terms
+        assert {t.term: t.frequency for t in terms if t.field == "noun"} == {"사과": 700, "포도": 300}
         index.add([Document("1", "참외.")])
         index.merge()
 

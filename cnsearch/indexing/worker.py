@@ -3,12 +3,12 @@
 import gc
 import pickle
 
-from cnsearch.child import connect, send
+from cnsearch.child import connect
 
 
 def main() -> None:
     """The first message is a function that makes what all tasks share. Each later one is a function and its item."""
-    tasks, answers = connect()
+    tasks, reply = connect()
     gc.set_threshold(500_000)  # analysis makes millions of tuples and no cycles
     make, shared = tasks.get(), None
     while True:
@@ -19,4 +19,4 @@ def main() -> None:
             answer = pickle.dumps((function(shared, item), None))
         except Exception as error:
             answer = pickle.dumps((None, error))
-        send(answers, answer)
+        reply(answer)

@@ -152,13 +152,13 @@ def _limit(seconds: float) -> None:
 
 def main() -> None:
     """What the reading process runs."""
-    tasks, answers = connect()
+    tasks, reply = connect()
     gc.set_threshold(100_000)
     seconds = 0.0
 
     def remark(warning: SourceError | None) -> None:
         _limit(seconds)
-        send(answers, pickle.dumps((_REMARK, warning)))
+        reply(pickle.dumps((_REMARK, warning)))
 
     while True:
         try:
@@ -167,11 +167,11 @@ def main() -> None:
             os._exit(0)
         vars(limits).update(own_limits)
         _limit(seconds)
-        send(answers, pickle.dumps((_TAKEN, None)))
+        reply(pickle.dumps((_TAKEN, None)))
         try:
             answer = pickle.dumps((_DONE, list(read_here(file, options, remark))))
         except SourceError as error:
             answer = pickle.dumps((_DONE, error))
         _limit(seconds + _IDLE_SECONDS)
-        send(answers, answer)
+        reply(answer)
         del answer
