@@ -207,6 +207,7 @@ def test_ranges_and_patterns_of_the_dictionary(seed, text, at_end, limit):
     present = [keys[term] for term in np.unique(found[:, 0])]
     both("dictionary.seek", dictionary, low)
     assert both("dictionary.between", dictionary, low, high)[0] == [key for key in present if low <= key < high]
+    both("dictionary.listing", dictionary, low, high, b"\r\n")
 
     ranges = [("가", "나") if each == "가" else (each, each) for each in text]
     pattern = np.array(list(map(alphabet.rank_ranges, ranges)), np.int64).reshape(-1, 3, 2)

@@ -80,6 +80,11 @@ def between(dictionary: Dictionary, low: bytes, high: bytes) -> tuple[list[bytes
     return [key for key, _ in found], _entries([entry for _, entry in found])
 
 
+def listing(dictionary: Dictionary, low: bytes, high: bytes, end: bytes) -> bytes:
+    """The same keys as one string, which is much cheaper for many: each without its field, and followed by ``end``."""
+    return b"".join([key[1:] + end for key in between(dictionary, low, high)[0]])
+
+
 def _ranks(key: bytes) -> list[int]:
     """Of a key's characters. One outside the alphabet comes after it, in the order of code points."""
     ranks, at = [], 1

@@ -6,7 +6,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.cnsearch.kernels.machine import address, byte_size
+from cython.cimports.cnsearch.kernels.machine import address, byte_size, grown
 from cython.cimports.libc.string import memcmp, memcpy
 
 
@@ -229,6 +229,23 @@ def between(dictionary: Any, low: bytes, high: bytes) -> tuple[list[bytes], Any]
                 cursor.copy_entry(out + 7 * len(keys))
                 keys.append(cython.cast(bytes, cursor.key[: cursor.size]))
     return keys, entries[: len(keys)]
+
+
+def listing(dictionary: Any, low: bytes, high: bytes, end: bytes) -> bytes:
+    cursor: _Cursor = _Cursor(dictionary)
+    room: bytearray = bytearray()
+    size: cython.Py_ssize_t = 0
+    block: cython.Py_ssize_t
+    for block in range(cursor.seek(low), min(cursor.seek(high) + 1, cursor.count)):
+        cursor.enter(block)
+        while cursor.advance():
+            if _compare(cursor.key, cursor.size, low) >= 0 and _compare(cursor.key, cursor.size, high) < 0:
+                added: cython.Py_ssize_t = max(cursor.size - 1, 0)
+                out = cython.cast(cython.p_uchar, grown(room, size + added + len(end) + 1))
+                memcpy(out + size, cursor.key + 1, added)
+                memcpy(out + size + added, cython.cast(cython.p_uchar, end), len(end))
+                size += added + len(end)
+    return bytes(room[:size])
 
 
 def commonest(

@@ -136,8 +136,13 @@ class Parsed:
     def ranks(self) -> NDArray[np.int32]:
         """Each document's place in ascending order, from 1; 0 if it has no value."""
         keys = list(map(sort_key, self.column.values))
-        places = {key: place for place, key in enumerate(sorted(set(keys)), 1)}
-        return np.array([*map(places.__getitem__, keys), 0], np.int32).take(self.column.codes)
+        places, passed = np.zeros(len(keys) + 1, np.int32), 0
+        for kind in sorted({kind for kind, _ in keys}):  # values of one kind compare several times as fast as pairs
+            codes = [code for code, key in enumerate(keys) if key[0] == kind]
+            values = [keys[code][1] for code in codes]
+            order = {value: place for place, value in enumerate(sorted(set(values)), passed + 1)}
+            places[codes], passed = list(map(order.__getitem__, values)), passed + len(order)
+        return places.take(self.column.codes)
 
     def sort_keys(self, numbers: NDArray[Any]) -> list[SortKey | None]:
         values = self.column.values

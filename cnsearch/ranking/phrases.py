@@ -56,12 +56,12 @@ def places_by_reading(segment: Segment, phrase: Phrase, numbers: Numbers) -> Pla
 
 def _bigrams_ending(segment: Format2Segment, field: str, syllable: str) -> list[str]:
     if (SUFFIX, field) not in segment.cache:
-        pairs = "".join([term for term in segment.terms(field) if len(term) == 2])
-        points = np.frombuffer(pairs.encode("utf-32-le", "surrogatepass"), "<u4").reshape(-1, 2)
-        segment.cache[SUFFIX, field] = points[points[:, 1].argsort(kind="stable")].T.copy()
+        points = np.frombuffer(segment.listing(field).encode("utf-32-le", "surrogatepass"), "<u4")
+        ends = (points == ord("\n")).nonzero()[0]
+        ends = ends[np.diff(ends, prepend=-1) == 3]
+        segment.cache[SUFFIX, field] = points.take(ends - 2), points.take(ends - 1)
     firsts, seconds = segment.cache[SUFFIX, field]
-    start, end = seconds.searchsorted(np.array([ord(syllable), ord(syllable) + 1], np.uint32))
-    return [chr(first) + syllable for first in firsts[start:end].tolist()]
+    return [chr(first) + syllable for first in firsts[seconds == ord(syllable)].tolist()]
 
 
 def _entries(segment: Format2Segment, field: str, text: str) -> Entries:

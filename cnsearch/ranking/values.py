@@ -42,6 +42,8 @@ _DATES = [
     )
 ]
 _CENTURY_TURN = 70
+_SIGN_OF_VALUE = re.compile("[0-9원]")
+"""Every number and every date has one of these."""
 
 SortKey = tuple[int, Any]
 
@@ -84,6 +86,8 @@ def date_of(text: str) -> tuple[int, ...] | None:
 def sort_key(value: object) -> SortKey:
     """Numbers, then dates, then text. A list sorts by its first item."""
     text = fold(value[0] if isinstance(value, list) and value else value)
+    if not _SIGN_OF_VALUE.search(text):
+        return 2, text
     if (number := number_of(text)) is not None:
         return 0, number
     return (1, date) if (date := date_of(text)) else (2, text)

@@ -206,12 +206,13 @@ class Format2Segment(Segment):
     def between(self, low: bytes, high: bytes) -> tuple[list[bytes], Entries]:
         return dictionary.between(self.dictionary, low, high)
 
+    def listing(self, field: str, prefix: str = "") -> str:
+        """The terms, each on a line. No term has a line break, and decoding them all at once is many times as fast."""
+        key, end = term_keys([self.fields.index(field), 0], [prefix, "\n"])
+        return decode_text(dictionary.listing(self.dictionary, key, after(key), end[1:]))
+
     def terms(self, field: str, prefix: str = "") -> list[str]:
-        [key] = term_keys([self.fields.index(field)], [prefix])
-        keys = self.between(key, after(key))[0]
-        # No term has a line break, and decoding them all at once is many times as fast.
-        [gap] = term_keys([0], ["\n"])
-        return decode_text(gap[1:].join([key[1:] for key in keys])).split("\n") if keys else []
+        return self.listing(field, prefix).split("\n")[:-1]
 
     def commonest(self, field: str, pattern: Pattern, limit: int) -> list[tuple[int, str]]:
         ranks, stretches = _searched(self.fields.index(field), tuple(pattern.ranges), pattern.at_end)
