@@ -56,6 +56,22 @@ def test_shards_rank_as_one_index_does(tmp_path, samples):
         assert index.sync(SAMPLES).unchanged == len(samples)
 
 
+@pytest.mark.parametrize(("query", "as_you_type"), [("파라오 아멘", False), ("파라오 아", True)])
+def test_a_hit_does_not_depend_on_what_shares_its_shard(tmp_path, query, as_you_type):
+    """One document has the noun 아멘, and the other has only its letters, inside a name."""
+    ids = {shard_of(str(n), 2): str(n) for n in range(20)}
+    documents = [
+        Document(ids[0], "기도는 아멘으로 끝난다."),
+        Document(ids[1], "아멘호테프 2세는 아주 강한 파라오이다."),
+    ]
+    pages = []
+    with Index.in_memory() as one, Index.create(tmp_path, shards=2) as two:
+        for index in (one, two):
+            index.add(documents)
+            pages.append([(hit.id, hit.score, hit.spans) for hit in index.search(query, as_you_type=as_you_type)])
+    assert len(pages[0]) == 2 and pages[0] == pages[1]
+
+
 @settings(max_examples=10)
 @given(st.lists(st.dictionaries(st.sampled_from("abcdefgh"), st.sampled_from(["정보 검색", "정보", None])), max_size=5))
 def test_updates_and_deletes_reach_the_right_shard(tmp_path_factory, changes):

@@ -13,6 +13,7 @@ from cnsearch.kernels.layout import (
     DOCUMENTS,
     ENTRY,
     LENGTH,
+    OWNER,
     TERM,
     Dictionary,
     Entries,
@@ -84,24 +85,38 @@ class Located(Lookup):
             parts[row] = united(*postings.decode(data, entries, count)[:2])
         return joined(parts)
 
-    def _surface_entries(self, keys: list[bytes]) -> Entries:
-        return self._segment.entries(list(map(surface_key, keys)))
-
     def occurrences(self, numbers: NDArray[np.int64], chosen: NDArray[np.bool_]) -> Occurrences:
-        """Those of the ``chosen`` terms in the ascending documents ``numbers``, by term, document and position."""
+        """Those of the ``chosen`` terms in the ascending documents ``numbers``, by term, document and position.
+
+        A term with no positions of its own stands wherever its letters do, even if this segment lacks the term. So a
+        document's occurrences do not depend on which other documents share its segment.
+        """
         segment, keys = self._segment, self._keys
         entries = segment.entries(keys.placed) if keys.placed != keys.encoded else self._entries
-        found = postings.occurrences(
-            segment.data, entries * (chosen & (self._entries[:, 0] > 0))[:, None], segment.widths, numbers
-        )
-        for row, (expansions, entries) in self._expanded.items():
-            if len(unplaced := np.flatnonzero(entries[:, LENGTH] == 0)):
-                entries = entries.copy()
-                entries[unplaced] = self._surface_entries([expansions[at] for at in unplaced.tolist()])
-            more = postings.occurrences(segment.data, entries * chosen[row], segment.widths, numbers)
-            more[:, TERM] = row
-            found = np.concatenate((found, more[np.lexsort(more.T[::-1])]))
+        entries = entries * chosen[:, None]
+        for row in self._expanded:
+            entries[row] = 0
+        found = postings.occurrences(segment.data, entries, segment.widths, numbers)
+        for row in self._expanded:
+            if chosen[row]:
+                found = np.concatenate((found, self._completed(row, numbers)))
         return found
+
+    def _completed(self, row: int, numbers: NDArray[np.int64]) -> Occurrences:
+        """The occurrences of a prefix: in each document, those of the terms that this document has."""
+        segment, (expansions, entries) = self._segment, self._expanded[row]
+        found = postings.occurrences(segment.data, entries, segment.widths, numbers)
+        unplaced = entries[found[:, TERM], LENGTH] == 0
+        if unplaced.any():
+            terms, owners = found[unplaced][:, [TERM, OWNER]].T
+            held = np.unique(terms)
+            surfaces = segment.entries([surface_key(expansions[at]) for at in held.tolist()])
+            placed = postings.occurrences(segment.data, surfaces, segment.widths, numbers)
+            has = np.zeros((len(held), len(numbers)), bool)
+            has[held.searchsorted(terms), owners] = True
+            found = np.concatenate((found[~unplaced], placed[has[placed[:, TERM], placed[:, OWNER]]]))
+        found[:, TERM] = row
+        return found[np.lexsort(found.T[::-1])]
 
 
 @lru_cache(maxsize=64)
