@@ -72,6 +72,13 @@ def test_a_hit_does_not_depend_on_what_shares_its_shard(tmp_path, query, as_you_
     assert len(pages[0]) == 2 and pages[0] == pages[1]
 
 
+def test_the_commonest_completion_need_not_lead_in_any_shard(tmp_path):
+    words = [["사과", "사람"] * 3 + ["사막"] * 2, ["사진", "사전"] * 3 + ["사막"] * 2]
+    with Index.create(tmp_path, shards=2) as index:
+        index.add(Document(n, own.pop()) for n in map(str, range(99)) if (own := words[shard_of(n, 2)]))
+        assert index.complete("사", 1) == ["사막"]
+
+
 @settings(max_examples=10)
 @given(st.lists(st.dictionaries(st.sampled_from("abcdefgh"), st.sampled_from(["정보 검색", "정보", None])), max_size=5))
 def test_updates_and_deletes_reach_the_right_shard(tmp_path_factory, changes):

@@ -8,6 +8,9 @@ from cnsearch.analysis.schema import KEY
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.storage.terms import Keys, Pattern, counted
 
+_DEEPEST = 8
+"""The most words that a segment names for each one that is wanted, unless too few of them are in live documents."""
+
 
 def noun_fields(segments: Sequence[LiveSegment]) -> list[str]:
     """Those that have Korean nouns and compounds as they were written."""
@@ -29,14 +32,18 @@ def document_counts(segments: Sequence[LiveSegment], fields: Sequence[str], word
 def commonest(
     segments: Sequence[LiveSegment], fields: Sequence[str], patterns: Sequence[Pattern], limit: int
 ) -> list[str]:
-    """Whole words that fit any of the patterns, commonest first. Each segment puts its own commonest forward."""
+    """Whole words that fit any of the patterns, commonest first.
+
+    Each segment puts its own commonest forward, and then more while a word that none has named could be among them.
+    """
     depth = 2 * limit
     while True:
-        found = [live.segment.commonest(f, each, depth) for live in segments for f in fields for each in patterns]
-        words = list({word: None for part in found for _, word in part})
+        found = [[live.segment.commonest(f, each, depth) for live in segments] for f in fields for each in patterns]
+        words = list({word: None for parts in found for part in parts for _, word in part})
         ranked = sorted(
             (-n, len(word), word) for word, n in zip(words, document_counts(segments, fields, words), strict=True) if n
-        )
-        if len(ranked) >= limit or all(len(part) < depth for part in found):
-            return [word for _, _, word in ranked[:limit]]
-        depth *= 8  # most of them are in deleted documents only
+        )[:limit]
+        unnamed = max((sum([part[-1][0] for part in parts if len(part) == depth > 0]) for parts in found), default=0)
+        if not unnamed or (len(ranked) == limit and (-ranked[-1][0] > unnamed or depth >= _DEEPEST * limit)):
+            return [word for _, _, word in ranked]
+        depth *= 4
