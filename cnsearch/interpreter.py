@@ -1,5 +1,6 @@
 """From a query's text and options to its tree, for one commit."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -25,6 +26,8 @@ from cnsearch.text.normalize import normalize
 EVERYTHING = Required(Group("and", ()))
 _INITIALS = 8
 """The most words of one query that are read as initial consonants."""
+_RANGE_IN_WORDS = re.compile(r"\d\D{0,4}(?:[~∼〜]|(?:이상|이하|초과|미만|이전|이후|이내|부터|까지)$)|^[~∼〜]\D?\d")
+"""As in 1만~2만 and 2만원이상. Such text can be a real value, like the age band 20~29, so it stays a value."""
 
 
 class Wording(NamedTuple):
@@ -109,7 +112,7 @@ class Interpreter:
         return Parsed(kept[0] if kept else EVERYTHING if text.strip() else None, notice)
 
     def complaints(self, request: Request, node: Node | None) -> Iterator[str]:
-        """About keys and bounds that can do nothing."""
+        """About keys, bounds and would-be ranges that can do nothing."""
         filters = [*all_filters(request.where), *all_filters(node)]
         if not self._snapshot.segments or not (filters or request.sort or request.count_by):
             return
@@ -126,3 +129,11 @@ class Interpreter:
                 columns = (metadata_column(live.segment, each.key) for live in self._snapshot.segments)
                 if bound is not None and not any(column.compares_with(bound) for column in columns):
                     yield f"The bound {bound!r:.80} is not a date or number like those of the key {each.key!r:.80}."
+        for each in all_filters(node):
+            if isinstance(each, Where) and _RANGE_IN_WORDS.search(each.value or "") and self.is_key(each.key):
+                segments = within(self._snapshot.segments, request.where)
+                if not any((passing(live.segment, each) & live.mask()).any() for live in segments):
+                    yield (
+                        f"No document has the value {each.value!r:.80} for the key {each.key!r:.80}. "
+                        "For a range, write KEY:LOW..HIGH, KEY:>=LOW or KEY:<=HIGH."
+                    )

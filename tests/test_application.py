@@ -144,6 +144,20 @@ def test_what_can_do_nothing_is_reported(shop, options, named):
     assert shop.search("시계", sort="-price", where={"price": (0, "2만원")}).notice is None
 
 
+@pytest.mark.parametrize("value", ["1만~2만", "1만원～2만원", "~20000", "2만원이상", "15000미만", "2024.3.5부터"])
+def test_a_range_in_everyday_writing_is_told_the_syntax(shop, value):
+    results = shop.search(f"시계 price:{value}")
+    assert results.total == 0 and "LOW..HIGH" in results.notice
+
+
+def test_a_value_that_looks_like_a_range_is_matched_as_a_value():
+    index = index_of(Document("a", "시계", metadata={"age": "20~29", "shop": "a"}))
+    results = index.search("시계 age:20~29")
+    assert (ids(results), results.notice) == (["a"], None)
+    assert index.search("시계 age:30").notice is None
+    assert "LOW..HIGH" in index.search("시계 age:20~29", where={"shop": "b"}).notice  # as if only shop b were there
+
+
 def test_a_star_in_where_is_a_character_and_exact_folds_nothing(shop):
     assert found(shop, "", where={"shop": "*"}) == {"bag"}
     assert found(shop, "shop:a*") == found(shop, "", where={"shop": "AB1"}) == {"wall", "wrist"}
