@@ -64,6 +64,9 @@ def test_a_sentence_that_is_too_long_is_cut_around_its_match():
         ("2.1 휴가", "2.1 휴가"),
         ("휴가 안내", "휴가 안내"),
         ("끝이다.", None),
+        ("# 설치\n\n```sh\n# install it\npip install it\n```", "설치"),
+        ("```\n# 주석\n```\n## 사용법", "사용법"),
+        (f"# 멀리\n```\n{'x = 1  ' * 1300}\n# 주석\n```\n# 실행\n```py\n# 주석\n```", "실행"),
     ],
 )
 def test_page_and_heading(line, heading):
