@@ -91,12 +91,14 @@ class Interpreter:
 
     def _typed(self, text: str, vocabulary: Vocabulary, request: Request, wording: Wording) -> Parsed:
         """The last word counts as it stands, and as what it may become."""
-        from cnsearch.assist.unfinished import INITIALS, continued, rules_out, unfinished
+        from cnsearch.assist.unfinished import CODE_MARKS, INITIALS, continued, in_pieces, rules_out, unfinished
 
         segments = within(self._snapshot.segments, request.where)
         if last := unfinished(text, syntax=wording.syntax is not False):
             vocabulary = vocabulary.without_guesses()
         before = text[: last.start()] if last else text
+        if last or text.endswith(CODE_MARKS):
+            before = in_pieces(before)
         abbreviated = {word: continued(segments, vocabulary, word) for word in INITIALS.findall(before)[:_INITIALS]}
         before = INITIALS.sub(lambda word: "" if abbreviated.get(word[0]) else word[0], before)
         head, notice = self._parsed(before, vocabulary, request, wording)

@@ -62,10 +62,19 @@ class Searcher:
         return rescored(retrieval, request, self.rank)
 
     def search(self, text: str, request: Request, offset: int, wording: Wording) -> Results:
+        if not wording.as_you_type:
+            return self._search(text, request, offset, wording, suggests=True)
+        results = self._search(text, request, offset, wording, suggests=False)
+        if len(results) or results.total:
+            return results
+        # An unfinished word gets few spelling rules. It may be finished after all, in another spelling than the text's.
+        return self._search(text, request, offset, wording._replace(as_you_type=False), suggests=False)
+
+    def _search(self, text: str, request: Request, offset: int, wording: Wording, *, suggests: bool) -> Results:
         with self.reading():
             query = self.interpreter.query(text, request, wording)
             notice = " ".join(filter(None, (query.notice, *self.interpreter.complaints(request, query.node)))) or None
-        suggest = None if wording.as_you_type else partial(self._suggest, query, request, wording)
+        suggest = partial(self._suggest, query, request, wording) if suggests else None
         is_listing = not text.strip() and (request.where or request.sort or request.count_by)
         if (node := EVERYTHING if is_listing else query.node) is None:
             return Results([], 0, {key: {} for key in request.count_by}, suggest, notice)

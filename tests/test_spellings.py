@@ -199,7 +199,7 @@ def test_every_rule_has_a_kind_of_case():
 
 @pytest.mark.parametrize("name", KINDS)
 def test_new_cases(name):
-    """Where the letters are the same in both spellings, the required word and the quoted phrase find the text too."""
+    """Where the letters are the same in both spellings, the quoted phrase and ``match="all"`` find the text too."""
     chance, failed = random.Random(name), []
     for wanted, other, query, lit in (KINDS[name][0](chance) for _ in range(CASES)):
         index = index_of(other, wanted)  # a tie would put the other first
@@ -210,6 +210,8 @@ def test_new_cases(name):
             shown = re.sub(r"[\W_]", "", "".join(wanted[start:end] for start, end in results[0].spans)).lower()
             if lit not in shown or not shown or found(index, f'"{query}"') != {"1"}:
                 failed.append((wanted, query, shown))
+            if "1" not in found(index, query, match="all") & found(index, query, as_you_type=True):
+                failed.append((wanted, query, "all words, or as you type"))
     assert failed == []
 
 

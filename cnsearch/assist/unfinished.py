@@ -17,7 +17,7 @@ from cnsearch.storage.terms import PREFIX
 from cnsearch.text.hangul import Range, compose, continuations, keystrokes
 from cnsearch.text.surface import LETTER
 
-_UNFINISHED = re.compile(rf"(?:[가-힣ㄱ-ㅣ]{{1,20}}|(?:(?![ㄱ-ㅣ]){LETTER}){{1,30}}|[\u3041-\u30fc])\Z")
+_UNFINISHED = re.compile(rf"(?:[가-힣ㄱ-ㅣ]{{1,20}}|(?:(?![ㄱ-ㅣ]){LETTER}){{1,30}}|[\u3041-\u30fc]{{1,20}})\Z")
 _NOT_PLAIN = re.compile(r"(?<!\S)(?:[+-][^\W\d]\S*|[^\s:]+:\S+|AND|OR|NOT)\Z")
 _WORDS, _WORDS_AT_FIRST = 8, 3
 """How many of the commonest words an unfinished one stands for: in general, and after one syllable or letter."""
@@ -26,6 +26,15 @@ _FEW_LETTERS = 3_000_000
 INITIALS = re.compile(r"(?<!\S)[ㄱ-ㅎ]{2,20}(?=\s)")
 """An earlier word that was typed as its initial consonants."""
 _HANGUL = re.compile("[가-힣ㄱ-ㅣ]")
+_KANA = re.compile("[\u3041-\u30fc]")
+_CODE_SO_FAR = re.compile(r"(?<!\S)[^\s\"():+-][^\s\"():]*\Z")
+CODE_MARKS = tuple("-.,/_")
+_MARK = re.compile(f"(?<=[A-Za-z0-9])[{''.join(CODE_MARKS)}]")
+
+
+def in_pieces(before: str) -> str:
+    """Without the marks of a code that is still being typed, as in 123-45-6. No document has its start as a term."""
+    return _CODE_SO_FAR.sub(lambda word: _MARK.sub(" ", word[0]), before)
 
 
 def unfinished(text: str, *, syntax: bool) -> re.Match[str] | None:
@@ -74,7 +83,7 @@ def _is_small(segments: Sequence[LiveSegment]) -> bool:
 
 def rules_out(segments: Sequence[LiveSegment], word: str) -> bool:
     """Whether all that ``word`` may become is looked for, so that a document without any can be dropped."""
-    return len(word) > 1 or (_is_small(segments) and not "ㄱ" <= word <= "ㅎ")
+    return len(word) > 1 or (_is_small(segments) and not ("ㄱ" <= word <= "ㅎ" or _KANA.match(word)))
 
 
 def _korean(segments: Sequence[LiveSegment], vocabulary: Vocabulary, word: str) -> Words | None:

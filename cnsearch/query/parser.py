@@ -97,8 +97,10 @@ class _Parser:
         if item.kind == "(":
             return self.query(vocabulary, ")")
         if item.kind == "quoted":
-            phrase = vocabulary.phrase(item.text, item.slop)
-            return phrase and Required(phrase, vocabulary.quoted_words(item.text))
+            if phrase := vocabulary.phrase(item.text, item.slop):
+                return Required(phrase, vocabulary.quoted_words(item.text))
+            signs = vocabulary.words(item.text)  # an arrow or a shape is a term, but no letter of a phrase
+            return signs and Required(signs, signs)
         prefix = STARRED.fullmatch(item.text)
         return vocabulary.prefix(prefix[1]) if prefix else vocabulary.words(item.text)
 

@@ -1,29 +1,21 @@
-"""The terms and conditions that a run of query words stands for."""
+"""The nodes that a run of query words stands for."""
 
 import re
 from dataclasses import dataclass, field, replace
-from itertools import islice, pairwise
 
 from cnsearch.analysis.analyzer import Analyzer, Token
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
 from cnsearch.analysis.schema import Schema, key_field
-from cnsearch.analysis.spellings.kinds import PHRASE, Respelling
+from cnsearch.analysis.spellings.kinds import PHRASE
 from cnsearch.query import phrases
-from cnsearch.query.nodes import Either, Group, Has, Near, Node, Operator, Phrase, Words
-from cnsearch.query.reading import Reading, is_code, read
+from cnsearch.query.nodes import Either, Group, Near, Node, Operator, Phrase, Words
+from cnsearch.query.presence import Presence
+from cnsearch.query.reading import Reading, read
 from cnsearch.query.synonyms import Synonyms
-from cnsearch.query.traits import boosts_of, tag_of, weighted_words
+from cnsearch.query.traits import boosts_of, weighted_words
 from cnsearch.storage.terms import PREFIX, Term
 from cnsearch.tagging.stemmer import stem
 from cnsearch.text.surface import is_syllables
-
-_MOST_SPELLINGS = 24
-
-
-def _respelled(text: str, respellings: list[Respelling], start: int, end: int) -> list[str]:
-    """A span of the text, with one part of it at a time spelled in another way."""
-    changed = (text[start : r.start] + other + text[r.end : end] for r in respellings for other in r.texts)
-    return list(islice(changed, _MOST_SPELLINGS))
 
 
 @dataclass(frozen=True)
@@ -55,19 +47,13 @@ class Vocabulary:
     def negated(self) -> "Vocabulary":
         return replace(self, _excluding=not self._excluding)
 
-    def _term(self, name: str, text: str) -> Term:
-        return TITLE_FIELD[name] if self._title_only else name, text
-
     @property
     def schema(self) -> Schema:
         return self._analyzer.recipe.schema
 
-    def has(self, terms: list[Term]) -> Node:
-        """All the terms are in the text, or in one searchable value."""
-        own = Has(tuple([self._term(*term) for term in terms]))
-        keys = () if self._title_only else self.schema.searchable
-        others = [Has(tuple([(key_field(key, kind), text) for kind, text in terms])) for key, _ in keys]
-        return Group("or", (own, *others)) if others else own
+    @property
+    def _presence(self) -> Presence:
+        return Presence(self.schema, self._title_only, self._excluding)
 
     def words(self, text: str, *, conditions: bool = True) -> Node | None:
         """The node for normalised text; ``None`` if it has nothing to search for."""
@@ -102,51 +88,8 @@ class Vocabulary:
         respellings = [] if self._excluding else reading.respellings
         if tokens is not reading.tokens:
             respellings = [r for r in respellings if any(r.start <= token.start < r.end for token in tokens)]
-        condition = self._condition(reading.typed.text, tokens, respellings) if conditions else None
+        condition = self._presence.of_words(reading.typed.text, tokens, respellings) if conditions else None
         return weighted_words(reading, tokens, respellings, condition, title_only=self._title_only, schema=self.schema)
-
-    def _condition(self, text: str, tokens: list[Token], respellings: list[Respelling]) -> Node:
-        """Every word is there, as it is typed or in an equal spelling."""
-        each: list[Node] = []
-        for word in re.finditer(r"\S+", text):
-            start, end = word.span()
-            inside = [token for token in tokens if start <= token.start and token.end <= end]
-            if not (plain := [token for token in inside if not isinstance(token.source, str)] or inside):
-                continue
-            holds = self._holds(sorted(plain, key=lambda token: (token.start, -token.end)))
-            counted = [text[t.start : t.end] for t in inside if t.source == "number_and_counter"]
-            if counted:
-                holds = Group("and", (holds, *(self._phrases([piece])[0] for piece in counted)))
-            equal = [r for r in respellings if r.is_equal and start <= r.start and r.end <= end]
-            others: list[Node] = [
-                self.has([(r.field, other)])
-                for r in equal
-                if r.field != PHRASE and r.start <= inside[0].start and r.end >= max(token.end for token in inside)
-                for other in r.texts
-            ]
-            last = max(token.end for token in inside)
-            others += self._phrases(_respelled(text, [r for r in equal if r.field == PHRASE], start, last))
-            each.append(Group("or", (holds, *others)) if others else holds)
-        return Group("and", tuple(each))
-
-    def _phrases(self, texts: list[str]) -> list[Phrase]:
-        return phrases.any_of(texts, title_only=self._title_only)
-
-    def _holds(self, word: list[Token]) -> Node:
-        """A word is in a document that has its letters, or its morphemes with the nouns still joined."""
-        grams = [token for token in word if token.field == GRAM]
-        letters = Has(tuple(self._term(GRAM, token.term) for token in grams))
-        morphemes = [token for token in word if token.field in (NOUN, WORD)]
-        if not morphemes or any(map(is_code, grams)):
-            return letters
-        compounds = {(token.start, token.end): token for token in word if token.field == COMPOUND}
-        joined = [compounds[a.start, b.end] for a, b in pairwise(morphemes) if (a.start, b.end) in compounds]
-        alone = [m for m in morphemes if not any(c.start <= m.start and m.end <= c.end for c in joined)]
-        analysed = self.has([token[:2] for token in joined + alone])
-        spelled = all(any(g.start < m.end and m.start < g.end for g in grams) for m in morphemes if m.field == NOUN)
-        if self._excluding and len(grams) == len(morphemes) == 1 and tag_of(morphemes[0]) in ("NNG", "NNP"):
-            return analysed  # one bigram is often chance, and -광고 must not drop 관광고속버스
-        return Group("or", (letters, analysed)) if grams and spelled else analysed
 
     def prefix(self, start: str) -> Words:
         """Any term that begins with ``start``."""
@@ -160,9 +103,9 @@ class Vocabulary:
     def any_term(self, terms: list[Term], *traits: str) -> Words:
         """Each is sought in the text, the title and the searchable values, and one of them is enough."""
         keys = () if self._title_only else self.schema.searchable
-        every = [self._term(*term) for term in terms] + [(TITLE_FIELD[kind], text) for kind, text in terms]
+        every = [self._presence.term(*term) for term in terms] + [(TITLE_FIELD[kind], text) for kind, text in terms]
         every += [(key_field(key, kind), text) for key, _ in keys for kind, text in terms]
-        condition = Group("or", tuple([self.has([term]) for term in terms]))
+        condition = Group("or", tuple([self._presence.has([term]) for term in terms]))
         return Words(dict.fromkeys(every, 1), condition, dict.fromkeys(every, traits), boosts=boosts_of(self.schema))
 
     def phrase(self, text: str, slop: int | None = None) -> Phrase | Near | Either | None:
@@ -174,7 +117,7 @@ class Vocabulary:
             return None
         if slop is None:
             equal = [r for r in self.reading(text).respellings if r.is_equal and r.field in (PHRASE, GRAM)]
-            others = [] if self._excluding else self._phrases(_respelled(text, equal, 0, len(text)))
+            others = [] if self._excluding else self._presence.respelled(text, (0, len(text)), equal)
             others = [other for other in others if other.slots != whole.slots]
             return Either((whole, *others)) if others else whole
         words = (

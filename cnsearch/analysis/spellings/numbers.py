@@ -145,3 +145,5 @@ def other_formats(typed: Typed) -> Iterator[Respelling]:
         is_amount = digits.isdigit() and digits.endswith("000") and len(digits) <= 16
         if is_amount or (digits != match[0] and digits.isdigit()):
             yield from respelled(*match.span(), digits, *(_in_units(int(digits)) if is_amount else ()))
+        elif (whole := match[0].partition("."))[2] and len(integer := _plain(whole[0])) > 3:  # 1,250.50 is 1250.50
+            yield from respelled(*match.span(), f"{integer}.{whole[2]}", f"{int(integer):,}.{whole[2]}")
