@@ -10,6 +10,7 @@ from cnsearch import limits
 from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.errors import ArgumentError
 from cnsearch.lazy import cached_property
+from cnsearch.query.items import ends_in_syntax
 from cnsearch.query.nodes import Group, Node, Required, Where, all_filters
 from cnsearch.query.prose import Parsed, parse
 from cnsearch.query.synonyms import Synonyms
@@ -94,10 +95,11 @@ class Interpreter:
         from cnsearch.assist.unfinished import CODE_MARKS, INITIALS, continued, in_pieces, rules_out, unfinished
 
         segments = within(self._snapshot.segments, request.where)
-        if last := unfinished(text, syntax=wording.syntax is not False):
+        is_plain = wording.syntax is False or not ends_in_syntax(text, self.is_key)
+        if last := unfinished(text) if is_plain else None:
             vocabulary = vocabulary.without_guesses()
         before = text[: last.start()] if last else text
-        if last or text.endswith(CODE_MARKS):
+        if last or (is_plain and text.endswith(CODE_MARKS)):
             before = in_pieces(before)
         abbreviated = {word: continued(segments, vocabulary, word) for word in INITIALS.findall(before)[:_INITIALS]}
         before = INITIALS.sub(lambda word: "" if abbreviated.get(word[0]) else word[0], before)

@@ -13,6 +13,8 @@ CODES = [
     "계약일 2024-03-05, 만료일 2025.12.31. 입니다",
     "Python 3.11.4 and Node.js v18.17.0 on Ubuntu 22.04",
     "USB-C 케이블 3-in-1 カメラ ガイド",
+    "안내 https://status.example.com/api/v2 또는 192.168.0.10:8080",
+    "회의 14:30 비율 16:9 문의 help@example.org 참고:별첨 std::vector",
 ]
 
 
@@ -36,6 +38,17 @@ def test_a_code_is_found_at_every_keystroke(number):
     typed = [text[:end] for end in range(1, len(text) + 1)]
     typed += [word[:end] for word in text.split() if word[0].isalnum() for end in range(1, len(word) + 1)]
     assert [each for each in typed if str(number) not in found(index, each, match="all", as_you_type=True)] == []
+
+
+@pytest.mark.parametrize(
+    "query", ["시계 brand:가민", "시계 AND (brand:가민)", "시계 title:러닝", "시계 -벽걸이", "시계 code:a-"]
+)
+def test_syntax_at_the_end_stays_syntax_while_typing(query):
+    index = index_of(
+        cnsearch.Document("0", "방수 시계", title="러닝", metadata={"brand": "가민", "code": "a-"}),
+        cnsearch.Document("1", "벽걸이 시계 brand 가민 title 러닝 code a", metadata={"brand": "기타", "code": "a"}),
+    )
+    assert found(index, query, match="all", as_you_type=True, syntax=True) == {"0"}
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,6 @@ from cnsearch.text.hangul import Range, compose, continuations, keystrokes
 from cnsearch.text.surface import LETTER
 
 _UNFINISHED = re.compile(rf"(?:[가-힣ㄱ-ㅣ]{{1,20}}|(?:(?![ㄱ-ㅣ]){LETTER}){{1,30}}|[\u3041-\u30fc]{{1,20}})\Z")
-_NOT_PLAIN = re.compile(r"(?<!\S)(?:[+-][^\W\d]\S*|[^\s:]+:\S+|AND|OR|NOT)\Z")
 _WORDS, _WORDS_AT_FIRST = 8, 3
 """How many of the commonest words an unfinished one stands for: in general, and after one syllable or letter."""
 _FEW_LETTERS = 3_000_000
@@ -27,9 +26,9 @@ INITIALS = re.compile(r"(?<!\S)[ㄱ-ㅎ]{2,20}(?=\s)")
 """An earlier word that was typed as its initial consonants."""
 _HANGUL = re.compile("[가-힣ㄱ-ㅣ]")
 _KANA = re.compile("[\u3041-\u30fc]")
-_CODE_SO_FAR = re.compile(r"(?<!\S)[^\s\"():+-][^\s\"():]*\Z")
-CODE_MARKS = tuple("-.,/_")
-_MARK = re.compile(f"(?<=[A-Za-z0-9])[{''.join(CODE_MARKS)}]")
+_CODE_SO_FAR = re.compile(r"(?<!\S)[^\s\"():+-][^\s\"()]*\Z")
+CODE_MARKS = tuple("-.,/_:@")
+_MARK = re.compile(f"(?<=[A-Za-z0-9])[{''.join(CODE_MARKS)}]+")
 
 
 def in_pieces(before: str) -> str:
@@ -37,9 +36,9 @@ def in_pieces(before: str) -> str:
     return _CODE_SO_FAR.sub(lambda word: _MARK.sub(" ", word[0]), before)
 
 
-def unfinished(text: str, *, syntax: bool) -> re.Match[str] | None:
-    """The last run of letters of normalised text, unless a space or the query syntax has ended it."""
-    return None if syntax and _NOT_PLAIN.search(text) else _UNFINISHED.search(text, max(len(text) - 30, 0))
+def unfinished(text: str) -> re.Match[str] | None:
+    """The last run of letters of normalised text, unless a space or a mark has ended it."""
+    return _UNFINISHED.search(text, max(len(text) - 30, 0))
 
 
 def _bigrams(segments: Sequence[LiveSegment], first: Range, second: Range | None) -> list[str]:

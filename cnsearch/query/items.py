@@ -11,6 +11,7 @@ OPERATORS = ("AND", "OR", "NOT")
 # -5 is a number and --help is a flag, but +5 and -"5" are syntax.
 _HEAD = re.compile(r'(\+(?=[\w"(])|-(?=[^\W\d]|["(]))?(?:([^\s:"()]+):(?=[^\s/]|/[^/]))?')
 QUOTED = re.compile(r'"([^"]*)"(?:~([0-9]{1,4})(?!\w))?')
+_SIGNED = re.compile(r"[+-][^\W\d]")
 _RUN = re.compile(r"\S+")
 STARRED = re.compile(r"([^\W_]+)\*")
 
@@ -29,13 +30,28 @@ class Item:
         return self.kind == "word" and not self.sign and not self.key and not STARRED.fullmatch(self.text)
 
 
+def _is_syntax_key(key: str, is_key: Callable[[str], bool]) -> bool:
+    return key.lower() in TITLE_KEYS or is_key(key)
+
+
+def ends_in_syntax(text: str, is_key: Callable[[str], bool]) -> bool:
+    """Whether the last word is an operator, or has a sign or a key. The colon of an address or a time makes no key."""
+    if not text or text[-1].isspace():
+        return False
+    word = text.rsplit(maxsplit=1)[-1]
+    if word in OPERATORS or _SIGNED.match(word):
+        return True
+    head = _HEAD.match(word.lstrip("("))
+    return bool(head and head[2] and _is_syntax_key(head[2], is_key))
+
+
 def items_of(text: str, is_key: Callable[[str], bool], *, boolean: bool) -> Iterator[Item]:
     at = 0
     while run := _RUN.search(text, at):
         head = _HEAD.match(text, run.start())
         assert head is not None  # all its parts are optional
         sign, key, at = head[1] or "", head[2] or "", head.end()
-        if key and key.lower() not in TITLE_KEYS and not is_key(key):
+        if key and not _is_syntax_key(key, is_key):
             key, at = "", run.start() + len(sign)
         word = text[at : run.end()]
         if quoted := QUOTED.match(text, at):
