@@ -13,7 +13,7 @@ from benchmarks.report import print_table
 from cnsearch.bracketing.knowledge import Knowledge, words_of
 from cnsearch.bracketing.methods import METHODS
 from cnsearch.bracketing.trees import spelled
-from cnsearch.reading.files import read_lines
+from cnsearch.reading.disk.opening import read_lines
 from cnsearch.reading.terminology import read_terminology
 from cnsearch.tagging.tagger import Tagger
 

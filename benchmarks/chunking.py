@@ -15,7 +15,7 @@ from cnsearch.chunking.groups import noun_groups
 from cnsearch.chunking.published import Published
 from cnsearch.chunking.validated import bootstrap
 from cnsearch.model.model import grammar_of
-from cnsearch.reading.files import read_text
+from cnsearch.reading.disk.opening import read_text
 from cnsearch.tagging.english import EnglishTagger
 
 PAPER = {

@@ -18,8 +18,8 @@ from benchmarks.quality import p_value
 from benchmarks.report import print_table
 from cnsearch.evaluation.collection import TestCollection
 from cnsearch.evaluation.runs import means, per_query
-from cnsearch.reading.files import stream_lines
-from cnsearch.reading.json_files import json_lines
+from cnsearch.reading.disk.opening import stream_lines
+from cnsearch.reading.tables.json_files import json_lines
 
 
 def unpack(collection, folder):

@@ -17,9 +17,9 @@ from benchmarks.processes import watch
 from benchmarks.report import percentiles, print_table, timed
 from cnsearch import Document, Index, Ranking
 from cnsearch.evaluation.collection import TestCollection
-from cnsearch.interpreter import Wording
 from cnsearch.query.nodes import all_terms
 from cnsearch.ranking.retrieval import Request
+from cnsearch.searching.interpreter import Wording
 
 COMMAND = sys.executable, "-m", "cnsearch"
 

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 import cnsearch
-from cnsearch.reading.files import stream_lines
+from cnsearch.reading.disk.opening import stream_lines
 
 KEYWORDS = 3
 

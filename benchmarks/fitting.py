@@ -14,13 +14,13 @@ from scipy.special import expit, logit
 
 from cnsearch import Ranking
 from cnsearch.analysis.fields import FIELDS
-from cnsearch.interpreter import Wording
 from cnsearch.query.nodes import Words
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.evidence import Evidence, rescored_count
 from cnsearch.ranking.retrieval import Request, Retrieval
 from cnsearch.ranking.weighting import Weighting
 from cnsearch.ranking.weights import EVIDENCE, NEARNESS, saturation_of
+from cnsearch.searching.interpreter import Wording
 from cnsearch.storage.terms import part_of
 
 CANDIDATES = 50

@@ -12,7 +12,7 @@ import cnsearch
 from benchmarks.report import print_table, timed
 from cnsearch.pairs.names import LEFT, RIGHT, Names
 from cnsearch.pairs.sentences import select
-from cnsearch.reading.files import read_lines
+from cnsearch.reading.disk.opening import read_lines
 from cnsearch.tagging.tagger import Tagger
 
 

@@ -10,12 +10,9 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 from cnsearch import limits
 from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.schema import Searchable
-from cnsearch.arguments import folder_path, of_kind, strings, whole_number
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, StorageError
-from cnsearch.forking import after_fork
 from cnsearch.indexing.recipe import analyzer_of, outdated
-from cnsearch.interpreter import Wording
 from cnsearch.model.model import Model
 from cnsearch.query.filters import where_node
 from cnsearch.ranking.retrieval import Request
@@ -23,7 +20,10 @@ from cnsearch.ranking.weights import Ranking
 from cnsearch.results.explanation import Explanation
 from cnsearch.results.hits import Results
 from cnsearch.results.passages import Passage
-from cnsearch.searcher import Searcher
+from cnsearch.runtime.arguments import folder_path, of_kind, strings, whole_number
+from cnsearch.runtime.forking import after_fork
+from cnsearch.searching.interpreter import Wording
+from cnsearch.searching.searcher import Searcher
 from cnsearch.storage.commit import SOURCES
 from cnsearch.storage.folder import DiskFolder, Folder, MemoryFolder
 from cnsearch.storage.snapshot import Snapshot, documents_of
@@ -409,7 +409,7 @@ class Index:
         Args:
             id: The document's id.
         """
-        from cnsearch.reading.walk import on_disk
+        from cnsearch.reading.disk.walk import on_disk
 
         source = self._current().source_of(id)
         return None if source is None else on_disk(source)

@@ -13,7 +13,7 @@ from cnsearch.analysis.fields import FIELDS
 from cnsearch.compiled import kernels
 from cnsearch.kernels.layout import DOCUMENTS
 from cnsearch.kernels.postings import decode
-from cnsearch.searcher import Searcher
+from cnsearch.searching.searcher import Searcher
 from cnsearch.storage.commit import SOURCES, SYNONYMS
 from cnsearch.storage.encoding import encode_json
 from cnsearch.storage.format2 import Format2Segment

@@ -5,13 +5,13 @@ from copy import deepcopy
 from typing import Any, NamedTuple, Self
 
 from cnsearch import limits
-from cnsearch.arguments import of_kind, whole_number
 from cnsearch.document import Document as IndexedDocument
 from cnsearch.errors import ArgumentError
 from cnsearch.index import Index
 from cnsearch.ranking.weights import Ranking
 from cnsearch.results.hits import Hit
 from cnsearch.results.passages import Passage
+from cnsearch.runtime.arguments import of_kind, whole_number
 
 try:
     from langchain_core.callbacks import AsyncCallbackManagerForRetrieverRun, CallbackManagerForRetrieverRun

@@ -41,7 +41,7 @@ def main(folder):
         with TemporaryDirectory() as scratch, Index.create(folder / name, shards=shards, **options) as index:
             # A file, so that there is a ledger and a source, under a name that says nothing of the machine.
             names = dict.fromkeys(("_root_name", "absolute"), lambda _: "/docs/회의록.txt")
-            with chdir(scratch), patch.multiple("cnsearch.reading.walk", **names):
+            with chdir(scratch), patch.multiple("cnsearch.reading.disk.walk", **names):
                 Path("회의록.txt").write_text("예산 심의", encoding="utf-8")
                 index.sync("회의록.txt", options=ReadOptions(exclude=["초안"]))
             index.add([*DOCUMENTS, *(Document(f"n{n}", f"번호 {n}") for n in range(10))])

@@ -14,7 +14,7 @@ from cnsearch.learning.corpora import EnglishCorpus, KoreanCorpus
 from cnsearch.learning.inputs import parse_seeds
 from cnsearch.learning.learn import contents
 from cnsearch.model.model import SHIPPED, grammar_of, model_of
-from cnsearch.reading.files import read_lines
+from cnsearch.reading.disk.opening import read_lines
 from cnsearch.reading.terminology import read_terminology
 from cnsearch.tagging.tagger import Tagger
 

@@ -16,7 +16,8 @@ from office import docx, hwp, hwp_control, hwp_list, hwp_paragraph, hwp_record, 
 import cnsearch
 from cnsearch import Index, ReadOptions, limits
 from cnsearch.errors import CnsearchError, SourceError
-from cnsearch.reading import formats, ocr
+from cnsearch.reading.dispatch import formats
+from cnsearch.reading.pages import ocr
 
 EXAMPLES = office.examples("apples and pears")
 SLIDES = [("사업 계획", "매출 목표", "천천히 말하기"), ("", "", ""), ("일정", "신제품 출시", "질문 받기")]

@@ -192,7 +192,7 @@ def test_a_new_reader_picks_up_old_files(tmp_path, monkeypatch):
 
 MISBEHAVING = """
 import os, time
-import cnsearch.reading.isolation as isolation
+import cnsearch.reading.dispatch.isolation as isolation
 def read_file(file, options, real=isolation.read_file):
     name = os.path.basename(file.path)
     if name == "hangs.md":

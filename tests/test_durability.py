@@ -21,8 +21,8 @@ from conftest import found
 
 from benchmarks import kills
 from cnsearch import Document, Index
-from cnsearch.child import Child, send
 from cnsearch.errors import IndexBusyError, IndexDamagedError, StorageError
+from cnsearch.runtime.child import Child, send
 from cnsearch.storage.encoding import decode_footer, encode_footer
 from cnsearch.storage.folder import DiskFolder
 

@@ -6,7 +6,7 @@ import pytest
 from conftest import found, index_of
 
 from cnsearch import CnsearchError, Document, Index, Ranking
-from cnsearch.analysis.filters import FILTERS, Evidence, h_score
+from cnsearch.analysis.filters import FILTERS, Criteria, h_score
 from cnsearch.model.grammar import Grammar
 from cnsearch.model.rules import Rule
 from cnsearch.model.statistics import Statistics
@@ -18,7 +18,7 @@ COUNTS = Statistics(
     heads={"b": 5, "c": 4},
     modifiers={"a": 5, "b": 4, "c": 9},
 )
-EVIDENCE = Evidence(Grammar([], {2: 3.0, 3: 5.0}, {}, {}, lambda: COUNTS), alpha=10, frequent={"cd", "da"})
+CRITERIA = Criteria(Grammar([], {2: 3.0, 3: 5.0}, {}, {}, lambda: COUNTS), alpha=10, frequent={"cd", "da"})
 
 
 def rule(precision):
@@ -55,13 +55,13 @@ def test_mutual_information(term, expected):
 )
 def test_each_filter(name, expected):
     terms = ["ab", "bc", "ac", "cd", "da", "abc"]
-    assert [t for t in terms if FILTERS[name](EVIDENCE, t, tuple(t), rule(0.15))] == expected.split()
+    assert [t for t in terms if FILTERS[name](CRITERIA, t, tuple(t), rule(0.15))] == expected.split()
 
 
 def test_a_precise_rule_carries_an_unseen_compound_through_h():
-    assert h_score(EVIDENCE, "da", "da", rule(0.31)) == pytest.approx(3.1)
-    assert FILTERS["H"](EVIDENCE, "da", "da", rule(0.31))
-    assert not FILTERS["H"](EVIDENCE, "da", "da", rule(0.29))
+    assert h_score(CRITERIA, "da", "da", rule(0.31)) == pytest.approx(3.1)
+    assert FILTERS["H"](CRITERIA, "da", "da", rule(0.31))
+    assert not FILTERS["H"](CRITERIA, "da", "da", rule(0.29))
 
 
 def test_every_filter_indexes_and_all_but_g_drop_something(samples):

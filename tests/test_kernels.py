@@ -163,7 +163,7 @@ def test_the_stream_and_what_is_collected_of_it(text, which, name, bracketing):
     ):
         tokens, gathered = streaming.Tokens(text.lower()), collecting.Collector()
         for stretch in analyzer.tagger.stretches(text):
-            chooser = streaming.Chooser(analyzer.evidence[stretch.language.code], FILTERS[name], bracketing)
+            chooser = streaming.Chooser(analyzer.criteria[stretch.language.code], FILTERS[name], bracketing)
             tokens.add_stretch(stretch, chooser, which)
         tokens.extend([("word", "가" * size, 0, 1, True, None) for size in (40, 41)])
         gathered.add(tokens, text, [0, 1, 2, 3], 0, 5, 90)

@@ -11,7 +11,7 @@ import pytest
 
 import cnsearch
 from cnsearch.errors import SourceError
-from cnsearch.reading.registry import DOCUMENT_READERS
+from cnsearch.reading.dispatch.registry import DOCUMENT_READERS
 
 TEXT = "apples and pears"
 EXAMPLES = office.examples(TEXT)
@@ -81,7 +81,7 @@ def with_a_stream_changed(data, chance):
 
 def test_every_reader_has_an_example():
     tried = {DOCUMENT_READERS[name[2:]] for name in EXAMPLES}
-    assert set(DOCUMENT_READERS.values()) - tried == {"plain:read_plain", "ocr:read_image"}
+    assert set(DOCUMENT_READERS.values()) - tried == {"texts.plain:read_plain", "pages.ocr:read_image"}
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from whoosh.query import And, Or, Term
 
 from cnsearch import CnsearchError, Document, Index, Ranking
-from cnsearch.interpreter import Wording
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.pnorm import pnorm_and, pnorm_or
 from cnsearch.ranking.retrieval import Request
 from cnsearch.ranking.weights import EVIDENCE, query_weight
+from cnsearch.searching.interpreter import Wording
 from cnsearch.whoosh import PNormQuery
 
 NOUNS_ONLY = {"compound": 0, "word": 0, "gram": 0, "title": 0, "title_gram": 0}

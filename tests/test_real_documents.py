@@ -7,7 +7,7 @@ from conftest import SHARED, needs_shared
 
 import cnsearch
 from cnsearch import Index, ReadOptions
-from cnsearch.reading.formats import format_of
+from cnsearch.reading.dispatch.formats import format_of
 
 pytestmark = needs_shared
 

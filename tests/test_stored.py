@@ -2,6 +2,7 @@
 
 import errno
 import os
+import pickle
 import shutil
 import subprocess
 import sys
@@ -12,7 +13,7 @@ from conftest import ROOT, found, ids
 from whoosh import index as whoosh_index
 from whoosh.query import Term
 
-from cnsearch import Document, Index, Model, analyze
+from cnsearch import Document, Exact, Index, Model, ReadOptions, analyze
 from cnsearch.errors import StorageError
 
 FORMAT_1 = ROOT / "tests/fixtures/format-1"
@@ -150,3 +151,14 @@ def test_a_stored_model_loads(fixtures):
     [compound] = analyze("정보의 검색", model=Model.load(fixtures / "small.model")).compounds
     assert (compound.term, compound.kept) == ("정보검색", True)
     assert compound.mi == pytest.approx(6.4739, abs=1e-4)  # log2(4 × 1000 / (9 × 5))
+
+
+def test_public_objects_that_0_2_pickled_load():
+    objects = pickle.loads((ROOT / "tests/fixtures/objects-0.2.pickle").read_bytes())
+    index, results = objects["index"], objects["results"]
+    assert (results[0].snippet_html, results.counts) == ("<mark>정보를 검색</mark>하는 방법", {"year": {"2024": 1}})
+    assert (ids(index.search("정보검색", ranking=objects["ranking"])), index.get("a")) == (["a"], objects["document"])
+    assert (objects["exact"], objects["options"]) == (Exact("Ab1"), ReadOptions(exclude=["*.log"]))
+    assert (objects["analysis"], objects["info"].model) == (index.analyze("정보의 검색"), objects["model"].digest)
+    assert (objects["explanation"].id, objects["passages"][0].id) == ("a", "a")
+    assert objects["report"].skipped[0].reason == objects["error"].reason

@@ -10,7 +10,7 @@ from conftest import found, write_jsonl
 from cnsearch import Document, Index, ReadOptions
 from cnsearch.errors import SourceError
 from cnsearch.indexing import sync
-from cnsearch.reading import attempts
+from cnsearch.reading.dispatch import attempts
 from cnsearch.tagging.stemmer import stemmer_version
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from cnsearch.analysis.filters import ALPHA, FILTERS, Evidence, filter_name
+from cnsearch.analysis.filters import ALPHA, FILTERS, Criteria, filter_name
 from cnsearch.analysis.rejoining import Rejoined
 from cnsearch.analysis.schema import Schema
 from cnsearch.analysis.spellings import cut_words, spelled_tokens
@@ -58,18 +58,18 @@ class Analyzer:
         self.recipe = recipe
         self.filter = filter_name(recipe.filter)
         grammars = {code: grammar_of(recipe.model, code) for code in recipe.model.languages}
-        self.evidence = {
-            code: Evidence(grammar, recipe.alpha * language(code).alpha_share, recipe.frequent)
+        self.criteria = {
+            code: Criteria(grammar, recipe.alpha * language(code).alpha_share, recipe.frequent)
             for code, grammar in grammars.items()
         }
         self._choosers = {
-            code: Chooser(evidence, FILTERS[self.filter], recipe.bracketing) for code, evidence in self.evidence.items()
+            code: Chooser(criteria, FILTERS[self.filter], recipe.bracketing) for code, criteria in self.criteria.items()
         }
         self.tagger = tagger_of(recipe.model, recipe.dictionary)
 
     def candidates(self, stretch: Stretch) -> list[Candidate]:
         """Every compound that the rules allow."""
-        return self.evidence[stretch.language.code].grammar.matcher.candidates(stretch)
+        return self.criteria[stretch.language.code].grammar.matcher.candidates(stretch)
 
     def _tagged(self, plain: list[Normalized], compounds: Compounds) -> list[Chunk]:
         found = []

@@ -18,7 +18,7 @@ COLLECTION_FREQUENCY = 2
 
 
 @dataclass(frozen=True, slots=True)
-class Evidence:
+class Criteria:
     """What a filter may consult."""
 
     grammar: Grammar
@@ -27,60 +27,60 @@ class Evidence:
     """For filter D: the compounds that are frequent in the indexed collection."""
 
 
-Filter = Callable[[Evidence, str, Sequence[str], Rule], bool]
+Filter = Callable[[Criteria, str, Sequence[str], Rule], bool]
 
 
-def filter_a(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+def filter_a(criteria: Criteria, term: str, nouns: Sequence[str], rule: Rule) -> bool:
     """MI above zero."""
-    return evidence.grammar.statistics.mutual_information(term, nouns) > 0
+    return criteria.grammar.statistics.mutual_information(term, nouns) > 0
 
 
-def filter_b(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+def filter_b(criteria: Criteria, term: str, nouns: Sequence[str], rule: Rule) -> bool:
     """MI above the seeds' mean."""
-    return evidence.grammar.statistics.mutual_information(term, nouns) > evidence.grammar.seed_mi[len(nouns)]
+    return criteria.grammar.statistics.mutual_information(term, nouns) > criteria.grammar.seed_mi[len(nouns)]
 
 
-def filter_c(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+def filter_c(criteria: Criteria, term: str, nouns: Sequence[str], rule: Rule) -> bool:
     """The compound occurs four times in the training corpus."""
-    return evidence.grammar.statistics.compounds.get(term, 0) >= 4
+    return criteria.grammar.statistics.compounds.get(term, 0) >= 4
 
 
-def filter_d(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+def filter_d(criteria: Criteria, term: str, nouns: Sequence[str], rule: Rule) -> bool:
     """The compound occurs twice in the indexed collection."""
-    return term in evidence.frequent
+    return term in criteria.frequent
 
 
-def filter_e(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+def filter_e(criteria: Criteria, term: str, nouns: Sequence[str], rule: Rule) -> bool:
     """Its last noun heads five compounds in the training corpus."""
-    return evidence.grammar.statistics.heads.get(nouns[-1], 0) >= 5
+    return criteria.grammar.statistics.heads.get(nouns[-1], 0) >= 5
 
 
-def filter_f(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+def filter_f(criteria: Criteria, term: str, nouns: Sequence[str], rule: Rule) -> bool:
     """Each of its other nouns modifies five compounds in the training corpus."""
-    return all(evidence.grammar.statistics.modifiers.get(noun, 0) >= 5 for noun in nouns[:-1])
+    return all(criteria.grammar.statistics.modifiers.get(noun, 0) >= 5 for noun in nouns[:-1])
 
 
-def filter_g(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+def filter_g(criteria: Criteria, term: str, nouns: Sequence[str], rule: Rule) -> bool:
     """No filtering."""
     return True
 
 
-def h_score(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> float:
+def h_score(criteria: Criteria, term: str, nouns: Sequence[str], rule: Rule) -> float:
     """T = MI + α × precision.
 
     MI is floored at 0, the value of an unseen compound, so that having been seen never counts against one.
     """
-    return max(evidence.grammar.statistics.mutual_information(term, nouns), 0.0) + evidence.alpha * rule.precision
+    return max(criteria.grammar.statistics.mutual_information(term, nouns), 0.0) + criteria.alpha * rule.precision
 
 
-def is_trusted(evidence: Evidence, rule: Rule) -> bool:
+def is_trusted(criteria: Criteria, rule: Rule) -> bool:
     """Whether the rule is so precise that filter H passes its compounds, seen or not."""
-    return evidence.alpha * rule.precision > evidence.grammar.seed_mi[len(rule.positions)]
+    return criteria.alpha * rule.precision > criteria.grammar.seed_mi[len(rule.positions)]
 
 
-def filter_h(evidence: Evidence, term: str, nouns: Sequence[str], rule: Rule) -> bool:
+def filter_h(criteria: Criteria, term: str, nouns: Sequence[str], rule: Rule) -> bool:
     """T above the seeds' mean MI."""
-    return h_score(evidence, term, nouns, rule) > evidence.grammar.seed_mi[len(nouns)]
+    return h_score(criteria, term, nouns, rule) > criteria.grammar.seed_mi[len(nouns)]
 
 
 FILTERS: dict[str, Filter] = {
@@ -95,10 +95,10 @@ FILTERS: dict[str, Filter] = {
 }
 
 
-def is_sure(evidence: Evidence, rule: Rule) -> bool:
+def is_sure(criteria: Criteria, rule: Rule) -> bool:
     """Whether a query asks for the rule's compounds. No filter applies: the index holds only those that passed it."""
     size = len(rule.positions)
-    return len(rule.tags) == size or rule.precision * evidence.alpha > _UNSURE_RULE * evidence.grammar.seed_mi[size]
+    return len(rule.tags) == size or rule.precision * criteria.alpha > _UNSURE_RULE * criteria.grammar.seed_mi[size]
 
 
 def filter_name(name: object) -> str:

@@ -65,11 +65,11 @@ def analysis_of(analyzer: Analyzer, text: str) -> Analysis:
     morphemes, compounds, bracketings = [], [], []
     for chunk, stretches, _ in analyzer.stream(text, "all"):
         for stretch in stretches:
-            evidence = replace(analyzer.evidence[stretch.language.code], frequent=frequent)
+            criteria = replace(analyzer.criteria[stretch.language.code], frequent=frequent)
             for morpheme, (start, end) in zip(stretch.morphemes, stretch.spans, strict=True):
                 if end > start and morpheme.form:
                     morphemes.append(Tagged(morpheme.form, morpheme.tag, *chunk.original_span(start, end)))
-            statistics = evidence.grammar.statistics
+            statistics = criteria.grammar.statistics
             for start, end in noun_runs(stretch):
                 if 3 <= end - start <= MAX_NOUNS:
                     run = [morpheme.form for morpheme in stretch.morphemes[start:end]]
@@ -86,9 +86,9 @@ def analysis_of(analyzer: Analyzer, text: str) -> Analysis:
                         *chunk.original_span(*candidate_span(stretch, candidate)),
                         rule,
                         mi=statistics.mutual_information(term, nouns),
-                        score=h_score(evidence, term, nouns, rule),
-                        threshold=evidence.grammar.seed_mi[len(nouns)],
-                        kept=candidate in allowed and FILTERS[analyzer.filter](evidence, term, nouns, rule),
+                        score=h_score(criteria, term, nouns, rule),
+                        threshold=criteria.grammar.seed_mi[len(nouns)],
+                        kept=candidate in allowed and FILTERS[analyzer.filter](criteria, term, nouns, rule),
                         bracketed_out=candidate not in allowed,
                     )
                 )

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Iterator
 from typing import Literal
 
 from cnsearch.analysis.fields import COMPOUND, NOUN
-from cnsearch.analysis.filters import Evidence, Filter, is_sure
+from cnsearch.analysis.filters import Criteria, Filter, is_sure
 from cnsearch.bracketing.runs import consistent
 from cnsearch.model.rules import Candidate
 from cnsearch.tagging.language import Stretch
@@ -22,17 +22,17 @@ _LETTERS = re.compile("[a-z]+")
 class Chooser:
     """Chooses the compounds of one language."""
 
-    def __init__(self, evidence: Evidence, keeps: Filter, bracketing: bool) -> None:
-        self._evidence, self._keeps, self._bracketing = evidence, keeps, bracketing
+    def __init__(self, criteria: Criteria, keeps: Filter, bracketing: bool) -> None:
+        self._criteria, self._keeps, self._bracketing = criteria, keeps, bracketing
 
     def chosen(self, stretch: Stretch, which: Compounds) -> tuple[list[Candidate], Container[str]]:
         """The chosen candidates, and the compounds that the model has seen."""
-        evidence = self._evidence
-        candidates = evidence.grammar.matcher.candidates(stretch)
+        criteria = self._criteria
+        candidates = criteria.grammar.matcher.candidates(stretch)
         if which != "indexed" or not candidates:
-            return [found for found in candidates if which == "all" or is_sure(evidence, found[2])], ()
-        statistics = evidence.grammar.statistics
-        kept = [found for found in candidates if self._keeps(evidence, found[0], found[1], found[2])]
+            return [found for found in candidates if which == "all" or is_sure(criteria, found[2])], ()
+        statistics = criteria.grammar.statistics
+        kept = [found for found in candidates if self._keeps(criteria, found[0], found[1], found[2])]
         return consistent(kept, stretch.morphemes, statistics) if self._bracketing else kept, statistics.compounds
 
 

@@ -57,7 +57,7 @@ class _Node:
 @cython.final
 @cython.cclass
 class Chooser:
-    evidence: Any
+    criteria: Any
     keeps: Any
     bracketing: cython.bint
     needs_seen: cython.bint
@@ -68,14 +68,14 @@ class Chooser:
     numbers: cython.p_double
     size: cython.Py_ssize_t
 
-    def __init__(self, evidence: Any, keeps: Any, bracketing: cython.bint) -> None:
-        self.evidence, self.keeps, self.bracketing = evidence, keeps, bracketing
+    def __init__(self, criteria: Any, keeps: Any, bracketing: cython.bint) -> None:
+        self.criteria, self.keeps, self.bracketing = criteria, keeps, bracketing
         self.needs_seen, self.left_bias = keeps is filter_h, LEFT_BIAS
 
     @cython.cfunc
     def trie(self) -> _Node:
         if self.root is None:
-            self.root = _Node(self.evidence.grammar.matcher.root)
+            self.root = _Node(self.criteria.grammar.matcher.root)
         return self.root
 
     @cython.cfunc
@@ -92,8 +92,8 @@ class Chooser:
                 choice.rule, choice.size, choice.length = rule, len(rule.positions), len(rule.tags)
                 for at in range(min(choice.size, 3)):
                     choice.positions[at] = rule.positions[at]
-                choice.is_sure, choice.may_skip = is_sure(self.evidence, rule), self.bracketing and may_skip(rule)
-                choice.passes = self.keeps is filter_g or (self.needs_seen and is_trusted(self.evidence, rule))
+                choice.is_sure, choice.may_skip = is_sure(self.criteria, rule), self.bracketing and may_skip(rule)
+                choice.passes = self.keeps is filter_g or (self.needs_seen and is_trusted(self.criteria, rule))
                 found.append(choice)
             by_rear[rear] = found
         return found
@@ -103,7 +103,7 @@ class Chooser:
     def count(self, points: cython.p_uint, size: cython.Py_ssize_t) -> cython.double:
         """How often the model saw a compound."""
         if self.arrays is None:
-            arrays = self.evidence.grammar.statistics.compounds.table()
+            arrays = self.criteria.grammar.statistics.compounds.table()
             self.slots, self.size = cython.cast(cython.p_ulonglong, address(arrays[0], 8)), byte_size(arrays[0]) // 8
             self.numbers, self.arrays = cython.cast(cython.p_double, address(arrays[1], 8)), arrays
         hashed: cython.ulonglong = 1
@@ -341,7 +341,7 @@ class Tokens:
             if chooser.needs_seen and not chooser.count(self.points + self.used, size):
                 return 0
             nouns = [_item(morphemes, first + choice.positions[at])[0] for at in range(choice.size)]
-            if not chooser.keeps(chooser.evidence, text_of(self.points + self.used, size), nouns, choice.rule):
+            if not chooser.keeps(chooser.criteria, text_of(self.points + self.used, size), nouns, choice.rule):
                 return 0
         last: cython.p_int = facts + 3 * (first + choice.length - 1)
         is_whole: cython.bint = facts[3 * first + 2] & 1 != 0 and last[2] & 2 != 0

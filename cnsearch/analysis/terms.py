@@ -4,8 +4,8 @@ from functools import cache
 
 from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.fields import GRAM
-from cnsearch.arguments import of_kind
 from cnsearch.model.model import Model
+from cnsearch.runtime.arguments import of_kind
 
 
 @cache

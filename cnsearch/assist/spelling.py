@@ -44,7 +44,7 @@ def _occurs(segments: Sequence[LiveSegment], word: str) -> bool:
 
 def _is_well_formed(vocabulary: Vocabulary, query: str, start: int, end: int) -> bool:
     """Whether the tagger reads it as words of its dictionary. A slip comes out as unknown, or in single syllables."""
-    pieces = [(morpheme, b - a) for morpheme, (a, b) in vocabulary.reading(query).morphemes if start <= a < b <= end]
+    pieces = [(morpheme, b - a) for morpheme, (a, b) in vocabulary.analysed(query).morphemes if start <= a < b <= end]
     nouns = [(morpheme, size) for morpheme, size in pieces if morpheme.is_noun]
     if any(morpheme.tag in ("UNKNOWN", "IC", "SY") for morpheme, _ in pieces):
         return False

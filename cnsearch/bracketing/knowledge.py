@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from math import sqrt
 
-from cnsearch.lazy import cached_property
 from cnsearch.reading.terminology import Concept
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.tagging.english_words import closed_class
 from cnsearch.tagging.tagger import Tagger
 from cnsearch.text.normalize import normalize

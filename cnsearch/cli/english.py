@@ -18,7 +18,7 @@ def chunk(
 ) -> None:
     """Print each line of an English text with its noun groups in square brackets."""
     import cnsearch
-    from cnsearch.reading.files import read_text
+    from cnsearch.reading.disk.opening import read_text
 
     text = read_text(file)
     lines = text.removesuffix("\n").split("\n") if text else []
@@ -51,7 +51,7 @@ def bracket(
     Example: cnsearch bracket 'cancer cell line' --terminology hp.obo
     """
     import cnsearch
-    from cnsearch.reading.files import read_lines
+    from cnsearch.reading.disk.opening import read_lines
 
     if len(compounds) > 2 and all(word.isascii() and word.isalpha() for word in compounds):
         note(f"Each argument is one compound. Did you mean '{' '.join(compounds)}', in quotes?", "Note")

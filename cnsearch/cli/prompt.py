@@ -16,7 +16,7 @@ from cnsearch.cli.pager import document_text, page
 from cnsearch.cli.shell import COMMANDS, Shell
 from cnsearch.cli.terminal import console, counted, safe
 from cnsearch.errors import CnsearchError
-from cnsearch.reading.decoding import decode
+from cnsearch.reading.disk.decoding import decode
 
 _LINES_PER_HIT = 5
 

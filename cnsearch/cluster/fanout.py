@@ -6,11 +6,11 @@ from typing import NamedTuple
 from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.cluster.connection import Cluster
 from cnsearch.errors import ClusterError, CnsearchError
-from cnsearch.lazy import cached_property
 from cnsearch.query.nodes import Node
 from cnsearch.ranking.retrieval import Ranked, Request, Retrieval, combine_collections, combine_ranked
 from cnsearch.ranking.weighting import Collection, Weighting
-from cnsearch.searcher import Searcher
+from cnsearch.runtime.lazy import cached_property
+from cnsearch.searching.searcher import Searcher
 from cnsearch.storage.commit import SegmentEntry, by_shard, decoding
 from cnsearch.storage.folder import DiskFolder
 from cnsearch.storage.snapshot import LiveSegment, Snapshot, open_segment

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cnsearch.errors import SourceError
-from cnsearch.reading.files import read_lines, stream_lines
-from cnsearch.reading.json_files import json_lines
+from cnsearch.reading.disk.opening import read_lines, stream_lines
+from cnsearch.reading.tables.json_files import json_lines
 
 Judgments = dict[str, dict[str, int]]
 

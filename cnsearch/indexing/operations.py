@@ -9,7 +9,6 @@ from pathlib import Path
 from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.filters import filter_name
 from cnsearch.analysis.schema import Schema, Searchable
-from cnsearch.arguments import expanded, strings
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, CnsearchError, StorageError
 from cnsearch.indexing.batches import Sourced
@@ -21,10 +20,11 @@ from cnsearch.model.model import Model, as_model
 from cnsearch.query.nodes import Node
 from cnsearch.query.synonyms import parse_synonyms
 from cnsearch.ranking.conditions import passing
-from cnsearch.reading.files import read_lines
+from cnsearch.reading.disk.opening import read_lines
+from cnsearch.reading.disk.walk import absolute, path_name
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.sources import Source
-from cnsearch.reading.walk import absolute, path_name
+from cnsearch.runtime.arguments import expanded, strings
 from cnsearch.storage.commit import LEDGER, SHARD_NAME, SOURCES, SYNONYMS, Commit, decoding
 from cnsearch.storage.folder import LOCK, DiskFolder, Folder
 from cnsearch.storage.segment import source_of

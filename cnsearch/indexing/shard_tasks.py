@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.indexing.batches import Sourced, build_segment, weight_of
 from cnsearch.indexing.segments import Run, SegmentFiles
-from cnsearch.reading.attempts import Outcome, Task, attempts
+from cnsearch.reading.dispatch.attempts import Outcome, Task, attempts
 from cnsearch.storage.commit import SegmentEntry, shard_prefix
 from cnsearch.storage.encoding import encode_id
 from cnsearch.storage.segment import MAX_DOCUMENTS
@@ -34,7 +34,7 @@ class Target:
 
 
 @dataclass(frozen=True)
-class Reading:
+class ShardRead:
     """Files to read. Several tasks share a large one: each keeps the shards numbered ``stripe`` modulo ``stripes``."""
 
     files: tuple[Task, ...]
@@ -75,7 +75,7 @@ def index_stored(analyzer: Analyzer, task: tuple[Target, SegmentEntry]) -> list[
     return _partitioned(analyzer, target, target.files.documents([entry]))
 
 
-def index_files(analyzer: Analyzer, task: tuple[Target, Reading]) -> tuple[list[SegmentEntry], list[Outcome]]:
+def index_files(analyzer: Analyzer, task: tuple[Target, ShardRead]) -> tuple[list[SegmentEntry], list[Outcome]]:
     target, reading = task
     outcomes: list[Outcome] = []
 

@@ -13,9 +13,9 @@ from cnsearch.indexing.segments import SegmentFiles
 from cnsearch.indexing.sync import Sync
 from cnsearch.indexing.transaction import Effort, Transaction
 from cnsearch.indexing.workers import Pool
-from cnsearch.reading.attempts import Outcome, Task
-from cnsearch.reading.files import format_of
-from cnsearch.reading.formats import LINE_FORMATS
+from cnsearch.reading.disk.opening import format_of
+from cnsearch.reading.dispatch.attempts import Outcome, Task
+from cnsearch.reading.dispatch.formats import LINE_FORMATS
 from cnsearch.storage.commit import Commit, SegmentEntry, by_shard, write_commit
 from cnsearch.storage.folder import Folder, sync_folder
 
@@ -26,7 +26,7 @@ _FILE_BYTES = 1 << 10
 """Opening a file costs about as much as analysing this much of it."""
 
 
-def _readings(listed: Iterable[Task], most_stripes: int) -> Iterator[tasks.Reading]:
+def _readings(listed: Iterable[Task], most_stripes: int) -> Iterator[tasks.ShardRead]:
     """Tasks start small, so that a small collection keeps all workers busy, and grow."""
     group: list[Task] = []
     size, limit = 0, _FIRST_TASK_BYTES
@@ -34,16 +34,16 @@ def _readings(listed: Iterable[Task], most_stripes: int) -> Iterator[tasks.Readi
         file = task.file
         stripes = min(most_stripes, file.size // limit + 1) if format_of(file.name) in LINE_FORMATS else 1
         if group and (stripes > 1 or size >= limit):
-            yield tasks.Reading(tuple(group))
+            yield tasks.ShardRead(tuple(group))
             group, size, limit = [], 0, min(int(limit * _GROWTH), _TASK_BYTES)
         if stripes > 1:
-            yield from (tasks.Reading((task,), stripe, stripes) for stripe in range(stripes))
+            yield from (tasks.ShardRead((task,), stripe, stripes) for stripe in range(stripes))
             limit = min(2 * limit, _TASK_BYTES)
         else:
             group.append(task)
             size += file.size + _FILE_BYTES
     if group:
-        yield tasks.Reading(tuple(group))
+        yield tasks.ShardRead(tuple(group))
 
 
 class ShardedTransaction(Transaction):
@@ -84,9 +84,9 @@ class ShardedTransaction(Transaction):
 
     def add_files(self, files: Iterable[Task], workers: Pool, record: Callable[[Task, Outcome], None]) -> None:
         """The workers read the files themselves. ``record`` is told how each went."""
-        sent: deque[tasks.Reading] = deque()
+        sent: deque[tasks.ShardRead] = deque()
 
-        def work() -> Iterator[tuple[tasks.Target, tasks.Reading]]:
+        def work() -> Iterator[tuple[tasks.Target, tasks.ShardRead]]:
             for reading in _readings(files, min(self._target.shards, 2 * workers.count)):
                 sent.append(reading)
                 yield self._target, reading

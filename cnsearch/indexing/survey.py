@@ -5,10 +5,10 @@ from pathlib import Path
 
 from cnsearch.errors import SourceError
 from cnsearch.indexing.ledger import Ledger, Remembered, is_within
-from cnsearch.reading.attempts import Task
+from cnsearch.reading.disk.walk import Walk, is_mount
+from cnsearch.reading.dispatch.attempts import Task
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.sources import Source
-from cnsearch.reading.walk import Walk, is_mount
 
 _REMEDY = "If it is gone for good, run `cnsearch delete` with its path"
 _MISSING = f"this source is missing, and keeps its documents. Has it moved, or is a drive unplugged? {_REMEDY}"

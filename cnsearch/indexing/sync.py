@@ -13,10 +13,10 @@ from cnsearch.indexing.ledger import Ledger, Seen
 from cnsearch.indexing.survey import Survey
 from cnsearch.indexing.transaction import Transaction
 from cnsearch.indexing.workers import Pool
-from cnsearch.reading.attempts import Outcome, Task, attempts
-from cnsearch.reading.files import STANDARD_INPUT, UnavailableError
-from cnsearch.reading.formats import is_table, name_document, reader_version, uses_ocr
-from cnsearch.reading.isolation import StoppedError
+from cnsearch.reading.disk.opening import STANDARD_INPUT, UnavailableError
+from cnsearch.reading.dispatch.attempts import Outcome, Task, attempts
+from cnsearch.reading.dispatch.formats import is_table, name_document, reader_version, uses_ocr
+from cnsearch.reading.dispatch.isolation import StoppedError
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.sources import Source, is_fatal, read_standard_input, require_programs
 from cnsearch.version import __version__

@@ -3,7 +3,7 @@
 import gc
 import pickle
 
-from cnsearch.child import connect
+from cnsearch.runtime.child import connect
 
 
 def main() -> None:

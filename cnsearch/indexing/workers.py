@@ -9,8 +9,8 @@ from itertools import chain, islice
 from queue import SimpleQueue
 from typing import Any, Protocol, TypeVar
 
-from cnsearch.child import Child, receive, send
 from cnsearch.errors import ArgumentError, StorageError
+from cnsearch.runtime.child import Child, receive, send
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cnsearch.errors import SourceError
 from cnsearch.learning.counting import Nouns
-from cnsearch.reading.files import read_lines
+from cnsearch.reading.disk.opening import read_lines
 from cnsearch.tagging.korean import sejong_morpheme
 from cnsearch.tagging.language import EDGE, Morpheme, Stretch, language
 from cnsearch.tagging.tagger import Tagger

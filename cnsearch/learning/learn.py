@@ -11,7 +11,7 @@ from cnsearch.learning.corpora import EnglishCorpus, KoreanCorpus
 from cnsearch.learning.inputs import parse_seeds, read_conllu
 from cnsearch.model.grammar import Grammar
 from cnsearch.model.model import Model, grammar_of, model_of
-from cnsearch.reading.files import format_of, read_lines
+from cnsearch.reading.disk.opening import format_of, read_lines
 from cnsearch.reading.sources import Source, read
 from cnsearch.tagging.language import Stretch
 from cnsearch.tagging.tagger import Tagger

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from cnsearch.lazy import cached_property
 from cnsearch.model.matching import RuleMatcher
 from cnsearch.model.rules import Rule
 from cnsearch.model.statistics import Statistics
+from cnsearch.runtime.lazy import cached_property
 
 
 @dataclass(frozen=True)

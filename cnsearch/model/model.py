@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from cnsearch.errors import ModelError
-from cnsearch.lazy import cached_property
 from cnsearch.model.file import ModelFile, encode
 from cnsearch.model.grammar import Grammar
 from cnsearch.model.rules import Rule
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.tagging.tagger import Tagger
 from cnsearch.text.resources import DATA
 

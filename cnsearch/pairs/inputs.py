@@ -9,7 +9,7 @@ from cnsearch.pairs.names import LEFT, RIGHT, Names
 from cnsearch.pairs.patterns import Pair
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.sources import Source
-from cnsearch.reading.tables import csv_rows
+from cnsearch.reading.tables.rows import csv_rows
 from cnsearch.reading.terminology import read_terminology
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from cnsearch.arguments import of_kind
 from cnsearch.document import value_text
 from cnsearch.errors import ArgumentError
 from cnsearch.query.nodes import Group, Node, Same, Where
+from cnsearch.runtime.arguments import of_kind
 
 
 @dataclass(frozen=True)

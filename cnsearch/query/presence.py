@@ -10,8 +10,8 @@ from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
 from cnsearch.analysis.schema import Schema, key_field
 from cnsearch.analysis.spellings.kinds import PHRASE, Respelling
 from cnsearch.query import phrases
+from cnsearch.query.analysis import is_code
 from cnsearch.query.nodes import Group, Has, Node, Phrase
-from cnsearch.query.reading import is_code
 from cnsearch.query.traits import tag_of
 from cnsearch.storage.terms import PREFIX, Term
 from cnsearch.text.normalize import Span

@@ -37,7 +37,7 @@ def _is_sentence(text: str, vocabulary: Vocabulary) -> bool:
         return True
     if words < _SENTENCE_WORDS:
         return False
-    morphemes = vocabulary.reading(text).morphemes
+    morphemes = vocabulary.analysed(text).morphemes
     function = [m for m, (a, b) in morphemes if not m.field and m.form.isalpha() and text[a:b] not in OPERATORS]
     return len(function) >= _FUNCTION_WORDS
 

@@ -7,9 +7,9 @@ from cnsearch.analysis.analyzer import Token
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
 from cnsearch.analysis.schema import Schema, key_field
 from cnsearch.analysis.spellings.kinds import PHRASE, Respelling
+from cnsearch.query.analysis import Analysed
 from cnsearch.query.nodes import Node, Phrase, Words
 from cnsearch.query.phrases import any_of
-from cnsearch.query.reading import Reading
 from cnsearch.storage.terms import Term
 from cnsearch.tagging.language import Morpheme
 
@@ -41,7 +41,7 @@ def boosts_of(schema: Schema) -> dict[str, float]:
 
 
 def weighted_words(
-    reading: Reading,
+    analysed: Analysed,
     tokens: Sequence[Token],
     respellings: Sequence[Respelling],
     condition: Node | None,
@@ -49,7 +49,7 @@ def weighted_words(
     title_only: bool,
     schema: Schema,
 ) -> Words:
-    """The node for some of a reading's tokens and respellings. Each term is sought in the text and in the title."""
+    """The node for some of a text's tokens and respellings. Each term is sought in the text and in the title."""
     terms: dict[Term, float] = {}
     traits: dict[Term, tuple[str, ...]] = {}
     phrases: dict[Term, Phrase] = {}
@@ -87,7 +87,7 @@ def weighted_words(
                     add(field, text, (weight,), typed)
             continue
         for number, phrase in enumerate(any_of(texts, title_only=title_only)):
-            shown = texts[0] if len(texts) == 1 else f"{reading.typed.text[start:end]}~{number or ''}"
+            shown = texts[0] if len(texts) == 1 else f"{analysed.typed.text[start:end]}~{number or ''}"
             term = TITLE_FIELD[GRAM] if title_only else GRAM, f'"{shown.lower()}"'
             if weight in ("as_typed", "whole_noun"):  # highlight no particle
                 phrase = replace(phrase, letters=0 if weight == "as_typed" else end - start)
@@ -96,5 +96,5 @@ def weighted_words(
                 variants[term] = TITLE_FIELD[typed.field] if title_only else typed.field, typed.term
     own = [token[:2] for token in tokens if token.field in (NOUN, WORD) and traits.get(token[:2]) != ("counted_piece",)]
     return Words(
-        terms, condition, traits, phrases, variants, boosts_of(schema), own if reading.typed.is_keywords else ()
+        terms, condition, traits, phrases, variants, boosts_of(schema), own if analysed.typed.is_keywords else ()
     )

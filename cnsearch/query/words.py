@@ -8,9 +8,9 @@ from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
 from cnsearch.analysis.schema import Schema, key_field
 from cnsearch.analysis.spellings.kinds import PHRASE
 from cnsearch.query import phrases
+from cnsearch.query.analysis import Analysed, analyse
 from cnsearch.query.nodes import Either, Group, Near, Node, Operator, Phrase, Words
 from cnsearch.query.presence import Presence
-from cnsearch.query.reading import Reading, read
 from cnsearch.query.synonyms import Synonyms
 from cnsearch.query.traits import boosts_of, weighted_words
 from cnsearch.storage.terms import PREFIX, Term
@@ -29,13 +29,13 @@ class Vocabulary:
     needs_all: bool = False
     _title_only: bool = False
     _excluding: bool = False
-    _readings: dict[str, Reading] = field(default_factory=dict)
+    _analysed: dict[str, Analysed] = field(default_factory=dict)
 
-    def reading(self, text: str) -> Reading:
+    def analysed(self, text: str) -> Analysed:
         """The parts of one query often ask about the same text."""
-        if text not in self._readings:
-            self._readings[text] = read(self._analyzer, text, self._query)
-        return self._readings[text]
+        if text not in self._analysed:
+            self._analysed[text] = analyse(self._analyzer, text, self._query)
+        return self._analysed[text]
 
     def titles(self) -> "Vocabulary":
         return replace(self, _title_only=True)
@@ -57,39 +57,39 @@ class Vocabulary:
 
     def words(self, text: str, *, conditions: bool = True) -> Node | None:
         """The node for normalised text; ``None`` if it has nothing to search for."""
-        reading = self.reading(text)
-        rest = reading.tokens
+        analysed = self.analysed(text)
+        rest = analysed.tokens
         parts: list[Node] = []
         if self._synonyms:
             starts = {token.start for token in rest if token.field != GRAM}
             starts.update(match.start() for match in re.finditer(r"\S+", text))
-            spans = sorted({span for _, span in reading.morphemes})
+            spans = sorted({span for _, span in analysed.morphemes})
             for (start, end), stays, others in self._synonyms.find(text, spans, starts):
                 inside = [token for token in rest if start <= token.start and token.end <= end]
                 rest = [token for token in rest if token.end <= start or end <= token.start]
-                spellings = [self._flat(reading, inside)] if stays and inside else []
-                spellings += (self._flat(other, other.tokens) for other in map(self.reading, others))
+                spellings = [self._flat(analysed, inside)] if stays and inside else []
+                spellings += (self._flat(other, other.tokens) for other in map(self.analysed, others))
                 parts.append(Either(tuple(spellings)))
         if rest:
-            parts.append(self._flat(reading, rest, conditions=conditions or self.needs_all or bool(parts)))
+            parts.append(self._flat(analysed, rest, conditions=conditions or self.needs_all or bool(parts)))
         return Group(self.operator, tuple(parts)) if len(parts) > 1 else next(iter(parts), None)
 
     def quoted_words(self, text: str) -> Node | None:
         """What scores a phrase. The phrase itself decides the hits, so no clue is worth reading positions for."""
-        reading = self.reading(text)
-        cheap = [each for each in reading.respellings if each.field != PHRASE]
+        analysed = self.analysed(text)
+        cheap = [each for each in analysed.respellings if each.field != PHRASE]
         return (
-            weighted_words(reading, reading.tokens, cheap, None, title_only=self._title_only, schema=self.schema)
-            if reading.tokens
+            weighted_words(analysed, analysed.tokens, cheap, None, title_only=self._title_only, schema=self.schema)
+            if analysed.tokens
             else None
         )
 
-    def _flat(self, reading: Reading, tokens: list[Token], *, conditions: bool = True) -> Words:
-        respellings = [] if self._excluding else reading.respellings
-        if tokens is not reading.tokens:
+    def _flat(self, analysed: Analysed, tokens: list[Token], *, conditions: bool = True) -> Words:
+        respellings = [] if self._excluding else analysed.respellings
+        if tokens is not analysed.tokens:
             respellings = [r for r in respellings if any(r.start <= token.start < r.end for token in tokens)]
-        condition = self._presence.of_words(reading.typed.text, tokens, respellings) if conditions else None
-        return weighted_words(reading, tokens, respellings, condition, title_only=self._title_only, schema=self.schema)
+        condition = self._presence.of_words(analysed.typed.text, tokens, respellings) if conditions else None
+        return weighted_words(analysed, tokens, respellings, condition, title_only=self._title_only, schema=self.schema)
 
     def prefix(self, start: str) -> Words:
         """Any term that begins with ``start``."""
@@ -110,13 +110,13 @@ class Vocabulary:
 
     def phrase(self, text: str, slop: int | None = None) -> Phrase | Near | Either | None:
         """The same letters in the same order. Punctuation, and spacing between words or nouns, may differ."""
-        nouns = [token for token in self.reading(text).tokens if token.field == NOUN and len(token.term) > 1]
+        nouns = [token for token in self.analysed(text).tokens if token.field == NOUN and len(token.term) > 1]
         cuts = {token.end for token in nouns} & {token.start for token in nouns}
         whole = phrases.phrase(text, cuts, title_only=self._title_only)
         if whole is None:
             return None
         if slop is None:
-            equal = [r for r in self.reading(text).respellings if r.is_equal and r.field in (PHRASE, GRAM)]
+            equal = [r for r in self.analysed(text).respellings if r.is_equal and r.field in (PHRASE, GRAM)]
             others = [] if self._excluding else self._presence.respelled(text, (0, len(text)), equal)
             others = [other for other in others if other.slots != whole.slots]
             return Either((whole, *others)) if others else whole

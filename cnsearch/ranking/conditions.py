@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnsearch.document import FILE_NAME
-from cnsearch.lazy import cached_property
+from cnsearch.metadata.columns import exact_column, metadata_column
+from cnsearch.metadata.values import fold_key
 from cnsearch.query.nodes import (
     Either,
     Group,
@@ -24,9 +25,8 @@ from cnsearch.query.nodes import (
     Where,
     Words,
 )
-from cnsearch.ranking.columns import exact_column, metadata_column
 from cnsearch.ranking.phrases import matches
-from cnsearch.ranking.values import fold_key
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.segment import Segment
 from cnsearch.storage.terms import Keys, Lookup, Postings, Term, part_of
 

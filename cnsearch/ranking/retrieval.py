@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from cnsearch.analysis.fields import FIELDS
 from cnsearch.kernels.layout import OWNER, TERM, Occurrences
+from cnsearch.metadata.columns import any_column, id_ranks
+from cnsearch.metadata.values import SortKey
 from cnsearch.query.nodes import Node, all_terms, all_words
-from cnsearch.ranking.columns import any_column, id_ranks
 from cnsearch.ranking.conditions import Conditions
 from cnsearch.ranking.derived import Derived
 from cnsearch.ranking.layout import Place, gathered
 from cnsearch.ranking.phrases import Places, as_occurrences, clue_places
 from cnsearch.ranking.scorer import Numbers, Scorer, Values
-from cnsearch.ranking.values import SortKey
 from cnsearch.ranking.weighting import Collection, Weighting
 from cnsearch.ranking.weights import Ranking
 from cnsearch.storage.format2 import Format2Segment, Located

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cnsearch.errors import ArgumentError
-from cnsearch.reading.decoding import codec_name
+from cnsearch.reading.disk.decoding import codec_name
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, SourceError
-from cnsearch.reading.attempts import Task, attempts
-from cnsearch.reading.files import STANDARD_INPUT, format_of, read_text
-from cnsearch.reading.formats import LINE_FORMATS
-from cnsearch.reading.json_files import parse_json
+from cnsearch.reading.disk.opening import STANDARD_INPUT, format_of, read_text
+from cnsearch.reading.disk.walk import SourceFile, Walk
+from cnsearch.reading.dispatch.attempts import Task, attempts
+from cnsearch.reading.dispatch.formats import LINE_FORMATS
 from cnsearch.reading.options import ReadOptions
-from cnsearch.reading.walk import SourceFile, Walk
+from cnsearch.reading.tables.json_files import parse_json
 
 Source = str | os.PathLike[str]
 
@@ -45,7 +45,7 @@ def read_standard_input(options: ReadOptions) -> Iterator[Document]:
 def require_programs(options: ReadOptions) -> None:
     """Fail before the first file, and not at each, if the options need a program that is missing."""
     if options.ocr:
-        from cnsearch.reading.ocr import require_tesseract
+        from cnsearch.reading.pages.ocr import require_tesseract
 
         require_tesseract()
 

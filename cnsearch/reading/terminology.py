@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from cnsearch.errors import SourceError
-from cnsearch.reading.files import format_of, stream_lines
-from cnsearch.reading.json_files import json_lines
+from cnsearch.reading.disk.opening import format_of, stream_lines
 from cnsearch.reading.options import ReadOptions
-from cnsearch.reading.records import is_known_column
-from cnsearch.reading.tables import csv_rows
+from cnsearch.reading.tables.json_files import json_lines
+from cnsearch.reading.tables.records import is_known_column
+from cnsearch.reading.tables.rows import csv_rows
 
 _OBO_LINE = re.compile(r"([\w-]+):\s*(.*)")
 _QUOTED = re.compile(r'"((?:\\.|[^"\\])*)"\s*(\w*)')

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from cnsearch.lazy import cached_property
 from cnsearch.ranking.layout import Layout, Place
 from cnsearch.results.excerpts import Excerpt, excerpts
 from cnsearch.results.matches import Matcher
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.commit import decoding
 from cnsearch.storage.folder import Folder
 from cnsearch.text.letters import letter_count

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from cnsearch.lazy import cached_property
 from cnsearch.results.excerpts import Excerpt, page_number
 from cnsearch.results.highlights import SNIPPET_LENGTH, Highlights
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.text.normalize import Span
 
 

@@ -11,13 +11,13 @@ from cnsearch.analysis.fields import COMPOUND, GRAM, TEXT_FIELDS, TITLE_GRAM
 from cnsearch.analysis.schema import KEY_GRAM
 from cnsearch.kernels.layout import Occurrences
 from cnsearch.kernels.windows import marked
-from cnsearch.lazy import cached_property
 from cnsearch.query.nodes import Near, Phrase, Words, sought
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.layout import Place, gathered
 from cnsearch.ranking.phrases import as_occurrences, matches
 from cnsearch.ranking.retrieval import Retrieval
 from cnsearch.ranking.weighting import Weighting
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.segment import Segment
 from cnsearch.text.letters import character_spans
 from cnsearch.text.normalize import Span

@@ -6,7 +6,7 @@ from fastapi import Depends, Query
 from pydantic import BaseModel, ConfigDict, Field
 
 from cnsearch import Ranking, limits
-from cnsearch.server.filters import DESCRIPTION, where_of
+from cnsearch.server.where import DESCRIPTION, where_of
 
 _WHERE_IN_URL = f"Filters, as a JSON object. {DESCRIPTION}"
 

@@ -15,8 +15,8 @@ from cnsearch.results.explanation import Explanation
 from cnsearch.server import schemas
 from cnsearch.server.answers import Refused, json_response
 from cnsearch.server.downloads import download, is_downloadable
-from cnsearch.server.filters import where_of
 from cnsearch.server.parameters import ExplainUrl, Limit, Match, SearchBody, SearchUrl, Text, Where
+from cnsearch.server.where import where_of
 
 
 def require(index: Index, id: str, where: dict[str, Any]) -> Document:

@@ -10,9 +10,9 @@ from cnsearch import Document, Index
 from cnsearch.errors import IndexBusyError
 from cnsearch.server import schemas
 from cnsearch.server.answers import Refused, json_response
-from cnsearch.server.filters import where_of
 from cnsearch.server.parameters import Addition, Change, Deletion, Text, Where
 from cnsearch.server.searching import require
+from cnsearch.server.where import where_of
 
 
 class _Queue:

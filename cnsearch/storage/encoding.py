@@ -9,7 +9,7 @@ from typing import Any
 
 import zstandard
 
-from cnsearch.lazy import cached_property
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.folder import Buffer
 from cnsearch.text.resources import DATA
 

@@ -12,9 +12,9 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO, Protocol
 
-from cnsearch.arguments import expanded
 from cnsearch.errors import IndexBusyError
-from cnsearch.forking import after_fork
+from cnsearch.runtime.arguments import expanded
+from cnsearch.runtime.forking import after_fork
 
 Buffer = bytes | mmap.mmap
 

@@ -20,7 +20,7 @@ from cnsearch.kernels.layout import (
     Occurrences,
     bit_lengths,
 )
-from cnsearch.lazy import cached_property
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.alphabet import after, decode_text, key_term, rank_code, rank_ranges, term_keys
 from cnsearch.storage.encoding import TextCompression, bounded, unpack
 from cnsearch.storage.folder import Buffer

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError
-from cnsearch.lazy import cached_property
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.encoding import decode_json, id_hash, unpack_json
 from cnsearch.storage.folder import Buffer
 from cnsearch.storage.terms import Keys, Lookup, Pattern

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cnsearch.document import Document
 from cnsearch.errors import StorageError
-from cnsearch.lazy import cached_property
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.commit import (
     Commit,
     SegmentEntry,

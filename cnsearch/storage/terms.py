@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cnsearch.analysis.fields import FIELDS, GRAM, NOUN, WORD
 from cnsearch.kernels.scoring import best
-from cnsearch.lazy import cached_property
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.alphabet import term_keys
 from cnsearch.text.hangul import Range
 

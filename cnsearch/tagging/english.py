@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from cnsearch.lazy import cached_property
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.tagging.english_words import EDGE_TAG, OPEN_CLASSES, TOKEN, closed_class, is_acronym, shape, suffix_priors
 from cnsearch.tagging.language import EDGE, Morpheme, Stretch, language
 from cnsearch.tagging.stemmer import stem

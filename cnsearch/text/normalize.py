@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
 
-from cnsearch.lazy import cached_property
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.text.hanja import HANJA, read_hanja
 
 Span = tuple[int, int]

@@ -13,7 +13,7 @@ from whoosh.filedb.filestore import Storage
 from whoosh.matching import ListMatcher
 from whoosh.reading import TermInfo, TermNotFound
 
-from cnsearch.lazy import cached_property
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.folder import DiskFolder
 from cnsearch.storage.segment import Segment
 from cnsearch.storage.snapshot import open_segment

@@ -19,8 +19,8 @@ from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TEXT_FIELDS, WORD
 from cnsearch.analysis.filters import filter_name
 from cnsearch.errors import ArgumentError, ModelError, StorageError
-from cnsearch.lazy import cached_property
 from cnsearch.model.model import Model, as_model
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.commit import SegmentEntry
 from cnsearch.text.surface import MAX_TERM_LENGTH
 from cnsearch.whoosh.codec import ArrayCodec

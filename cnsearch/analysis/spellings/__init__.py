@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from cnsearch.analysis.spellings import korean, latin, layout, loanwords, numbers
+from cnsearch.analysis.spellings import korean, latin, loanwords, numbers, typography
 from cnsearch.analysis.spellings.kinds import JoinRule, QueryRule, Respelling, TermRule, Typed
 from cnsearch.text.hanja import HANJA_RUN
 from cnsearch.text.normalize import Normalized, Span
@@ -23,11 +23,11 @@ TERM_RULES: dict[re.Pattern[str], tuple[TermRule, ...]] = {
     ),
     _LATIN: (latin.camel_case, latin.letters_and_digits),
     HANJA_RUN: (korean.hanja_as_written,),
-    layout.PICTOGRAPH: (layout.pictographs,),
+    typography.PICTOGRAPH: (typography.pictographs,),
 }
 """Each under something that a text must have for them to apply."""
 
-JOIN_RULES: tuple[JoinRule, ...] = layout.cut_by_a_line_break, layout.letter_spaced
+JOIN_RULES: tuple[JoinRule, ...] = typography.cut_by_a_line_break, typography.letter_spaced
 
 QUERY_RULES: dict[re.Pattern[str], tuple[QueryRule, ...]] = {
     re.compile("[가-힣]"): (loanwords.loanword_variants, korean.whole_nouns, korean.conjugations, korean.one_syllable),

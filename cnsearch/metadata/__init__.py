@@ -1,0 +1,1 @@
+"""Filtering, sorting and counting by the values of metadata."""

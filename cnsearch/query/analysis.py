@@ -1,0 +1,102 @@
+"""Which tokens of the stream a query asks for."""
+
+import re
+from dataclasses import dataclass
+
+from cnsearch.analysis.analyzer import Analyzer, Token
+from cnsearch.analysis.fields import GRAM, NOUN, WORD
+from cnsearch.analysis.spellings import respellings
+from cnsearch.analysis.spellings.kinds import KEYWORDS, Respelling, Typed, Word
+from cnsearch.tagging.language import Morpheme, language
+from cnsearch.text.hanja import HANJA_RUN
+from cnsearch.text.normalize import Span, normalize
+
+_WORD = re.compile("[가-힣]+|[A-Za-z0-9]+")
+_FEW_WORDS = 3
+
+
+@dataclass
+class Analysed:
+    """Normalised query text, analysed."""
+
+    tokens: list[Token]
+    """Nouns, words and compounds, and the surface terms that lie on them."""
+    typed: Typed
+    morphemes: list[tuple[Morpheme, Span]]
+    respellings: list[Respelling]
+
+
+def is_code(token: Token) -> bool:
+    """A7B, 10.1, C++ or an emoji: a word that only its exact spelling stands for."""
+    return not token.term.isalpha() and not token.term.isdigit()
+
+
+def _typed(text: str, morphemes: list[tuple[Morpheme, Span]], query: str) -> Typed:
+    words, at = [], 0
+    for match in _WORD.finditer(text):
+        start, end = match.span()
+        while at < len(morphemes) and morphemes[at][1][0] < start:
+            at += 1
+        first = at
+        while at < len(morphemes) and morphemes[at][1][0] < end:
+            at += 1
+        words.append(Word(match[0], start, end, morphemes[first:at]))
+    count = len(query.split(None, KEYWORDS))
+    is_keywords = count <= KEYWORDS and "?" not in query
+    return Typed(text, words, is_keywords, is_keywords and count == 1)
+
+
+def _widen(nominal: bytearray, typed: Typed) -> None:
+    """Mark the syllables of the nouns that the tagger misread, having too little context or not knowing them.
+
+    What stands before a noun in its word is part of it (쿠+버네티스). Among a few keywords, so is a word that ends
+    as no particle or ending does (챗+지피+티), and a word of two syllables (가+게).
+    """
+    words = [word for word in typed.words if len(word.text) > 1 and word.text >= "가"]
+    for text, start, end, _ in words:
+        last = nominal.rfind(1, start, end) + 1
+        if len(words) <= _FEW_WORDS and (text[-1] not in language("ko").endings or (len(text) == 2 and not last)):
+            last = end
+        if last:
+            nominal[start:last] = b"\1" * (last - start)
+
+
+def _is_telling(token: Token, nominal: bytearray, text: str) -> bool:
+    """Bigrams of particles and endings are in most documents, and say nothing about any. Nor does a bullet."""
+    _, term, start, end, _, source = token
+    if source:
+        return source != "pictographs" or not any(map(str.isalnum, text))
+    return bool(nominal[start] and nominal[end - 1]) or is_code(token) or len(term) < end - start
+
+
+def analyse(analyzer: Analyzer, text: str, query: str) -> Analysed:
+    """``text`` is a normalised part of the ``query``."""
+    written = text
+    for run in HANJA_RUN.findall(query):
+        written = written.replace(normalize(run), run, 1)
+    tokens: list[Token] = []
+    surface: list[Token] = []
+    morphemes: list[tuple[Morpheme, Span]] = []
+    nominal = bytearray(len(text))
+    for normalized, stretches, found in analyzer.stream(written, "sure"):
+        is_same = not normalized.offset and normalized.text == text
+        for stretch in stretches:
+            placed = zip(stretch.morphemes, stretch.spans, strict=True)
+            morphemes += [(m, s if is_same else normalized.original_span(*s)) for m, s in placed if m.form]
+        for token in map(Token._make, found):
+            if not is_same:
+                start, end = normalized.original_span(token.start, token.end)
+                token = token._replace(start=start, end=end)
+            if token.field == GRAM:
+                surface.append(token)
+            elif token.source is not None:  # a document has the parts of its nouns too, and a query need not
+                tokens.append(token)
+                if token.field == NOUN:
+                    nominal[token.start : token.end] = b"\1" * (token.end - token.start)
+    morphemes.sort(key=lambda item: item[1][0])
+    typed = _typed(text, morphemes, query)
+    _widen(nominal, typed)
+    numbers = {token.term for token in tokens if token.field == WORD}
+    grams = [t for t in surface if _is_telling(t, nominal, text) or (t.term.isdigit() and t.term not in numbers)]
+    tokens += grams or surface  # 기차 alone may be read as a verb
+    return Analysed(tokens, typed, morphemes, list(respellings(typed)))

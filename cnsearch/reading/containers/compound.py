@@ -1,0 +1,46 @@
+"""What the formats in an OLE compound file share: HWP 5, DOC, PPT and MSG."""
+
+import io
+import struct
+from typing import Any
+
+import olefile
+
+from cnsearch.reading.disk.decoding import codec_name
+
+Container = Any
+"""An ``olefile.OleFileIO``, which has no type information."""
+
+_CODE_PAGE, _TITLE = 1, 2
+_STRING, _WIDE_STRING = 0x1E, 0x1F
+_CODE_PAGES = {1200: "utf-16-le", 20127: "ascii", 28591: "latin-1", 50220: "iso2022_jp", 51949: "cp949", 65001: "utf-8"}
+
+
+def open_container(data: bytes) -> Container:
+    return olefile.OleFileIO(io.BytesIO(data))
+
+
+def stream(container: Container, name: str) -> bytes:
+    """Empty if there is none."""
+    return bytes(container.openstream(name).read()) if container.get_type(name) == olefile.STGTY_STREAM else b""
+
+
+def code_page(number: int) -> str | None:
+    return _CODE_PAGES.get(number) or codec_name(f"cp{number}")
+
+
+def summary_title(container: Container, name: str = "\x05SummaryInformation") -> str:
+    """The title among the properties ([MS-OLEPS]). olefile parses them all, and can hang on a damaged one."""
+    summary = stream(container, name)
+    try:
+        section = summary[struct.unpack_from("<I", summary, 44)[0] :]
+        (count,) = struct.unpack_from("<I", section, 4)
+        places = dict(struct.iter_unpack("<II", section[8 : 8 + 8 * count]))
+        kind, length = struct.unpack_from("<II", section, places[_TITLE])
+        value = section[places[_TITLE] + 8 :]
+        if kind == _WIDE_STRING:
+            return value[: 2 * length].decode("utf-16-le").partition("\0")[0]
+        codec = code_page(struct.unpack_from("<H", section, places[_CODE_PAGE] + 4)[0])
+        return value[:length].decode(codec or "cp949").partition("\0")[0] if kind == _STRING else ""
+    except (struct.error, KeyError, ValueError):
+        return ""

@@ -1,0 +1,50 @@
+"""What Word and PowerPoint files share: links between their parts, and drawings."""
+
+import posixpath
+import zipfile
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from cnsearch.reading.containers.archives import linked_part, optional_part
+from cnsearch.reading.texts.flow import Dialect, flow_text, joined
+
+PROPERTIES = "docProps/core.xml"
+DRAWING = Dialect(
+    text={"t", "v", "text"},  # v is a label of a chart, and text is a comment
+    paragraphs={"p", "v", "text"},
+    row="tr",
+    cells={"tc"},
+    marks={"br": "\n"},
+    unseen={"fld", "numRef", "numLit"},  # slide numbers, dates, and the values of a chart
+    alternatives={"AlternateContent"},
+)
+
+
+class Link(NamedTuple):
+    kind: str
+    part: str
+
+
+def links(archive: zipfile.ZipFile, part: str, source: str) -> dict[str, Link]:
+    """The parts that a part refers to, by their ids. Links to the outside are never followed."""
+    folder, name = posixpath.split(part)
+    found = {}
+    for link in optional_part(archive, posixpath.join(folder, "_rels", f"{name}.rels"), source):
+        target = linked_part(part, link.get("Target", ""))
+        if link.get("TargetMode") != "External" and target in archive.NameToInfo:
+            found[link.get("Id", "")] = Link(link.get("Type", "").rpartition("/")[2], target)
+    return found
+
+
+def main_part(archive: zipfile.ZipFile, usual: str, source: str) -> str:
+    return next((link.part for link in links(archive, "", source).values() if link.kind == "officeDocument"), usual)
+
+
+def link_id(element: Element) -> str:
+    """The ``r:id`` of an element, which may have a plain ``id`` too."""
+    return next((value for key, value in element.attrib.items() if key.endswith("}id")), "")
+
+
+def figure_text(root: Element) -> str:
+    """The labels of a chart or a SmartArt diagram. Each series of a chart repeats them."""
+    return joined(dict.fromkeys(flow_text([root], DRAWING).split("\n\n")))

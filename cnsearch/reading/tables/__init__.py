@@ -1,0 +1,1 @@
+"""Files whose rows or records are documents."""
