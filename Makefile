@@ -2,10 +2,10 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-COMPILED := hatch_build.py cnsearch/compiled.py cnsearch/kernels/machine.pxd \
-	$(addprefix cnsearch/,$(shell $(PYTHON) -c "import runpy; print(*runpy.run_path('cnsearch/compiled.py')['SOURCES'].values())"))
+COMPILED := hatch_build.py $(wildcard $(foreach depth,* */*,cnsearch/$(depth)/*.pyx cnsearch/$(depth)/*.pxd)) \
+	cnsearch/analysis/filters.py cnsearch/model/statistics.py
 
-.PHONY: demo test test-numpy lint docs
+.PHONY: demo test lint docs
 
 demo: .venv/core
 	$(BIN)/cnsearch index sample_corpus --index indexes/demo
@@ -16,9 +16,6 @@ demo: .venv/core
 
 test: .venv/dev
 	$(PYTEST)
-
-test-numpy: .venv/dev
-	CNSEARCH_KERNELS=numpy $(PYTEST) $(addprefix tests/test_,analysis.py damage.py phrases.py queries.py ranking.py results.py stored.py)
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -32,7 +29,7 @@ docs: .venv/dev
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
-# Installing also compiles the kernels, if there is a C compiler.
+# Installing also compiles the core.
 .venv/core: pyproject.toml $(COMPILED) | .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@

@@ -1,71 +1,126 @@
-"""Compiles the kernels when cnsearch is installed. Without a C compiler, the install goes on without them.
+"""Compiles the ``.pyx`` modules when cnsearch is installed. Where no C compiler works, ``ziglang`` supplies one.
 
-``python hatch_build.py`` compiles them in place, after a change to their sources.
+``python hatch_build.py`` compiles in place what has changed, and keeps its intermediate files in ``build/``.
 """
 
 import os
-import runpy
 import shutil
+import subprocess
 import sys
+import sysconfig
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import chdir, suppress
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 ROOT = Path(__file__).absolute().parent
-COMPILED = runpy.run_path(str(ROOT / "cnsearch" / "compiled.py"))
+ZIG = "ziglang>=0.13,<0.16"
 
-# The kernels check their own bounds. The modules that are compiled as written keep Python's checks and arithmetic.
-KERNEL_DIRECTIVES = {"boundscheck": False, "wraparound": False, "cdivision": True, "infer_types": True}
-AS_WRITTEN = {"annotation_typing": False}
+# The .pyx modules check their own bounds. Those that are compiled as written keep Python's checks and arithmetic.
+DIRECTIVES = {
+    ".pyx": {"boundscheck": False, "wraparound": False, "cdivision": True, "infer_types": True, "auto_pickle": False},
+    ".py": {"annotation_typing": False},
+}
+AS_WRITTEN = "cnsearch/analysis/filters.py", "cnsearch/model/statistics.py"
+# Fused multiplication and addition would round differently from one loop, or one machine, to the next.
+FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-fno-strict-aliasing", "-fwrapv"]
 
 
-def compile_kernels(target: Path, scratch: Path) -> None:
-    """Put the binaries under ``target / "built"``, and then the stamp that lets them be used."""
-    from Cython.Build import cythonize
+def require_headers() -> None:
+    if not Path(sysconfig.get_path("include"), "Python.h").exists():
+        version = sysconfig.get_python_version()
+        raise RuntimeError(
+            "cnsearch is compiled when it is installed, and Python's C headers are missing. Install the package "
+            f"python{version}-dev (Debian, Ubuntu), python{version}-devel or python3-devel (Fedora, RHEL, SUSE), or "
+            "python3-dev (Alpine), and try again."
+        )
+
+
+def compile_with_system(sources: dict[Path, Path], scratch: Path) -> None:
+    """``sources`` has the C file of each binary."""
     from setuptools import Distribution, Extension
 
-    # Fused multiplication and addition would round differently from numpy.
-    flags = ["/fp:precise"] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off"]
-    extensions = []
-    for module, source in COMPILED["SOURCES"].items():
-        extension = Extension(f"cnsearch.{module.replace('/', '.')}", [f"cnsearch/{source}"], extra_compile_args=flags)
-        directives = {"language_level": 3} | (KERNEL_DIRECTIVES if source.endswith("_c.py") else AS_WRITTEN)
-        extensions += cythonize(extension, build_dir=str(scratch), compiler_directives=directives, quiet=True)
-    command: Any = Distribution({"ext_modules": extensions}).get_command_obj("build_ext")
-    command.build_lib, command.build_temp, command.parallel = str(scratch / "lib"), str(scratch), os.cpu_count()
+    flags = ["/fp:precise"] if sys.platform == "win32" else FLAGS
+    names = [".".join((*binary.parent.parts, binary.name.partition(".")[0])) for binary in sources]
+    modules = [Extension(n, [str(c)], extra_compile_args=flags) for n, c in zip(names, sources.values(), strict=True)]
+    command: Any = Distribution({"ext_modules": modules}).get_command_obj("build_ext")
+    command.build_lib, command.build_temp, command.parallel = str(scratch), str(scratch / "objects"), os.cpu_count()
     command.ensure_finalized()
     command.run()
-    shutil.rmtree(target / "built", ignore_errors=True)
-    for extension in extensions:
-        binary = Path(command.get_ext_fullpath(extension.name))
-        (target / "built" / binary.parent.name).mkdir(parents=True, exist_ok=True)
-        shutil.copy(binary, target / "built" / binary.parent.name)
-    (target / COMPILED["STAMP"]).write_text(COMPILED["checksum"](), encoding="ascii")
 
 
-class KernelHook(BuildHookInterface[Any]):
-    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        self._scratch = scratch = Path(tempfile.mkdtemp())
-        wanted = os.environ.get(COMPILED["VARIABLE"])
-        if wanted == "numpy":
-            return
+def compile_with_zig(sources: dict[Path, Path], scratch: Path) -> None:
+    command = [sys.executable, "-m", "ziglang", "cc", "-shared", "-s", "-w", "-mcpu=baseline", "-DNDEBUG", *FLAGS]
+    command += [f"-I{sysconfig.get_path(name)}" for name in ("include", "platinclude")]
+    if sys.platform == "win32":
+        command += "-DMS_WIN64", str(Path(sys.base_prefix, "libs", f"python3{sys.version_info.minor}.lib"))
+    else:
+        command += ["-fPIC", "-undefined", "dynamic_lookup"] if sys.platform == "darwin" else ["-fPIC"]
+    caches = dict.fromkeys(("ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR"), str(scratch / "zig"))
+
+    def run(binary: Path) -> None:
+        subprocess.run([*command, sources[binary], "-o", scratch / binary], check=True, env=os.environ | caches)
+
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        list(threads.map(run, sources))
+
+
+def has_compiler() -> bool:
+    """Whether the system's can build a module of this Python."""
+    with tempfile.TemporaryDirectory() as scratch:
+        probe = Path(scratch, "probe.c")
+        probe.write_text("#include <Python.h>\nPyMODINIT_FUNC PyInit_probe(void) { return NULL; }\n", encoding="ascii")
         try:
-            compile_kernels(COMPILED["PACKAGE"] if version == "editable" else scratch, scratch)
-        except Exception as error:
-            if wanted == "compiled":
-                raise
-            self.app.display_warning(f"cnsearch will use numpy, because its kernels did not compile: {error}")
-        else:
-            if version != "editable":
-                build_data["force_include"][str(scratch / "built")] = "cnsearch/built"
-                build_data.update(pure_python=False, infer_tag=True)
+            compile_with_system({Path("probe"): probe}, Path(scratch))
+        except Exception:
+            return False
+    return True
+
+
+def compiled(scratch: Path) -> list[Path]:
+    """Build all the binaries below ``scratch``, and return their paths from there."""
+    from Cython.Build import cythonize
+
+    sources = {}
+    with chdir(ROOT):
+        for suffix, files in ((".pyx", sorted(map(str, Path("cnsearch").rglob("*.pyx")))), (".py", AS_WRITTEN)):
+            directives = {"language_level": 3} | DIRECTIVES[suffix]
+            for module in cythonize(list(files), build_dir=str(scratch), compiler_directives=directives, quiet=True):
+                sources[Path(module.name.replace(".", "/") + EXTENSION_SUFFIXES[0])] = Path(module.sources[0])
+    (compile_with_system if has_compiler() else compile_with_zig)(sources, scratch)
+    return list(sources)
+
+
+def put_in_place(binaries: list[Path], scratch: Path) -> None:
+    for binary in binaries:
+        (ROOT / binary).unlink(missing_ok=True)  # a running process may have the old one mapped
+        shutil.copy(scratch / binary, ROOT / binary)
+
+
+class CompilingHook(BuildHookInterface[Any]):
+    def dependencies(self) -> list[str]:
+        require_headers()
+        return [] if has_compiler() else [ZIG]
+
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        require_headers()
+        self._scratch = scratch = Path(tempfile.mkdtemp())
+        binaries = compiled(scratch)
+        if version == "editable":
+            put_in_place(binaries, scratch)
+            return
+        build_data["force_include"] |= {str(scratch / binary): binary.as_posix() for binary in binaries}
+        build_data.update(pure_python=False, infer_tag=True)
+        with suppress(OSError):  # a Python that is started in the clone imports cnsearch from there
+            put_in_place(binaries, scratch)
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         shutil.rmtree(self._scratch, ignore_errors=True)
 
 
 if __name__ == "__main__":
-    os.chdir(ROOT)
-    compile_kernels(COMPILED["PACKAGE"], ROOT / "build")
+    put_in_place(compiled(ROOT / "build"), ROOT / "build")

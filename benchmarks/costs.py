@@ -17,8 +17,7 @@ from benchmarks.processes import watch
 from benchmarks.report import percentiles, print_table, timed
 from cnsearch import Document, Index, Ranking
 from cnsearch.evaluation.collection import TestCollection
-from cnsearch.query.nodes import all_terms
-from cnsearch.ranking.retrieval import Request
+from cnsearch.searching.collecting import Request
 from cnsearch.searching.interpreter import Wording
 
 COMMAND = sys.executable, "-m", "cnsearch"
@@ -50,9 +49,8 @@ def whoosh(data, scratch):
     with index.whoosh_searcher() as searcher:
 
         def stock(text):
-            terms = dict.fromkeys(
-                all_terms(index._current().interpreter.query(text, Request(Ranking(), 0), Wording()).node)
-            )
+            words = index._current().interpreter.query(text, Request(Ranking(), 0), Wording(syntax=False)).node
+            terms = getattr(words, "terms", ())
             return [hit["text"] for hit in searcher.search(Or([Term(*term) for term in terms]), limit=10)]
 
         slow = percentiles(stock, queries)[0]

@@ -13,15 +13,13 @@ from scipy.sparse import csr_array
 from scipy.special import expit, logit
 
 from cnsearch import Ranking
-from cnsearch.analysis.fields import FIELDS
+from cnsearch.analysis.fields import FIELDS, TEXT_FIELDS
 from cnsearch.query.nodes import Words
 from cnsearch.ranking.constants import CONSTANTS
-from cnsearch.ranking.evidence import Evidence, rescored_count
-from cnsearch.ranking.retrieval import Request, Retrieval
-from cnsearch.ranking.weighting import Weighting
-from cnsearch.ranking.weights import EVIDENCE, NEARNESS, saturation_of
+from cnsearch.ranking.lowering import search_of
+from cnsearch.ranking.weights import EVIDENCE, NEARNESS, saturation_names
+from cnsearch.searching.collecting import Request
 from cnsearch.searching.interpreter import Wording
-from cnsearch.storage.terms import part_of
 
 CANDIDATES = 50
 SOFTNESS = 0.15
@@ -49,13 +47,18 @@ def bound(name, value):
     return float(expit(value) if name.endswith("_b") else np.exp(value))
 
 
-def _powers(collection, words, names):
+def saturation_of(field):
+    return saturation_names(field)[0].removesuffix("_k")
+
+
+def _powers(segments, words, names):
     """log q² of each term, and how it changes with each free constant."""
 
     def logs():
-        return 2 * np.log(list(Weighting(Ranking(), collection).terms(words).values()))
+        return 2 * np.log([q for *_, q, _, _ in search_of(segments, words, Ranking()).explain(0, 0)[2]])
 
-    base, slopes = logs(), np.zeros((len(names), len(Weighting(Ranking(), collection).terms(words))))
+    base = logs()
+    slopes = np.zeros((len(names), len(base)))
     traits = {trait for own in words.traits.values() for trait in own}
     for at, name in enumerate(names):
         if name in traits or name in FIELDS:
@@ -89,38 +92,30 @@ class Sample:
         words = searcher.interpreter.query(text, Request(Ranking(), 0), Wording(syntax=False)).node
         if not isinstance(words, Words):
             return
-        retrieval = Retrieval(searcher.segments, words)
-        ranked, weighting = searcher.rank(retrieval, Request(Ranking(), CANDIDATES))
-        if not (size := len(ranked.entries)):
+        search = search_of(searcher.segments, words, Ranking())
+        if not (size := len(entries := search.first_step(CANDIDATES))):
             return
-        segments = {live.entry.name: live.segment for live in searcher.segments}
-        places = [(segments[entry.segment], entry.number) for entry in ranked.entries]
+        numbers = {live.entry.name: at for at, live in enumerate(searcher.segments)}
+        places = [(numbers[entry.segment], entry.number) for entry in entries]
         ideal = sum(grade / np.log2(at + 2) for at, grade in enumerate(sorted(grades.values(), reverse=True)[:10]))
-        self._gains[number, :size] = [max(grades.get(entry.id, 0), 0) / ideal for entry in ranked.entries]
+        self._gains[number, :size] = [max(grades.get(entry.id, 0), 0) / ideal for entry in entries]
         self._present[number, :size] = True
-        weights = weighting.terms(words)
-        unit = sum(q * q for (field, _), q in weights.items() if saturation_of(field) != "title")
-        for field, _, weight, gains, _ in Evidence(
-            retrieval, weighting, places, [e.score for e in ranked.entries]
-        ).operands:
-            self._evidence[field][number, :size] += gains * weight / unit / CONSTANTS[field]
-        if rescored_count(words, Ranking()) == CONSTANTS["feedback_rescored"]:
+        shares = np.array([search.explain(*place)[2] for place in places])
+        frequencies, names = shares[:, :, 1].T.astype(np.float32), list(search.plan.rows)
+        fields = np.array([FIELDS.index(names[int(row)][0]) for row in shares[0, :, 0]])
+        unit = (shares[0, fields < len(TEXT_FIELDS), 3] ** 2).sum()
+        search.rescore(entries, [])
+        for field, _, weight, gains, _ in search.operands:
+            self._evidence[field][number, :size] += np.array(gains) * weight / unit / CONSTANTS[field]
+        if search.second_step.feedback:
             self._is_english[number] = 1
             self._evidence[NEARNESS][number] /= CONSTANTS["english_nearness"]
-        frequencies = np.zeros((len(weights), size), np.float32)
-        for segment in segments.values():
-            own = [at for at, place in enumerate(places) if place[0] is segment]
-            wanted, found = np.array([places[at][1] for at in own]), retrieval.lookup(segment).postings()
-            for row, term in enumerate(weights if own else ()):
-                documents, counts = part_of(found, retrieval.rows[term])
-                if len(documents):
-                    at = np.minimum(documents.searchsorted(wanted), len(documents) - 1)
-                    frequencies[row, own] = counts[at] * (documents[at] == wanted)
-        fields = np.array([FIELDS.index(field) for field, _ in weights])
-        means = [weighting.collection.mean_length(field) or 1 for field in FIELDS]
-        lengths = np.minimum(np.array([s.lengths[: len(FIELDS), n] for s, n in places]) / means, CONSTANTS["longest"])
+        documents, totals, _ = search.collection()
+        means = [total / documents or 1 for total in totals[: len(FIELDS)]]
+        own = np.array([searcher.segments[at].segment.lengths[: len(FIELDS), n] for at, n in places])
+        lengths = np.minimum(own / means, CONSTANTS["longest"])
         rows, cells = frequencies.nonzero()
-        terms.append((*_powers(weighting.collection, words, self.names), np.full(len(fields), number), fields))
+        terms.append((*_powers(searcher.segments, words, self.names), np.full(len(fields), number), fields))
         own_lengths = lengths[cells, fields[rows]].astype(np.float32)
         postings.append((rows, number * CANDIDATES + cells, frequencies[rows, cells], own_lengths))
 

@@ -2,7 +2,7 @@
 
 python -m benchmarks.fuzzing [ROUNDS] [SEED]
 
-To catch reads out of bounds that do not crash, run it under valgrind or with kernels built for AddressSanitizer.
+To catch reads out of bounds that do not crash, run it under valgrind or with modules built for AddressSanitizer.
 """
 
 import io
@@ -50,7 +50,7 @@ def uses(index):
 
 def merge(searcher):
     """A real merge verifies the checksum first. This one lets the damage reach the decoders."""
-    with searcher.reading():
+    with searcher.reading:
         sources = [live.segment for live in searcher.segments if isinstance(live.segment, Format2Segment)]
         if sources:
             merge_segments(io.BytesIO(), [(segment, np.ones(segment.count, bool)) for segment in sources])

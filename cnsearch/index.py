@@ -13,15 +13,16 @@ from cnsearch.analysis.schema import Searchable
 from cnsearch.document import Document
 from cnsearch.errors import ArgumentError, StorageError
 from cnsearch.indexing.recipe import analyzer_of, outdated
+from cnsearch.metadata.keys import BUILT_IN_KEYS
 from cnsearch.model.model import Model
 from cnsearch.query.filters import where_node
-from cnsearch.ranking.retrieval import Request
 from cnsearch.ranking.weights import Ranking
 from cnsearch.results.explanation import Explanation
 from cnsearch.results.hits import Results
 from cnsearch.results.passages import Passage
 from cnsearch.runtime.arguments import folder_path, of_kind, strings, whole_number
 from cnsearch.runtime.forking import after_fork
+from cnsearch.searching.collecting import Request
 from cnsearch.searching.interpreter import Wording
 from cnsearch.searching.searcher import Searcher
 from cnsearch.storage.commit import SOURCES
@@ -420,7 +421,7 @@ class Index:
         Args:
             key: A metadata key, ``title`` or ``id``.
         """
-        return key in ("id", "title") or self._current().interpreter.is_key(key)
+        return key in BUILT_IN_KEYS or self._current().interpreter.is_key(key)
 
     def __contains__(self, id: object) -> bool:
         return isinstance(id, str) and self._current().locate(id) is not None
@@ -433,7 +434,7 @@ class Index:
 
     def __iter__(self) -> Iterator[Document]:
         """All documents, in no set order."""
-        with (searcher := self._current()).reading():
+        with (searcher := self._current()).reading:
             yield from documents_of(searcher.segments)
 
     @property

@@ -1,27 +1,14 @@
 """Facts about an index."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from hashlib import sha256
-from itertools import compress
-from typing import TYPE_CHECKING, cast
 
-import numpy as np
-
-from cnsearch.analysis.fields import FIELDS
-from cnsearch.compiled import kernels
-from cnsearch.kernels.layout import DOCUMENTS
-from cnsearch.kernels.postings import decode
+from cnsearch.metadata.keys import metadata_keys
 from cnsearch.searching.searcher import Searcher
+from cnsearch.storage.census import census
 from cnsearch.storage.commit import SOURCES, SYNONYMS
 from cnsearch.storage.encoding import encode_json
-from cnsearch.storage.format2 import Format2Segment
-from cnsearch.storage.merge import key_ranges
-from cnsearch.storage.terms import counted
-
-if TYPE_CHECKING:
-    from cnsearch.storage.format1 import Format1Segment
 
 
 @dataclass(frozen=True)
@@ -60,8 +47,8 @@ class IndexInfo:
     """For each field, the number of distinct terms."""
     stemmer: str = ""
     """Names the behaviour of the English stemmer that the index was built with."""
-    kernels: str = "numpy"
-    """``compiled`` or ``numpy``: what runs the hot loops in this process."""
+    kernels: str = "compiled"
+    """What runs the hot loops. It is always ``compiled``."""
     searchable: Mapping[str, float] = field(default_factory=dict)
     """The metadata keys that are searched as text, with their weights."""
     dictionary: str = ""
@@ -70,39 +57,11 @@ class IndexInfo:
     """As ``Index.sources``."""
 
 
-def _terms(searcher: Searcher) -> Iterator[tuple[str, int, int]]:
-    """Parts of each field's postings and distinct terms, in live documents."""
-    lives = searcher.segments
-    current = [live.segment for live in lives if isinstance(live.segment, Format2Segment)]
-    for low, high in key_ranges(current) if current else ():
-        distinct: set[bytes] = set()
-        for live, segment in zip(lives, current, strict=True):
-            keys, entries = segment.between(low, high)
-            sizes = (
-                entries[:, DOCUMENTS]
-                if live.live is None
-                else counted(decode(segment.data, entries, segment.count), live.live)
-            )
-            distinct.update(compress(keys, sizes.tolist()))
-            totals = np.bincount(np.array([key[0] for key in keys], np.intp), sizes)
-            yield from ((name, int(total), 0) for name, total in zip(segment.fields, totals, strict=False))
-        yield from ((current[0].fields[name], 0, count) for name, count in Counter(key[0] for key in distinct).items())
-    for name in FIELDS if lives and not current else ():
-        terms: set[bytes] = set()
-        for live in lives:
-            for keys, sizes in cast("Format1Segment", live.segment).live_counts(name, live.mask()):
-                terms.update(compress(keys, sizes.tolist()))
-                yield name, int(sizes.sum()), 0
-        yield name, 0, len(terms)
-
-
 def info_of(searcher: Searcher, *, count_terms: bool) -> IndexInfo:
     snapshot, recipe = searcher.snapshot, searcher.analyzer.recipe
-    with searcher.reading():
-        postings, terms = dict.fromkeys(recipe.schema.fields, 0), dict.fromkeys(recipe.schema.fields, 0)
-        for name, more_postings, more_terms in _terms(searcher) if count_terms else ():
-            postings[name] += more_postings
-            terms[name] += more_terms
+    with searcher.reading:
+        counts = census(searcher.segments if count_terms else [], recipe.schema.fields)
+        keys = metadata_keys(searcher.segments)
     return IndexInfo(
         documents=sum(live.count for live in searcher.segments),
         segments=len(searcher.segments),
@@ -116,11 +75,10 @@ def info_of(searcher: Searcher, *, count_terms: bool) -> IndexInfo:
         filter=recipe.filter,
         dictionary_words=len(recipe.dictionary),
         synonyms=len(snapshot.json(SYNONYMS) or ()),
-        metadata_keys=tuple(searcher.interpreter.metadata_keys),
-        postings=postings,
-        terms=terms,
+        metadata_keys=keys,
+        postings={name: count for name, (count, _) in zip(recipe.schema.fields, counts, strict=True)},
+        terms={name: count for name, (_, count) in zip(recipe.schema.fields, counts, strict=True)},
         stemmer=snapshot.commit.settings.stemmer,
-        kernels=kernels(),
         searchable=dict(recipe.schema.searchable),
         dictionary=sha256(encode_json(sorted(recipe.dictionary.items()))).hexdigest()[:12] if recipe.dictionary else "",
         sources=tuple(snapshot.json(SOURCES) or ()),

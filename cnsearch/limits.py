@@ -26,6 +26,8 @@ NESTING = 100
 SEARCHABLE_KEYS = 64
 SHARDS = 4096
 QUERY_CHARACTERS = 20_000
+SEARCH_SECONDS = 10.0
+"""For ranking a query. Counting its hits and making its snippets may each take as long again."""
 QUERY_NESTING = 32
 """Parentheses deeper than this are searched as text."""
 URL_BYTES = 256 << 10

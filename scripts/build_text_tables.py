@@ -17,8 +17,6 @@ from itertools import accumulate, groupby, islice
 import zstandard
 
 import cnsearch
-from cnsearch.kernels.layout import ALPHABET_SIZE, SHORT_CODES
-from cnsearch.kernels.letters import ATTACHED
 from cnsearch.text.normalize import normalize
 from cnsearch.text.resources import DATA
 from cnsearch.text.surface import SYMBOL
@@ -26,6 +24,8 @@ from cnsearch.text.surface import SYMBOL
 JAMO_AFTER_INITIAL = "\u1160-\u11ff"
 LETTER = re.compile(rf"[^\W_{JAMO_AFTER_INITIAL}]|{SYMBOL}")
 LAST_LETTER = 0x323AF
+ATTACHED, SHORT_CODES, ALPHABET_SIZE = 128, 240, 3840
+"""Fixed by the stored format: see letters.pxd and alphabet.pxd."""
 
 
 def width(character: str) -> int:
@@ -51,7 +51,7 @@ def write_alphabet(texts: list[str]) -> None:
 
 
 def write_dictionary(texts: list[str]) -> None:
-    from cnsearch.storage.alphabet import encode_text
+    from cnsearch.storage.inverted.alphabet import encode_text
 
     words, frequencies = zip(
         *Counter(word for text in texts for word in text.split()).most_common(200_000), strict=True

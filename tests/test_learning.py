@@ -15,7 +15,8 @@ from cnsearch.learning.precision import algorithm_3, apply_rules
 from cnsearch.model.matching import RuleMatcher
 from cnsearch.model.rules import Rule
 from cnsearch.model.statistics import Statistics
-from cnsearch.tagging.language import EDGE, Stretch, language
+from cnsearch.tagging.language import language
+from cnsearch.tagging.morphemes import EDGE, Stretch
 
 SEEDS = ["정보 검색", "환경 보호", "기술 개발"]
 CORPUS = [

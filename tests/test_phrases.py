@@ -1,48 +1,13 @@
 """Phrases, proximity and snippets come from the positions in the index."""
 
-import unicodedata
-
-import numpy as np
 import pytest
 from conftest import found, index_of
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from cnsearch import Document
-from cnsearch.query.phrases import phrase
-from cnsearch.ranking.phrases import phrase_places, places_by_reading
 from cnsearch.tagging.tagger import Tagger
 from cnsearch.text.sentences import LONGEST, sentence_table
-
-WORDS = [
-    "그",
-    "후",
-    "리그",
-    "후반",
-    "수",
-    "할",
-    "정보",
-    "정보검색",
-    "ab",
-    "x",
-    "憲法",
-    "헌법",
-    unicodedata.normalize("NFD", "정보"),
-]
-GAPS = [" ", " ", ", ", " (", ".\n\n"]
-texts = st.lists(st.tuples(st.sampled_from(WORDS), st.sampled_from(GAPS)).map("".join), max_size=12).map("".join)
-
-
-@settings(max_examples=150)
-@given(st.lists(st.tuples(texts, texts), min_size=1, max_size=6), st.data(), st.booleans())
-def test_positions_find_what_reading_the_text_finds(documents, data, title_only):
-    index = index_of(*(Document(str(n), text, title=title) for n, (text, title) in enumerate(documents)))
-    [live] = index._current().segments
-    for _ in range(8):
-        words = data.draw(st.lists(st.sampled_from(WORDS[:10]), min_size=1, max_size=3))
-        node = phrase(" ".join(words), title_only=title_only)
-        expected = places_by_reading(live.segment, node, np.arange(len(documents)))
-        assert phrase_places(live.segment, node).tolist() == expected.tolist(), words
 
 
 @pytest.mark.parametrize(

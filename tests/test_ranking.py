@@ -10,9 +10,10 @@ from whoosh.query import And, Or, Term
 
 from cnsearch import CnsearchError, Document, Index, Ranking
 from cnsearch.ranking.constants import CONSTANTS
-from cnsearch.ranking.pnorm import pnorm_and, pnorm_or
-from cnsearch.ranking.retrieval import Request
-from cnsearch.ranking.weights import EVIDENCE, query_weight
+from cnsearch.ranking.pnorm import pnorm
+from cnsearch.ranking.term_weights import query_weight
+from cnsearch.ranking.weights import EVIDENCE
+from cnsearch.searching.collecting import Request
 from cnsearch.searching.interpreter import Wording
 from cnsearch.whoosh import PNormQuery
 
@@ -42,13 +43,13 @@ def scores(index, query, **options):
     [(1, 0.5, 0.5), (2, sqrt(0.5), 1 - sqrt(0.5)), (10_000, 0.5**1e-4, 1 - 0.5**1e-4), (inf, 1, 0)],
 )
 def test_one_of_two_terms(p, either, both):
-    assert pnorm_or([1, 0], [1, 1], p) == pytest.approx(either)
-    assert pnorm_and([1, 0], [1, 1], p) == pytest.approx(both)
+    assert pnorm("or", [1, 0], [1, 1], p) == pytest.approx(either)
+    assert pnorm("and", [1, 0], [1, 1], p) == pytest.approx(both)
 
 
 def test_weighted_terms():
-    assert pnorm_or([1, 0.5], [3, 4], 2) == pytest.approx(sqrt(9 + 4) / 5)
-    assert pnorm_and([1, 0.5], [3, 4], 2) == pytest.approx(1 - 2 / 5)
+    assert pnorm("or", [1, 0.5], [3, 4], 2) == pytest.approx(sqrt(9 + 4) / 5)
+    assert pnorm("and", [1, 0.5], [3, 4], 2) == pytest.approx(1 - 2 / 5)
 
 
 def test_atn_ntc_worked_by_hand():

@@ -2,20 +2,25 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from cnsearch.analysis.filters import ALPHA, FILTERS, Criteria, filter_name
 from cnsearch.analysis.rejoining import Rejoined
 from cnsearch.analysis.schema import Schema
 from cnsearch.analysis.spellings import cut_words, spelled_tokens
-from cnsearch.analysis.stream import Chooser, Compounds, Tokens
+from cnsearch.analysis.stream import Chooser, Tokens
 from cnsearch.model.model import Model, grammar_of, tagger_of
 from cnsearch.model.rules import Candidate, Rule
-from cnsearch.tagging.language import Morpheme, Stretch, language
-from cnsearch.text.normalize import Normalized, Span, chunks
+from cnsearch.tagging.language import language
+from cnsearch.tagging.morphemes import Morpheme, Stretch
+from cnsearch.text.normalize import Normalized, chunks
 
 VERSION = 2
 """Raised when the same text and model give other tokens. An index is then analysed again at its next write."""
+
+Compounds = Literal["indexed", "sure", "all"]
+"""Which candidates become tokens: those that pass the filter, those that a query asks for, or all of them. Only the
+first choice loads the model's counts."""
 
 
 class Token(NamedTuple):
@@ -102,8 +107,3 @@ class Analyzer:
         for normalized, _, tokens in self.stream(text, compounds):
             for name, term, start, end, is_whole, source in tokens:
                 yield Token(name, term, *normalized.original_span(start, end), is_whole, source)
-
-
-def candidate_span(stretch: Stretch, candidate: Candidate) -> Span:
-    _, _, rule, start = candidate
-    return stretch.spans[start][0], stretch.spans[start + len(rule.tags) - 1][1]

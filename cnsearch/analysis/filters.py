@@ -73,11 +73,6 @@ def h_score(criteria: Criteria, term: str, nouns: Sequence[str], rule: Rule) -> 
     return max(criteria.grammar.statistics.mutual_information(term, nouns), 0.0) + criteria.alpha * rule.precision
 
 
-def is_trusted(criteria: Criteria, rule: Rule) -> bool:
-    """Whether the rule is so precise that filter H passes its compounds, seen or not."""
-    return criteria.alpha * rule.precision > criteria.grammar.seed_mi[len(rule.positions)]
-
-
 def filter_h(criteria: Criteria, term: str, nouns: Sequence[str], rule: Rule) -> bool:
     """T above the seeds' mean MI."""
     return h_score(criteria, term, nouns, rule) > criteria.grammar.seed_mi[len(nouns)]
@@ -93,6 +88,8 @@ FILTERS: dict[str, Filter] = {
     "G": filter_g,
     "H": filter_h,
 }
+RISE_WITH_COUNTS = filter_g, filter_h
+"""These judge all of a rule's unseen compounds alike, and if those pass, so do the seen ones."""
 
 
 def is_sure(criteria: Criteria, rule: Rule) -> bool:

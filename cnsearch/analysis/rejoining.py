@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from cnsearch.analysis.fields import COMPOUND, GRAM
-from cnsearch.tagging.language import Morpheme
+from cnsearch.tagging.morphemes import Morpheme
 from cnsearch.text.normalize import Span
 from cnsearch.text.surface import RawToken
 

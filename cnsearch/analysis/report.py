@@ -4,10 +4,10 @@ import os
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from cnsearch.analysis.analyzer import Analyzer, Recipe, candidate_span
+from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.fields import COMPOUND
 from cnsearch.analysis.filters import COLLECTION_FREQUENCY, FILTERS, h_score
-from cnsearch.bracketing.runs import MAX_NOUNS, bracket_run, consistent
+from cnsearch.bracketing.runs import MAX_NOUNS, bracket_run, is_bracketed_out
 from cnsearch.bracketing.trees import spelled
 from cnsearch.errors import ArgumentError
 from cnsearch.model.model import Model, as_model
@@ -66,7 +66,8 @@ def analysis_of(analyzer: Analyzer, text: str) -> Analysis:
     for chunk, stretches, _ in analyzer.stream(text, "all"):
         for stretch in stretches:
             criteria = replace(analyzer.criteria[stretch.language.code], frequent=frequent)
-            for morpheme, (start, end) in zip(stretch.morphemes, stretch.spans, strict=True):
+            spans = stretch.spans
+            for morpheme, (start, end) in zip(stretch.morphemes, spans, strict=True):
                 if end > start and morpheme.form:
                     morphemes.append(Tagged(morpheme.form, morpheme.tag, *chunk.original_span(start, end)))
             statistics = criteria.grammar.statistics
@@ -74,22 +75,19 @@ def analysis_of(analyzer: Analyzer, text: str) -> Analysis:
                 if 3 <= end - start <= MAX_NOUNS:
                     run = [morpheme.form for morpheme in stretch.morphemes[start:end]]
                     bracketings.append(spelled(bracket_run(run, statistics), run))
-            candidates = analyzer.candidates(stretch)
-            allowed = (
-                consistent(candidates, stretch.morphemes, statistics) if analyzer.recipe.bracketing else candidates
-            )
-            for candidate in candidates:
-                term, nouns, rule, _ = candidate
+            for candidate in analyzer.candidates(stretch):
+                term, nouns, rule, first = candidate
+                is_out = analyzer.recipe.bracketing and is_bracketed_out(candidate, stretch.morphemes, statistics)
                 compounds.append(
                     Compound(
                         term,
-                        *chunk.original_span(*candidate_span(stretch, candidate)),
+                        *chunk.original_span(spans[first][0], spans[first + len(rule.tags) - 1][1]),
                         rule,
                         mi=statistics.mutual_information(term, nouns),
                         score=h_score(criteria, term, nouns, rule),
                         threshold=criteria.grammar.seed_mi[len(nouns)],
-                        kept=candidate in allowed and FILTERS[analyzer.filter](criteria, term, nouns, rule),
-                        bracketed_out=candidate not in allowed,
+                        kept=not is_out and FILTERS[analyzer.filter](criteria, term, nouns, rule),
+                        bracketed_out=is_out,
                     )
                 )
     morphemes.sort(key=lambda morpheme: morpheme.start)

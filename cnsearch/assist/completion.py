@@ -7,7 +7,7 @@ from cnsearch.analysis.fields import COMPOUND, GRAM
 from cnsearch.assist.lexicon import commonest, noun_fields
 from cnsearch.assist.titles import titles_starting
 from cnsearch.storage.snapshot import LiveSegment
-from cnsearch.storage.terms import Pattern
+from cnsearch.storage.terms import TermPattern
 from cnsearch.tagging.stemmer import stem
 from cnsearch.text.hangul import continuations
 from cnsearch.text.normalize import normalize
@@ -20,7 +20,7 @@ _SPELLINGS = 200
 def words_starting(segments: Sequence[LiveSegment], typed: str, limit: int) -> list[str]:
     """English nouns are indexed as stems, and the surface field has the words as they are spelled."""
     fields = (GRAM,) if typed.isascii() else noun_fields(segments)
-    return commonest(segments, fields, [Pattern(way, shortest=2) for way in continuations(typed)], limit)
+    return commonest(segments, fields, [TermPattern(tuple(way), shortest=2) for way in continuations(typed)], limit)
 
 
 def complete(segments: Sequence[LiveSegment], text: str, limit: int) -> list[str]:
@@ -40,8 +40,8 @@ def complete(segments: Sequence[LiveSegment], text: str, limit: int) -> list[str
 
 def related(segments: Sequence[LiveSegment], term: str, joiner: str, limit: int) -> list[str]:
     """The indexed compounds that add a noun before or after ``term``, commonest first."""
-    before, after = ([(each, each) for each in text] for text in (term + joiner, joiner + term))
-    patterns = [Pattern(before, False, len(before) + 2), Pattern(after, True, len(after) + 2)]
+    before, after = (tuple([(each, each) for each in text]) for text in (term + joiner, joiner + term))
+    patterns = [TermPattern(before, False, len(before) + 2), TermPattern(after, True, len(after) + 2)]
     found = commonest(segments, (COMPOUND,), patterns, limit + 1) if term else []
     terms = [each for each in found if each != term + joiner + term][:limit]
     return (
@@ -51,5 +51,6 @@ def related(segments: Sequence[LiveSegment], term: str, joiner: str, limit: int)
 
 def _spelling(segments: Sequence[LiveSegment], stemmed: str) -> str:
     """The index's commonest word with this stem. Stemming may change a last letter: study is studi."""
-    words = commonest(segments, (GRAM,), [Pattern([(each, each) for each in stemmed[:-1] or stemmed])], _SPELLINGS)
+    start = TermPattern(tuple([(each, each) for each in stemmed[:-1] or stemmed]))
+    words = commonest(segments, (GRAM,), [start], _SPELLINGS)
     return next((word for word in words if stem(word) == stemmed), stemmed)

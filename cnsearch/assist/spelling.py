@@ -4,11 +4,13 @@ import re
 from collections.abc import Sequence
 
 from cnsearch.analysis.fields import GRAM, NOUN
-from cnsearch.assist.lexicon import document_counts, noun_fields
+from cnsearch.assist.lexicon import noun_fields, word_counts
 from cnsearch.assist.slips import hangul_slips, latin_slips
+from cnsearch.query.nodes import Required
 from cnsearch.query.phrases import phrase
 from cnsearch.query.words import Vocabulary
-from cnsearch.ranking.phrases import phrase_places
+from cnsearch.ranking.lowering import search_of
+from cnsearch.ranking.weights import Ranking
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.tagging.language import language
 from cnsearch.tagging.stemmer import stem
@@ -31,15 +33,11 @@ _SHORTEST_KEYS = 4
 def _occurs(segments: Sequence[LiveSegment], word: str) -> bool:
     """Whether a live document has the word's letters, or in English its stem."""
     if word.isascii():
-        return any(document_counts(segments, (GRAM, NOUN), [word.lower(), stem(word)]))
-    if any(document_counts(segments, noun_fields(segments), [word])):
+        return any(word_counts(segments, (GRAM, NOUN), [word.lower(), stem(word)]))
+    if any(word_counts(segments, noun_fields(segments), [word])):
         return True
     letters = phrase(word)
-    for live in segments if letters else ():
-        numbers = phrase_places(live.segment, letters) >> 32 if letters else ()
-        if len(numbers) and (live.live is None or live.live[numbers].any()):
-            return True
-    return False
+    return letters is not None and search_of(segments, Required(letters), Ranking()).total() > 0
 
 
 def _is_well_formed(vocabulary: Vocabulary, query: str, start: int, end: int) -> bool:
@@ -73,7 +71,7 @@ def _correction(segments: Sequence[LiveSegment], word: str) -> str | None:
         cuts = range(len(word), max(len(word) - _MAX_PARTICLE * has_particle, 2) - 1, -1)
         fields, ways = noun_fields(segments), [(hangul_slips(word[:cut]), word[cut:]) for cut in cuts]
     for slips, particle in ways:
-        counts = document_counts(segments, fields, list(slips))
+        counts = word_counts(segments, fields, list(slips))
         if found := [
             (count * odds, meant) for (meant, odds), count in zip(slips.items(), counts, strict=True) if count
         ]:

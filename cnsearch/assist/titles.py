@@ -17,8 +17,8 @@ class _Titles:
     """A segment's titles in lower case and without spaces, sorted. Their first characters are also kept as arrays."""
 
     def __init__(self, segment: Segment) -> None:
-        titles = segment.column(TITLE_COLUMN).per_document()
-        rows = sorted(("".join(normalize(title).lower().split()), title, n) for n, title in enumerate(titles) if title)
+        titles = segment.column(TITLE_COLUMN).items()
+        rows = sorted(("".join(normalize(title).lower().split()), title, n) for n, title in titles if title)
         self._keys, self._titles = [row[0] for row in rows], [row[1] for row in rows]
         self._numbers = np.array([row[2] for row in rows], np.intp)
         self._columns = np.array(self._keys, f"U{_COLUMNS}").view(np.uint32).reshape(-1, _COLUMNS).T.copy()

@@ -4,16 +4,16 @@ import re
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from cnsearch.analysis.fields import COMPOUND, FIELDS, GRAM, NOUN
 from cnsearch.assist.completion import words_starting
-from cnsearch.assist.lexicon import document_counts
-from cnsearch.query.nodes import Group, Has, Node, Phrase, Words
+from cnsearch.assist.lexicon import word_counts
+from cnsearch.query.nodes import Group, Has, Node, Words
 from cnsearch.query.words import Vocabulary
 from cnsearch.storage.segment import Segment
 from cnsearch.storage.snapshot import LiveSegment
-from cnsearch.storage.terms import PREFIX
+from cnsearch.storage.terms import PREFIX, Phrase
 from cnsearch.text.hangul import Range, compose, continuations, keystrokes
 from cnsearch.text.surface import LETTER
 
@@ -41,11 +41,18 @@ def unfinished(text: str) -> re.Match[str] | None:
     return _UNFINISHED.search(text, max(len(text) - 30, 0))
 
 
+def _live(segments: Sequence[LiveSegment], bigrams: list[str]) -> list[str]:
+    """Those that a live document has, in order."""
+    if any(live.live is not None for live in segments):
+        bigrams = list(compress(bigrams, word_counts(segments, [GRAM], bigrams)))
+    return sorted(bigrams)
+
+
 def _bigrams(segments: Sequence[LiveSegment], first: Range, second: Range | None) -> list[str]:
     """The surface terms of the index that fit. Without ``second``, anything or nothing may follow."""
     starts = map(chr, range(ord(first[0]), ord(first[1]) + 1))
     terms = {term for start in starts for live in segments for term in live.segment.terms(GRAM, start)}
-    return sorted(term for term in terms if not second or second[0] <= term[1:] <= second[1])
+    return _live(segments, [term for term in terms if not second or second[0] <= term[1:] <= second[1]])
 
 
 def _all_bigrams(segment: Segment) -> list[str]:
@@ -59,7 +66,7 @@ def _fitting(segments: Sequence[LiveSegment], first: Range, second: Range) -> li
     """As ``_bigrams``, for a ``first`` as wide as an initial consonant."""
     lists = (_all_bigrams(live.segment) for live in segments)
     terms = {t for each in lists for t in each[bisect_left(each, first[0]) : bisect_left(each, chr(ord(first[1]) + 1))]}
-    return sorted(term for term in terms if second[0] <= term[1] <= second[1])
+    return _live(segments, [term for term in terms if second[0] <= term[1] <= second[1]])
 
 
 def _phrase(segments: Sequence[LiveSegment], way: Sequence[Range], *, is_small: bool) -> Phrase | None:
@@ -112,7 +119,7 @@ def _latin(segments: Sequence[LiveSegment], vocabulary: Vocabulary, word: str) -
     if _is_small(segments) or (vocabulary.needs_all and len(word) > 1):
         return vocabulary.prefix(word)
     words = words_starting(segments, word, _WORDS if len(word) > 2 else _WORDS_AT_FIRST)
-    is_known = words or document_counts(segments, [GRAM], [word])[0]
+    is_known = words or word_counts(segments, [GRAM], [word])[0]
     return vocabulary.any_term(
         [(GRAM, each) for each in ([word, *words] if is_known else [word + PREFIX])], "completion"
     )

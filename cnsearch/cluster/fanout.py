@@ -7,9 +7,10 @@ from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.cluster.connection import Cluster
 from cnsearch.errors import ClusterError, CnsearchError
 from cnsearch.query.nodes import Node
-from cnsearch.ranking.retrieval import Ranked, Request, Retrieval, combine_collections, combine_ranked
-from cnsearch.ranking.weighting import Collection, Weighting
+from cnsearch.ranking.lowering import search_of
+from cnsearch.ranking.search import Collection, Search
 from cnsearch.runtime.lazy import cached_property
+from cnsearch.searching.collecting import Collected, Request, collect, combine_collected, combine_collections
 from cnsearch.searching.searcher import Searcher
 from cnsearch.storage.commit import SegmentEntry, by_shard, decoding
 from cnsearch.storage.folder import DiskFolder
@@ -39,25 +40,27 @@ def _segments(shard: Shard) -> list[LiveSegment]:
     return known[1]
 
 
-def _retrieval(shards: Sequence[Shard], node: Node) -> Retrieval:
-    return Retrieval([live for shard in shards for live in _segments(shard)], node)
+def _search(shards: Sequence[Shard], node: Node, request: Request) -> Search:
+    return search_of([live for shard in shards for live in _segments(shard)], node, request.ranking, request.where)
 
 
-def _count(task: tuple[Sequence[Shard], Node]) -> Collection:
-    shards, node = task
-    with decoding(DiskFolder(shards[0].path), "a segment"):
-        return _retrieval(shards, node).collection()
+def _count(task: tuple[Sequence[Shard], Node, Request]) -> Collection:
+    with decoding(DiskFolder(task[0][0].path), "a segment"):
+        return _search(*task).collection()
 
 
-def _rank(task: tuple[Sequence[Shard], Node, Request, Collection]) -> Ranked:
+def _collect(task: tuple[Sequence[Shard], Node, Request, Collection]) -> Collected:
     shards, node, request, collection = task
     with decoding(DiskFolder(shards[0].path), "a segment"):
-        ranked = _retrieval(shards, node).rank(request, Weighting(request.ranking, collection))
-        return ranked._replace(totals=[ranked.total()])
+        search = _search(shards, node, request)
+        search.assume(collection)
+        return collect(search, request)._replace(total=search.total())
 
 
 class ClusterSearcher(Searcher):
     """Workers rank. This process parses the query and reads the text of the hits."""
+
+    is_distributed = True
 
     def __init__(self, snapshot: Snapshot, analyzer: Analyzer, cluster: Cluster) -> None:
         super().__init__(snapshot, analyzer)
@@ -69,16 +72,18 @@ class ClusterSearcher(Searcher):
         assert isinstance(folder, DiskFolder)  # an index in memory has no shards
         return [Shard(str(folder.path), tuple(group)) for group in by_shard(self.snapshot.commit.segments)]
 
-    def rank(self, retrieval: Retrieval, request: Request) -> tuple[Ranked, Weighting]:
-        spread, node = self._cluster.spread, retrieval.query
+    def _collect(self, search: Search, node: Node, request: Request) -> Collected:
         try:
             # A task costs far more than a shard's scoring, so each worker gets its shards as one.
             count = min(len(self._cluster.threads()) or 1, len(self._shards))
-            groups = [self._shards[first::count] for first in range(count)]
-            collection = combine_collections(spread(_count, [(group, node) for group in groups]))
-            parts = spread(_rank, [(group, node, request, collection) for group in groups])
+            if not count:
+                return collect(search, request)
+            tasks = [(self._shards[first::count], node, request) for first in range(count)]
+            collection = combine_collections(self._cluster.spread(_count, tasks))
+            parts = self._cluster.spread(_collect, [(*task, collection) for task in tasks])
         except CnsearchError:
             if self.snapshot.is_current():
                 raise
-            return super().rank(retrieval, request)  # a writer has removed files of this commit, which are open here
-        return combine_ranked(parts, request), Weighting(request.ranking, collection)
+            return collect(search, request)  # a writer has removed files of this commit, which are open here
+        search.assume(collection)
+        return combine_collected(parts, search, request)

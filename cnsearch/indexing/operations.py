@@ -16,16 +16,16 @@ from cnsearch.indexing.ledger import Ledger
 from cnsearch.indexing.sync import Sync, SyncReport
 from cnsearch.indexing.transaction import Effort, InputFailure, Transaction, writing
 from cnsearch.indexing.workers import Pool
+from cnsearch.metadata.passing import passing
 from cnsearch.model.model import Model, as_model
-from cnsearch.query.nodes import Node
+from cnsearch.query.nodes import Filter
 from cnsearch.query.synonyms import parse_synonyms
-from cnsearch.ranking.conditions import passing
 from cnsearch.reading.disk.opening import read_lines
 from cnsearch.reading.disk.walk import absolute, path_name
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.sources import Source
 from cnsearch.runtime.arguments import expanded, strings
-from cnsearch.storage.commit import LEDGER, SHARD_NAME, SOURCES, SYNONYMS, Commit, decoding
+from cnsearch.storage.commit import LEDGER, SHARD_NAME, SOURCES, SYNONYMS, Commit, decoding, parsing
 from cnsearch.storage.folder import LOCK, DiskFolder, Folder
 from cnsearch.storage.segment import source_of
 from cnsearch.storage.snapshot import Snapshot
@@ -88,7 +88,7 @@ def _checked(documents: Iterable[Document]) -> Iterator[Sourced]:
 
 
 def _ledger(snapshot: Snapshot) -> Ledger:
-    with decoding(snapshot.folder, "its list of files"):
+    with parsing(snapshot.folder, "its list of files"):
         return Ledger(snapshot.json(LEDGER), snapshot.json(SOURCES))
 
 
@@ -155,7 +155,7 @@ class Writer:
     def delete(self, ids: Iterable[str]) -> int:
         return self._delete(lambda _: set(ids))
 
-    def delete_passing(self, where: Node) -> int:
+    def delete_passing(self, where: Filter) -> int:
         def ids(snapshot: Snapshot) -> set[str]:
             with decoding(self._folder, "a segment"):
                 masks = ((live.segment, passing(live.segment, where) & live.mask()) for live in snapshot.segments)

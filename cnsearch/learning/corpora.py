@@ -12,7 +12,7 @@ from cnsearch.learning.splits import apply_splits, learn_misread, learn_splits
 from cnsearch.model.grammar import Grammar
 from cnsearch.tagging.english import EnglishTagger
 from cnsearch.tagging.english_words import TOKEN
-from cnsearch.tagging.language import Stretch
+from cnsearch.tagging.morphemes import Stretch
 from cnsearch.tagging.tagger import english_stretches
 
 _FEW_SEEDS = 1000
@@ -64,5 +64,5 @@ class EnglishCorpus:
         if self._general:
             lexicon = adapted(lexicon, self._general)
         tagger = EnglishTagger(lexicon)
-        corpus = [tagger.tag(text, offsets=False) for text in self._texts]
+        corpus = [Stretch(each.language, each.morphemes, []) for each in map(tagger.tag, self._texts)]
         return learn_grammar(corpus, given | corpus_seeds(complete_compounds(corpus)), lexicon, announce)

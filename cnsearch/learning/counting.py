@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from cnsearch.model.statistics import Statistics
-from cnsearch.tagging.language import Stretch, noun_runs
+from cnsearch.tagging.language import noun_runs
+from cnsearch.tagging.morphemes import Stretch
 
 Nouns = tuple[str, ...]
 

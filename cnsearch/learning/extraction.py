@@ -6,7 +6,7 @@ from itertools import permutations
 
 from cnsearch.learning.counting import Nouns
 from cnsearch.model.rules import ANY, Rule
-from cnsearch.tagging.language import BOUNDARY, Morpheme, Stretch
+from cnsearch.tagging.morphemes import BOUNDARY, Morpheme, Stretch
 
 MAX_TAGS = 7
 """The longest sub-string. The paper bounds it by the clause alone, and 1.6% of its rules have six tags or more."""

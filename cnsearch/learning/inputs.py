@@ -8,7 +8,8 @@ from cnsearch.errors import SourceError
 from cnsearch.learning.counting import Nouns
 from cnsearch.reading.disk.opening import read_lines
 from cnsearch.tagging.korean import sejong_morpheme
-from cnsearch.tagging.language import EDGE, Morpheme, Stretch, language
+from cnsearch.tagging.language import language
+from cnsearch.tagging.morphemes import EDGE, Morpheme, Stretch
 from cnsearch.tagging.tagger import Tagger
 from cnsearch.text.normalize import normalize
 

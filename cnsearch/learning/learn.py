@@ -13,7 +13,7 @@ from cnsearch.model.grammar import Grammar
 from cnsearch.model.model import Model, grammar_of, model_of
 from cnsearch.reading.disk.opening import format_of, read_lines
 from cnsearch.reading.sources import Source, read
-from cnsearch.tagging.language import Stretch
+from cnsearch.tagging.morphemes import Stretch
 from cnsearch.tagging.tagger import Tagger
 from cnsearch.text.hangul import is_syllable
 from cnsearch.text.normalize import chunks, normalize

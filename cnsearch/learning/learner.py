@@ -8,7 +8,7 @@ from cnsearch.learning.counting import Nouns, complete_compounds, statistics_of
 from cnsearch.learning.extraction import algorithm_1, algorithm_2, with_back_off
 from cnsearch.learning.precision import algorithm_3, apply_rules, joins_adjacent_nouns, seed_mi
 from cnsearch.model.grammar import Grammar
-from cnsearch.tagging.language import Stretch
+from cnsearch.tagging.morphemes import Stretch
 
 
 def learn_grammar(

@@ -12,7 +12,7 @@ from cnsearch.learning.counting import MIN_COUNT, Nouns
 from cnsearch.model.matching import RuleMatcher
 from cnsearch.model.rules import Rule
 from cnsearch.model.statistics import Statistics
-from cnsearch.tagging.language import Stretch
+from cnsearch.tagging.morphemes import Stretch
 
 _TOLERANCE = 0.0001
 _MAX_CYCLES = 20

@@ -10,7 +10,7 @@ from itertools import takewhile
 
 from cnsearch.learning.counting import Nouns, usable_seed
 from cnsearch.tagging.korean import KoreanTagger, noun_morphemes
-from cnsearch.tagging.language import Morpheme, Stretch
+from cnsearch.tagging.morphemes import Morpheme, Stretch
 from cnsearch.text.hangul import is_syllable
 
 _MIN_MISREAD = 3

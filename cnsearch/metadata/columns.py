@@ -10,12 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnsearch.document import value_text
-from cnsearch.metadata.values import SortKey, date_of, equals, fold, fold_key, number_of, sort_key
+from cnsearch.metadata.values import SortKey, date_of, equals, fold, number_of, sort_key
 from cnsearch.query.nodes import Where
 from cnsearch.runtime.lazy import cached_property
-from cnsearch.storage.segment import METADATA_COLUMN, TITLE_COLUMN, Column, Segment
-
-Mask = NDArray[np.bool_]
+from cnsearch.storage.segment import Column, Mask
 
 _DATE_PARTS = 6
 _PART_BITS = 7
@@ -34,8 +32,8 @@ def _items(value: object) -> list[object]:
     return [item for each in value for item in _items(each)] if isinstance(value, list) else [value]
 
 
-class Parsed:
-    """The fast form of ``values.accepts`` and ``values.sort_key``, for a whole column."""
+class ParsedColumn:
+    """Each part is worked out on first use."""
 
     def __init__(self, column: Column) -> None:
         self.column = column
@@ -97,6 +95,10 @@ class Parsed:
             for bound, side, is_open in ((where.low, 1, where.low_open), (where.high, -1, where.high_open)):
                 if bound is not None:
                     items &= self._beyond(fold(bound), side, is_open=is_open)
+        return self._having(items)
+
+    def _having(self, items: NDArray[Any]) -> Mask:
+        """Which documents have any of some items, given by their places or as a mask."""
         if self._item_of_document is not None and items.dtype == bool:
             return np.append(items, False).take(self._item_of_document)
         accepted = np.zeros(len(self.column.values), bool)
@@ -119,9 +121,9 @@ class Parsed:
         accepted[self._exactly.get((isinstance(value, bool), value), [])] = True
         return self.column.where(accepted)
 
-    def compares_with(self, bound: str) -> bool:
-        """Whether any item is of a bound's kind: a number, a date or other text."""
-        return bool((self._beyond(fold(bound), 1, is_open=False) | self._beyond(fold(bound), -1, is_open=True)).any())
+    def comparable(self, bound: str) -> Mask:
+        """Which documents have an item of a bound's kind: a number, a date or other text."""
+        return self._having(self._beyond(fold(bound), 1, is_open=False) | self._beyond(fold(bound), -1, is_open=True))
 
     @cached_property
     def _item_of_document(self) -> NDArray[np.intp] | None:
@@ -133,9 +135,13 @@ class Parsed:
         return items
 
     @cached_property
+    def _sort_keys(self) -> list[SortKey]:
+        return list(map(sort_key, self.column.values))
+
+    @cached_property
     def ranks(self) -> NDArray[np.int32]:
         """Each document's place in ascending order, from 1; 0 if it has no value."""
-        keys = list(map(sort_key, self.column.values))
+        keys = self._sort_keys
         places, passed = np.zeros(len(keys) + 1, np.int32), 0
         for kind in sorted({kind for kind, _ in keys}):  # values of one kind compare several times as fast as pairs
             codes = [code for code, key in enumerate(keys) if key[0] == kind]
@@ -144,56 +150,14 @@ class Parsed:
             places[codes], passed = list(map(order.__getitem__, values)), passed + len(order)
         return places.take(self.column.codes)
 
-    def sort_keys(self, numbers: NDArray[Any]) -> list[SortKey | None]:
-        values = self.column.values
-        return [sort_key(values[code]) if code < len(values) else None for code in self.column.codes[numbers].tolist()]
+    def sort_key(self, number: int) -> SortKey | None:
+        code = self.column.codes.item(number)
+        return self._sort_keys[code] if code < len(self._sort_keys) else None
 
-    def count(self, numbers: NDArray[Any]) -> Counter[str]:
-        """How many of these documents have each value."""
-        values = self.column.values
-        tallies = np.bincount(self.column.codes.take(numbers), minlength=len(values))[: len(values)]
+    def counted(self, tallies: dict[int, int]) -> Counter[str]:
+        """From how many documents have each code, how many have each item."""
         counts: Counter[str] = Counter()
-        for code in tallies.nonzero()[0].tolist():
-            items = values[code] if isinstance(values[code], list) else [values[code]]
-            counts.update(dict.fromkeys(map(value_text, items), tallies.item(code)))
+        for code, tally in tallies.items():
+            value = self.column.values[code]
+            counts.update(dict.fromkeys(map(value_text, value if isinstance(value, list) else [value]), tally))
         return counts
-
-
-def _column_name(segment: Segment, key: str) -> str:
-    """The column of a metadata key, which a query may spell in another case or normal form, or without its spaces."""
-    exact = METADATA_COLUMN + key
-    if exact in segment.column_names:
-        return exact
-    return next((name for name in segment.column_names if fold_key(name) == fold_key(exact)), "")
-
-
-def metadata_column(segment: Segment, key: str) -> Parsed:
-    return _parsed(segment, _column_name(segment, key))
-
-
-def exact_column(segment: Segment, key: str) -> Parsed:
-    return _parsed(segment, METADATA_COLUMN + key if METADATA_COLUMN + key in segment.column_names else "")
-
-
-def any_column(segment: Segment, key: str) -> Parsed:
-    """That of a metadata key, ``title`` or ``id``."""
-    return _parsed(segment, {"id": "id", "title": TITLE_COLUMN}.get(key) or _column_name(segment, key))
-
-
-def _parsed(segment: Segment, name: str) -> Parsed:
-    if (Parsed, name) not in segment.cache:
-        column = (
-            Column(segment.ids(), np.arange(segment.count, dtype=np.int32)) if name == "id" else segment.column(name)
-        )
-        segment.cache[Parsed, name] = Parsed(column)
-    parsed: Parsed = segment.cache[Parsed, name]
-    return parsed
-
-
-def id_ranks(segment: Segment) -> NDArray[np.intp]:
-    """Each document's place in the order of ids, by which ties break."""
-    if id_ranks not in segment.cache:
-        ids = segment.ids()
-        segment.cache[id_ranks] = np.argsort(sorted(range(len(ids)), key=ids.__getitem__))
-    ranks: NDArray[np.intp] = segment.cache[id_ranks]
-    return ranks

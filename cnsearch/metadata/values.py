@@ -119,15 +119,3 @@ def equals(where: Where, text: str, wanted: str) -> bool:
         return fnmatchcase(text, wanted.replace("[", "[[]"))
     # 007 and long account numbers are codes: as numbers they would equal other codes.
     return text == wanted or (not (text.isdigit() and wanted.isdigit()) and _compare(text, wanted) == 0)
-
-
-def accepts(where: Where, value: object) -> bool:
-    if isinstance(value, list):
-        return any(accepts(where, item) for item in value)
-    text = fold(value)
-    if where.value is not None:
-        return equals(where, text, fold(where.value))
-    for bound, side, is_open in ((where.low, 1, where.low_open), (where.high, -1, where.high_open)):
-        if bound is not None and _compare(text, fold(bound)) not in ((side,) if is_open else (side, 0)):
-            return False
-    return True

@@ -9,11 +9,12 @@ from contextlib import contextmanager
 from typing import Any
 
 from cnsearch.errors import ModelError
-from cnsearch.kernels.counts import counts
+from cnsearch.model.counts import Counts
 from cnsearch.model.grammar import Grammar
 from cnsearch.model.rules import Rule
 from cnsearch.model.statistics import Statistics
-from cnsearch.tagging.language import BOUNDARY, language
+from cnsearch.tagging.language import language
+from cnsearch.tagging.morphemes import BOUNDARY
 
 FORMAT_VERSION = 1
 _MAX_MEMBER_BYTES = 1 << 30
@@ -92,7 +93,7 @@ class ModelFile:
     def _statistics(self, code: str) -> Statistics:
         with self._reading():
             stored = self._member(f"{code}/statistics.json")
-            nouns, compounds, heads, modifiers = (counts(stored[name]) for name in _TABLES)
+            nouns, compounds, heads, modifiers = (Counts(stored[name]) for name in _TABLES)
             return Statistics(int(stored["total"]), nouns, compounds, heads, modifiers, language(code).joiner)
 
 

@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from cnsearch.document import Document
 from cnsearch.pairs.names import LEFT, RIGHT, Mention, Names
-from cnsearch.tagging.language import Language, Morpheme
+from cnsearch.tagging.language import Language
+from cnsearch.tagging.morphemes import Morpheme
 from cnsearch.tagging.tagger import Tagger
 from cnsearch.text.normalize import Span, chunks, normalize
 

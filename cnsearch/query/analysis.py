@@ -7,7 +7,8 @@ from cnsearch.analysis.analyzer import Analyzer, Token
 from cnsearch.analysis.fields import GRAM, NOUN, WORD
 from cnsearch.analysis.spellings import respellings
 from cnsearch.analysis.spellings.kinds import KEYWORDS, Respelling, Typed, Word
-from cnsearch.tagging.language import Morpheme, language
+from cnsearch.tagging.language import language
+from cnsearch.tagging.morphemes import Morpheme
 from cnsearch.text.hanja import HANJA_RUN
 from cnsearch.text.normalize import Span, normalize
 
@@ -31,7 +32,7 @@ def is_code(token: Token) -> bool:
     return not token.term.isalpha() and not token.term.isdigit()
 
 
-def _typed(text: str, morphemes: list[tuple[Morpheme, Span]], query: str) -> Typed:
+def _typed(text: str, morphemes: list[tuple[Morpheme, Span]], query: str, *, guesses: bool) -> Typed:
     words, at = [], 0
     for match in _WORD.finditer(text):
         start, end = match.span()
@@ -42,7 +43,7 @@ def _typed(text: str, morphemes: list[tuple[Morpheme, Span]], query: str) -> Typ
             at += 1
         words.append(Word(match[0], start, end, morphemes[first:at]))
     count = len(query.split(None, KEYWORDS))
-    is_keywords = count <= KEYWORDS and "?" not in query
+    is_keywords = guesses and count <= KEYWORDS and "?" not in query
     return Typed(text, words, is_keywords, is_keywords and count == 1)
 
 
@@ -69,8 +70,8 @@ def _is_telling(token: Token, nominal: bytearray, text: str) -> bool:
     return bool(nominal[start] and nominal[end - 1]) or is_code(token) or len(term) < end - start
 
 
-def analyse(analyzer: Analyzer, text: str, query: str) -> Analysed:
-    """``text`` is a normalised part of the ``query``."""
+def analyse(analyzer: Analyzer, text: str, query: str, *, guesses: bool) -> Analysed:
+    """``text`` is a normalised part of the ``query``. Without ``guesses``, it is never taken for a few keywords."""
     written = text
     for run in HANJA_RUN.findall(query):
         written = written.replace(normalize(run), run, 1)
@@ -94,7 +95,7 @@ def analyse(analyzer: Analyzer, text: str, query: str) -> Analysed:
                 if token.field == NOUN:
                     nominal[token.start : token.end] = b"\1" * (token.end - token.start)
     morphemes.sort(key=lambda item: item[1][0])
-    typed = _typed(text, morphemes, query)
+    typed = _typed(text, morphemes, query, guesses=guesses)
     _widen(nominal, typed)
     numbers = {token.term for token in tokens if token.field == WORD}
     grams = [t for t in surface if _is_telling(t, nominal, text) or (t.term.isdigit() and t.term not in numbers)]

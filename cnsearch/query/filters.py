@@ -7,7 +7,7 @@ from typing import Any
 
 from cnsearch.document import value_text
 from cnsearch.errors import ArgumentError
-from cnsearch.query.nodes import Group, Node, Same, Where
+from cnsearch.query.nodes import Filter, Filters, Same, Where
 from cnsearch.runtime.arguments import of_kind
 
 
@@ -28,13 +28,13 @@ def _checked(key: str, value: object) -> str | float:
     return value.isoformat() if isinstance(value, date) else value
 
 
-def _choice(key: str, value: object, exactly: bool) -> Node:
+def _choice(key: str, value: object, exactly: bool) -> Filter:
     if isinstance(value, Exact) or exactly:
         return Same(key, _checked(key, value.value if isinstance(value, Exact) else value))
     return Where(key, value_text(_checked(key, value)))
 
 
-def _filter(key: str, wanted: object, exactly: bool) -> Node:
+def _filter(key: str, wanted: object, exactly: bool) -> Filter:
     """For one item of ``where``: a value, a list or set of values, or a ``(low, high)`` tuple."""
     if isinstance(wanted, tuple):
         if len(wanted) != 2:
@@ -44,13 +44,13 @@ def _filter(key: str, wanted: object, exactly: bool) -> Node:
             raise ArgumentError(f"The range on {key!r} has no bound, and would delete every document with that key.")
         return Where(key, low=low, high=high)
     choices = wanted if isinstance(wanted, list | set | frozenset) else [wanted]
-    return Group("or", tuple(_choice(key, choice, exactly) for choice in choices))
+    return Filters("or", tuple(_choice(key, choice, exactly) for choice in choices))
 
 
-def where_node(where: Mapping[str, Any] | None, *, exactly: bool = False) -> Node | None:
+def where_node(where: Mapping[str, Any] | None, *, exactly: bool = False) -> Filter | None:
     """``exactly`` takes every value as an ``Exact`` one."""
     if where is not None:
         of_kind("where", where, Mapping, "a mapping of keys to values")
     if not where:
         return None
-    return Group("and", tuple(_filter(str(key), wanted, exactly) for key, wanted in where.items()))
+    return Filters("and", tuple(_filter(str(key), wanted, exactly) for key, wanted in where.items()))

@@ -5,17 +5,11 @@ Every node either *holds* for a document or does not, which is plain Boolean log
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, assert_never
 
-from cnsearch.storage.terms import Term
+from cnsearch.storage.terms import Phrase, Term
 
 Operator = Literal["and", "or"]
-
-SUFFIX = "\1"
-"""In a phrase, this starts the text of a term that stands for all bigrams that end with the rest."""
-
-Slot = tuple[tuple[str, int], ...]
-"""Surface terms, each with its distance in letters from the start of a phrase. Any one of them will do."""
 
 
 @dataclass(frozen=True)
@@ -26,20 +20,11 @@ class Has:
 
 
 @dataclass(frozen=True)
-class Phrase:
-    """Holds where every slot is filled. ``pattern`` says the same about normalised text, for a segment of format 1."""
-
-    pattern: str
-    slots: tuple[Slot, ...]
-    letters: int
-    title_only: bool = False
-    is_verbatim: bool = False
-    """Whether the pattern asks for more than the slots, so that the text has to be read."""
-
-
-@dataclass(frozen=True)
 class Near:
-    """Holds where ``whole`` does, or where moving the ``words`` by at most ``slop`` places puts them in its order."""
+    """Holds where ``whole`` does, or where moving the ``words`` by at most ``slop`` places puts them in its order.
+
+    Each word needs letters of its own.
+    """
 
     whole: Phrase
     words: tuple[Phrase, ...]
@@ -66,6 +51,16 @@ class Same:
 
     key: str
     value: str | float
+
+
+@dataclass(frozen=True)
+class Filters:
+    operator: Operator
+    children: tuple["Filter", ...]
+
+
+Filter = Where | Same | Filters
+"""A node that metadata alone decides."""
 
 
 @dataclass(frozen=True)
@@ -130,50 +125,22 @@ class Preferred:
     child: "Node"
 
 
-Node = Has | Phrase | Near | Where | Same | Words | Group | Either | Not | Required | Otherwise | Preferred
+Node = Has | Phrase | Near | Filter | Words | Group | Either | Not | Required | Otherwise | Preferred
 
 
 def all_filters(node: Node | None) -> Iterator[Where | Same]:
     match node:
         case Where() | Same():
             yield node
-        case Group(_, children) | Either(children):
+        case Filters(_, children) | Group(_, children) | Either(children):
             for child in children:
                 yield from all_filters(child)
         case Not(child) | Preferred(child) | Required(child, _) | Otherwise(child, _):
             yield from all_filters(child)
-
-
-def all_words(node: Node | None) -> Iterator[Words]:
-    match node:
-        case Words():
-            yield node
-        case Group(_, children) | Either(children):
-            for child in children:
-                yield from all_words(child)
-        case Not(child) | Preferred(child):
-            yield from all_words(child)
-        case Required(first, second) | Otherwise(first, second):
-            yield from all_words(first)
-            yield from all_words(second)
-
-
-def all_terms(node: Node | None) -> Iterator[Term]:
-    """The terms whose postings evaluating ``node`` needs."""
-    match node:
-        case Has(terms):
-            yield from terms
-        case Words(weighted, condition):
-            yield from weighted
-            yield from all_terms(condition)
-        case Group(_, children) | Either(children):
-            for child in children:
-                yield from all_terms(child)
-        case Not(child) | Preferred(child):
-            yield from all_terms(child)
-        case Required(first, second) | Otherwise(first, second):
-            yield from all_terms(first)
-            yield from all_terms(second)
+        case Words() | Has() | Phrase() | Near() | None:
+            pass
+        case _:
+            assert_never(node)
 
 
 def is_quoted(node: Node) -> bool:
@@ -195,3 +162,7 @@ def sought(node: Node | None) -> Iterator[Words | Phrase | Near]:
         case Otherwise(first, second):
             yield from sought(first)
             yield from sought(second)
+        case Not() | Has() | Where() | Same() | Filters() | None:
+            pass
+        case _:
+            assert_never(node)

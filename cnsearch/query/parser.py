@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 from cnsearch import limits
 from cnsearch.query.items import MAYBE_SYNTAX, OPERATORS, QUOTED, STARRED, TITLE_KEYS, Item, items_of
@@ -15,8 +16,11 @@ class InvalidSyntaxError(Exception):
     pass
 
 
-def where(key: str, value: str) -> Where:
-    """The filter for ``key:value``: a value, ``low..high`` with either end left out, or a comparison."""
+def _filter(key: str, item: Item) -> Where:
+    """For ``key:value``: a value, ``low..high`` with either end left out, or a comparison. A quoted one is a value."""
+    value = item.text
+    if item.kind == "quoted":
+        return Where(key, value, is_pattern=True)
     if comparison := _COMPARISON.fullmatch(value):
         sign, bound = comparison.groups()
         return (
@@ -89,11 +93,7 @@ class _Parser:
         if item.key.lower() in TITLE_KEYS:
             vocabulary = vocabulary.titles()
         elif item.key:
-            if item.kind == "(":
-                return Required(self._values(item.key))
-            return Required(
-                Where(item.key, item.text, is_pattern=True) if item.kind == "quoted" else where(item.key, item.text)
-            )
+            return Required(self._values(item.key) if item.kind == "(" else _filter(item.key, item))
         if item.kind == "(":
             return self.query(vocabulary, ")")
         if item.kind == "quoted":
@@ -105,15 +105,36 @@ class _Parser:
         return vocabulary.prefix(prefix[1]) if prefix else vocabulary.words(item.text)
 
     def _values(self, key: str) -> Node:
-        """The rest of ``type:(pdf OR hwp)``."""
-        values: list[Node] = []
-        while not values or not self._takes(")"):
-            item = self._items.pop()
-            if item.kind not in ("word", "quoted"):
-                raise InvalidSyntaxError
-            values.append(where(key, item.text))
-            self._takes("OR")
-        return Group("or", tuple(values))
+        """The rest of ``type:(pdf OR hwp)``. Values side by side are a choice, and signs and operators apply."""
+        choices = [self._signed_values(key)]
+        while self._takes("OR"):
+            choices.append(self._signed_values(key))
+        if not self._takes(")"):
+            raise InvalidSyntaxError
+        return Group("or", tuple(choices))
+
+    def _signed_values(self, key: str) -> Node:
+        strict: list[Node] = []
+        choices: list[Node] = []
+        while not (strict or choices) or self._items[-1].kind not in ("OR", ")"):
+            if (strict or choices) and self._takes("AND"):
+                strict, choices = [*strict, Group("or", tuple(choices))] if choices else strict, []
+            is_strict = self._items[-1].kind == "NOT" or bool(self._items[-1].sign)
+            (strict if is_strict else choices).append(self._value(key))
+        return Group("and", (*strict, Group("or", tuple(choices))) if choices else tuple(strict))
+
+    def _value(self, key: str) -> Node:
+        self._depth += 1
+        item = self._items.pop()
+        if self._depth > limits.QUERY_NESTING or item.kind in ("AND", "OR", ")", "end"):
+            raise InvalidSyntaxError
+        if item.kind == "NOT":
+            node: Node = Not(self._value(key))
+        else:  # a colon inside the parentheses is part of the value
+            item = replace(item, text=f"{item.key}:{item.text}") if item.key else item
+            node = self._values(key) if item.kind == "(" else _filter(key, item)
+        self._depth -= 1
+        return Not(node) if item.sign == "-" else node
 
 
 def _group(operator: Operator, nodes: list[Node | None]) -> Node | None:

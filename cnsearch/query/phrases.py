@@ -2,11 +2,9 @@
 
 import re
 from collections.abc import Container, Iterable
-from dataclasses import replace
 from itertools import chain, pairwise
 
-from cnsearch.query.nodes import SUFFIX, Phrase, Slot
-from cnsearch.storage.terms import PREFIX
+from cnsearch.storage.terms import PREFIX, SUFFIX, Phrase, Slot, signs_of
 from cnsearch.text.letters import letter_count
 from cnsearch.text.surface import LETTER, SYLLABLE, SYMBOL, is_syllables
 
@@ -69,4 +67,4 @@ def any_of(texts: Iterable[str], *, title_only: bool = False) -> list[Phrase]:
 def verbatim(text: str) -> Phrase | None:
     pattern = r"\s+".join(map(re.escape, text.lower().split()))
     loose = phrase(text)
-    return loose and replace(loose, pattern=rf"(?<!\S){pattern}(?!\S)", is_verbatim=True)
+    return loose and loose._replace(pattern=rf"(?<!\S){pattern}(?!\S)", is_verbatim=True, signs=signs_of(f"{text} "))

@@ -9,13 +9,13 @@ from cnsearch.analysis.analyzer import Token
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
 from cnsearch.analysis.schema import Schema, key_field
 from cnsearch.analysis.spellings.kinds import PHRASE, Respelling
+from cnsearch.analysis.stream import Tokens
 from cnsearch.query import phrases
 from cnsearch.query.analysis import is_code
-from cnsearch.query.nodes import Group, Has, Node, Phrase
+from cnsearch.query.nodes import Group, Has, Node
 from cnsearch.query.traits import tag_of
-from cnsearch.storage.terms import PREFIX, Term
+from cnsearch.storage.terms import PREFIX, Phrase, Term
 from cnsearch.text.normalize import Span
-from cnsearch.text.surface import surface_tokens
 
 _MOST_SPELLINGS = 24
 _TELLING_PIECES, _TELLING_LETTERS = 3, 6
@@ -136,7 +136,7 @@ class Presence(NamedTuple):
             return [letters, analysed]
         if self.excluding or (nouns and len(written) > 1):  # the letters of 물을 are also those of 건물을
             return [analysed]
-        surface = [token[1] for token in surface_tokens(written.lower())]  # 버려서는 alone may be read as 벌다
+        surface = [token[1] for token in Tokens(written.lower())]  # 버려서는 alone may be read as 벌다
         return [analysed, self._grams(surface)] if surface else [analysed]
 
 

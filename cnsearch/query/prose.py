@@ -27,7 +27,28 @@ _QUESTION_END = re.compile(r"""\?["')\s]*$""")
 
 class Parsed(NamedTuple):
     node: Node | None
+    """``None`` if the query asks for nothing."""
     notice: str | None = None
+
+
+class Readings(NamedTuple):
+    """What a query means as it is written, and what it may mean instead. Numbers of hits decide between them."""
+
+    written: Parsed
+    shouted: tuple[Node, Parsed] | None = None
+    """The whole text as a phrase, and the reading to take if a document has that."""
+    relaxed: Node | None = None
+    """The reading to take if it has more hits than the written one, and that has fewer than ``enough``."""
+    enough: int = 1
+
+    def chosen(self, count: Callable[[Node], int]) -> Parsed:
+        if self.shouted and count(self.shouted[0]):
+            return self.shouted[1]
+        if self.relaxed:
+            strictly = count(self.written.node) if self.written.node else 0
+            if strictly < self.enough and count(self.relaxed) > strictly:
+                return Parsed(self.relaxed, FEW_AS_SYNTAX if strictly else NOTHING_AS_SYNTAX)
+        return self.written
 
 
 def _is_sentence(text: str, vocabulary: Vocabulary) -> bool:
@@ -72,50 +93,34 @@ def _words_and_filters(items: list[Item]) -> list[Item] | None:
 
 
 def parse(
-    text: str,
-    vocabulary: Vocabulary,
-    is_key: Callable[[str], bool],
-    count: Callable[[Node], int],
-    *,
-    syntax: bool | None = None,
-    word_by_word: bool = False,
-) -> Parsed:
-    """The tree for normalised text; ``None`` if it asks for nothing. Invalid syntax is text, so this never fails.
+    text: str, vocabulary: Vocabulary, is_key: Callable[[str], bool], *, syntax: bool | None, word_by_word: bool
+) -> Readings:
+    """Those of normalised text. Invalid syntax is text, so this never fails. It searches nothing."""
 
-    ``is_key`` says which metadata keys exist, and ``count`` how many hits a tree has.
-    """
-
-    def tree(items: list[Item]) -> Node | None:
+    def tree(items: list[Item] | None) -> Node | None:
         return tree_of(items, vocabulary, word_by_word=word_by_word) if items else None
 
     if syntax is False:
         words = [Item("word", word.rstrip("*") or word) for word in text.split()]
-        return Parsed(tree(words) if word_by_word else vocabulary.words(text, conditions=False))
+        return Readings(Parsed(tree(words) if word_by_word else vocabulary.words(text, conditions=False)))
     for items in syntax_of(text, is_key, word_by_word=word_by_word):
         try:
             strict = tree(items)
         except InvalidSyntaxError:
             continue
         if syntax or word_by_word:
-            return Parsed(strict)
-        if _is_shouted(text, items) and (phrase := vocabulary.phrase(text)) and count(Required(phrase)):
-            return Parsed(vocabulary.words(text, conditions=False), CAPITALS)
-        parsed = Parsed(or_as_copied(strict, items, text, vocabulary))
+            return Readings(Parsed(strict))
+        written, shouted = Parsed(or_as_copied(strict, items, text, vocabulary)), None
+        if _is_shouted(text, items) and (phrase := vocabulary.phrase(text)):
+            shouted = Required(phrase), Parsed(vocabulary.words(text, conditions=False), CAPITALS)
         if not _is_sentence(text, vocabulary):
-            return parsed
+            return Readings(written, shouted)
         if (plainer := _without_punctuation(items)) != items:
-            parsed = Parsed(or_as_copied(tree(plainer), plainer, text, vocabulary), PUNCTUATION)
+            written = Parsed(or_as_copied(tree(plainer), plainer, text, vocabulary), PUNCTUATION)
         relaxed = _words_and_filters(items)
         enough = _A_PAGE if sum([item.is_plain for item in items]) >= _PARAGRAPH_WORDS else 1
-        if relaxed in (None, items) or (strictly := count(parsed.node) if parsed.node else 0) >= enough:
-            return parsed
-        node = tree(relaxed or [])
-        return (
-            Parsed(node, FEW_AS_SYNTAX if strictly else NOTHING_AS_SYNTAX)
-            if node and count(node) > strictly
-            else parsed
-        )
-    return Parsed(vocabulary.words(text, conditions=word_by_word))
+        return Readings(written, shouted, None if relaxed == items else tree(relaxed), enough)
+    return Readings(Parsed(vocabulary.words(text, conditions=word_by_word)))
 
 
 def _is_shouted(text: str, items: list[Item]) -> bool:

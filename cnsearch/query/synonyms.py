@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from cnsearch.errors import SourceError
 from cnsearch.tagging.stemmer import stem
 from cnsearch.text.normalize import Span, normalize
+from cnsearch.text.surface import is_syllables
 
 _MAX_MORPHEMES = 8
 _WORD = re.compile(r"[a-z]+|[^\sa-z-]+")
@@ -15,6 +16,8 @@ _ARROW = re.compile(r"(?<!\\)=>")
 
 def _key(text: str) -> str:
     """The same for all spacings and English inflections of a phrase."""
+    if is_syllables(text):  # most are
+        return text
     return "".join(stem(word) if word.isascii() else word for word in _WORD.findall(text.lower()))
 
 
@@ -39,9 +42,9 @@ def parse_synonyms(lines: Iterable[str], source: object) -> dict[str, list[str]]
 
 class Synonyms:
     def __init__(self, table: Mapping[str, Sequence[str]]) -> None:
-        self._table: dict[str, dict[str, str]] = {}
+        self._table: dict[str, list[str]] = {}
         for phrase, meanings in table.items():
-            self._table.setdefault(_key(phrase), {}).update({_key(meaning): meaning for meaning in meanings})
+            self._table.setdefault(_key(phrase), []).extend(meanings)
 
     def __bool__(self) -> bool:
         return bool(self._table)
@@ -53,7 +56,8 @@ class Synonyms:
             if start < done or start not in starts:
                 continue
             for _, end in reversed(morphemes[first : first + _MAX_MORPHEMES]):
-                if meanings := self._table.get(key := _key(text[start:end])):
+                if listed := self._table.get(key := _key(text[start:end])):
+                    meanings = {_key(meaning): meaning for meaning in listed}
                     yield (start, end), key in meanings, [meanings[other] for other in meanings if other != key]
                     done = end
                     break

@@ -1,17 +1,16 @@
 """What is special about each term of a query. Each trait names a constant of the ranking, a factor on q²."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from cnsearch.analysis.analyzer import Token
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
 from cnsearch.analysis.schema import Schema, key_field
 from cnsearch.analysis.spellings.kinds import PHRASE, Respelling
 from cnsearch.query.analysis import Analysed
-from cnsearch.query.nodes import Node, Phrase, Words
+from cnsearch.query.nodes import Node, Words
 from cnsearch.query.phrases import any_of
-from cnsearch.storage.terms import Term
-from cnsearch.tagging.language import Morpheme
+from cnsearch.storage.terms import Phrase, Term
+from cnsearch.tagging.morphemes import Morpheme
 
 _EXACT = "in_a_row", "whole_noun", "as_typed", "function_word"
 """The respellings that are the query's own letters, and so need not rank below them."""
@@ -90,7 +89,7 @@ def weighted_words(
             shown = texts[0] if len(texts) == 1 else f"{analysed.typed.text[start:end]}~{number or ''}"
             term = TITLE_FIELD[GRAM] if title_only else GRAM, f'"{shown.lower()}"'
             if weight in ("as_typed", "whole_noun"):  # highlight no particle
-                phrase = replace(phrase, letters=0 if weight == "as_typed" else end - start)
+                phrase = phrase._replace(letters=0 if weight == "as_typed" else end - start)
             terms[term], traits[term], phrases[term] = 1, (weight, "phrase"), phrase
             if typed:
                 variants[term] = TITLE_FIELD[typed.field] if title_only else typed.field, typed.term

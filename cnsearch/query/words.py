@@ -9,11 +9,11 @@ from cnsearch.analysis.schema import Schema, key_field
 from cnsearch.analysis.spellings.kinds import PHRASE
 from cnsearch.query import phrases
 from cnsearch.query.analysis import Analysed, analyse
-from cnsearch.query.nodes import Either, Group, Near, Node, Operator, Phrase, Words
+from cnsearch.query.nodes import Either, Group, Near, Node, Operator, Words
 from cnsearch.query.presence import Presence
 from cnsearch.query.synonyms import Synonyms
 from cnsearch.query.traits import boosts_of, weighted_words
-from cnsearch.storage.terms import PREFIX, Term
+from cnsearch.storage.terms import PREFIX, Phrase, Term
 from cnsearch.tagging.stemmer import stem
 from cnsearch.text.surface import is_syllables
 
@@ -29,12 +29,13 @@ class Vocabulary:
     needs_all: bool = False
     _title_only: bool = False
     _excluding: bool = False
+    _guesses: bool = True
     _analysed: dict[str, Analysed] = field(default_factory=dict)
 
     def analysed(self, text: str) -> Analysed:
         """The parts of one query often ask about the same text."""
         if text not in self._analysed:
-            self._analysed[text] = analyse(self._analyzer, text, self._query)
+            self._analysed[text] = analyse(self._analyzer, text, self._query, guesses=self._guesses)
         return self._analysed[text]
 
     def titles(self) -> "Vocabulary":
@@ -42,7 +43,7 @@ class Vocabulary:
 
     def without_guesses(self) -> "Vocabulary":
         """For text that is still being typed. As in a question, the rules for a few keywords do not apply."""
-        return replace(self, _query=f"{self._query}?")
+        return replace(self, _guesses=False)
 
     def negated(self) -> "Vocabulary":
         return replace(self, _excluding=not self._excluding)

@@ -1,12 +1,11 @@
-"""Term weights: d in [0, 1] for a term in a document, and q for a term in a query."""
+"""The caller's choice of ranking, and the weights of fields and evidence that follow from it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from math import inf, log, sqrt
+from functools import cache
+from math import inf
 from numbers import Real
-from typing import Any, Literal
-
-import numpy as np
+from typing import Literal
 
 from cnsearch.analysis.fields import COMPOUND, FIELDS, GRAM, NOUN, TITLE, TITLE_GRAM
 from cnsearch.analysis.schema import KEY, KEY_GRAM
@@ -20,45 +19,11 @@ _WEIGHED = (*FIELDS, *EVIDENCE)
 WEIGHTS = ("saturating", "atn.ntc", "binary")
 
 
-def saturation_of(field: str) -> str:
-    """The start of the names of a field's constants k and b."""
-    return "title" if field in (TITLE, TITLE_GRAM) else "key" if field.startswith((KEY, KEY_GRAM)) else "text"
-
-
-def half_line(field: str, mean_length: float) -> tuple[float, float, float]:
-    """``half_point`` as a line over the length: its base, its slope, and the length at which it stops rising."""
-    k, b = CONSTANTS[f"{saturation_of(field)}_k"], CONSTANTS[f"{saturation_of(field)}_b"]
-    return k * (1 - b), k * b / (mean_length or 1), CONSTANTS["longest"] * mean_length
-
-
-def half_point(field: str, length: Any, mean_length: float) -> Any:
-    """The frequency at which the saturating weight of a field this long reaches one half."""
-    base, slope, longest = half_line(field, mean_length)
-    return base + slope * np.minimum(length, longest)
-
-
-def saturating(frequency: Any, half: Any) -> Any:
-    return frequency / (frequency + half)
-
-
-def saturating_idf(containing: int, documents: int) -> float:
-    """Robertson and Spärck Jones's, kept positive."""
-    return log(1 + (documents - containing + 0.5) / (containing + 0.5))
-
-
-def is_english(text: str) -> bool:
-    return text.isascii() and not text.isdigit()
-
-
-def atn(frequency: Any, max_frequency: Any, containing: Any, documents: int) -> Any:
-    """Augmented tf × idf (Lee 1995), over the constant log N that brings it into the model's [0, 1]."""
-    idf = log(documents / containing) / log(documents) if documents > 1 else 0.0
-    return (0.5 + 0.5 * frequency / max_frequency) * idf
-
-
-def ntc(frequency: float, containing: int, documents: int) -> float:
-    """Natural tf × idf. The cosine factor is the same for all of a query's terms, and cancels in the p-norm."""
-    return frequency * log(documents / containing)
+@cache
+def saturation_names(field: str) -> tuple[str, str]:
+    """Those of a field's constants k and b."""
+    kind = "title" if field in (TITLE, TITLE_GRAM) else "key" if field.startswith((KEY, KEY_GRAM)) else "text"
+    return f"{kind}_k", f"{kind}_b"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,10 +54,6 @@ class Ranking:
                 raise ArgumentError(f"The weight of the field {name} must be a number from 0 up, not {weight!r}.")
 
 
-def is_default_model(ranking: Ranking) -> bool:
-    return ranking.weights == "saturating" and ranking.operator == "and" and ranking.p == 2
-
-
 def field_weight(ranking: Ranking, name: str) -> float:
     """A field of someone's own Whoosh schema has the weight 1."""
     if name in ranking.fields:
@@ -100,13 +61,3 @@ def field_weight(ranking: Ranking, name: str) -> float:
     if name not in _WEIGHED:
         return field_weight(ranking, GRAM) if name.startswith(KEY_GRAM) else 1.0
     return float(name in (NOUN, COMPOUND)) if ranking.weights == "atn.ntc" else CONSTANTS[name]
-
-
-def query_weight(ranking: Ranking, factor: float, frequency: float, containing: int, documents: int) -> float:
-    """q for a term that the query has ``frequency`` times, and ``containing`` (at least 1) documents have.
-
-    ``factor`` is the weight of its field, times those of its traits.
-    """
-    if ranking.weights == "atn.ntc":
-        return factor * ntc(frequency, containing, documents)
-    return sqrt(factor * frequency ** CONSTANTS["repeat_power"] * saturating_idf(containing, documents))

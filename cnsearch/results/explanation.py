@@ -1,16 +1,13 @@
 """Why a document got its score."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from math import sqrt
 
 from cnsearch.analysis.fields import COMPOUND, TITLE
 from cnsearch.model.rules import Rule
-from cnsearch.query.nodes import Either, Group, Node, Not, Otherwise, Preferred, Required, Words
-from cnsearch.ranking.evidence import Evidence
-from cnsearch.ranking.pnorm import MAX_SUMMED_P, from_gain, gain
-from cnsearch.ranking.scorer import Scorer
-from cnsearch.ranking.weighting import Collection
+from cnsearch.ranking.pnorm import gain_of, value_of_gain
+from cnsearch.ranking.search import Entry, Search
 from cnsearch.storage.terms import PREFIX
 
 
@@ -50,69 +47,36 @@ class Explanation:
     """The largest share first; the query's terms that the document lacks come last."""
 
 
-def _divide(share: float, parts: list[float]) -> list[float]:
-    return [share * part / (sum(parts) or 1) for part in parts]
-
-
-def shares(
-    scorer: Scorer, node: Node | None, number: int, rules: Mapping[str, Rule], share: float = 1.0
-) -> Iterator[TermShare]:
-    """Divide ``share`` among the terms below ``node``, at each operator as its own formula does."""
-    weighting = scorer.weighting
-    p = min(weighting.ranking.p, MAX_SUMMED_P)
-    match node:
-        case Words():
-            rows = []
-            for term, q in weighting.terms(node).items():
-                documents, frequencies = scorer.conditions.postings_of(term)
-                at = next(iter((documents == number).nonzero()[0]), None)
-                tf, d = (0, 0.0) if at is None else (int(frequencies[at]), float(scorer.document_weights(term)[at]))
-                rows.append((term, tf, q, d))
-            parts = _divide(share, [q**p * gain(weighting.ranking.operator, d, p) for _, _, q, d in rows])
-            for ((field, text), tf, q, d), part in zip(rows, parts, strict=True):
-                rule = rules.get(text) if tf and field in (COMPOUND, TITLE) else None
-                yield TermShare(
-                    field, text.replace(PREFIX, "*"), tf, weighting.collection.containing[field, text], q, d, part, rule
-                )
-        case Group(operator, children):
-            gains = [weighting.node(c) ** p * gain(operator, float(scorer.evaluate(c)[0][number]), p) for c in children]
-            for child, part in zip(children, _divide(share, gains), strict=True):
-                if not isinstance(child, Not):
-                    yield from shares(scorer, child, number, rules, part)
-        case Either(children):
-            best = max(children, key=lambda child: float(scorer.evaluate(child)[0][number]))
-            yield from shares(scorer, best, number, rules, share)
-        case Otherwise(first, second):
-            yield from shares(scorer, first if scorer.evaluate(first)[1][number] else second, number, rules, share)
-        case Required(_, scored) | Preferred(scored):
-            yield from shares(scorer, scored, number, rules, share)
-
-
-def counted_within(terms: Sequence[TermShare], allowed: Collection) -> tuple[TermShare, ...]:
-    """Say nothing of documents outside a filter: not how many have a term, nor that any has."""
-    counts = {(field, text.replace(PREFIX, "*")): count for (field, text), count in allowed.containing.items()}
-    recounted = (replace(term, documents=counts.get((term.field, term.term), min(term.frequency, 1))) for term in terms)
-    return tuple(term for term in recounted if term.documents)
-
-
-def with_evidence(terms: list[TermShare], score: float, evidence: Evidence, at: int | None) -> tuple[TermShare, ...]:
+def _with_evidence(terms: list[TermShare], score: float, search: Search, at: int | None) -> Iterator[TermShare]:
     """Add the operands of the second step to terms that gave ``score``. ``at`` is a place among the first hits."""
-    gains = [0.0 if at is None else operand.gains.item(at) for operand in evidence.operands]
-    sums = [operand.weight * each for operand, each in zip(evidence.operands, gains, strict=True)]
-    if sums:
-        own, *parts = _divide(1, [evidence.base * gain("and", score, 2), *sums])
-        terms = [replace(term, share=term.share * own) for term in terms]
-        terms += [
-            TermShare(
-                field,
-                text or field,
-                int(each > 0),
-                documents,
-                sqrt(weight),
-                from_gain("and", each, 2).item(),
-                part,
-                None,
-            )
-            for (field, text, weight, _, documents), each, part in zip(evidence.operands, gains, parts, strict=True)
-        ]
-    return tuple(sorted(terms, key=lambda term: (-term.share, -term.query_weight)))
+    gains = [0.0 if at is None else operand.gains[at] for operand in search.operands]
+    own = search.base * gain_of("and", score, 2)
+    total = own + sum(operand.weight * gain for operand, gain in zip(search.operands, gains, strict=True)) or 1
+    yield from (replace(term, share=term.share * own / total) if gains else term for term in terms)
+    for (field, text, weight, _, documents), gain in zip(search.operands, gains, strict=True):
+        d = value_of_gain("and", gain, 2)
+        yield TermShare(field, text or field, int(gain > 0), documents, sqrt(weight), d, weight * gain / total, None)
+
+
+def explanation_of(
+    search: Search, segment: int, number: int, first: list[Entry], rules: Mapping[str, Rule]
+) -> Explanation:
+    """``first`` are the first hits after the first step, and ``rules`` those that formed the document's compounds."""
+    is_hit, entry, shares = search.explain(segment, number)
+    names, score, terms = list(search.plan.rows), entry.score, []
+    for row, frequency, documents, q, d, share in shares:
+        field, text = names[row]
+        rule = rules.get(text) if frequency and field in (COMPOUND, TITLE) else None
+        terms.append(TermShare(field, text.replace(PREFIX, "*"), frequency, documents, q, d, share, rule))
+    search.rescore(first, [entry])
+    at = next((at for at, other in enumerate(first) if other.id == entry.id), None)
+    ordered = sorted(_with_evidence(terms, score, search, at), key=lambda term: (-term.share, -term.query_weight))
+    return Explanation(entry.id, entry.score, is_hit, tuple(ordered))
+
+
+def counted_within(explanation: Explanation, allowed: Search) -> Explanation:
+    """Say nothing of documents outside a filter: not how many have a term, nor that any has."""
+    names = ((field, text.replace(PREFIX, "*")) for field, text in allowed.plan.rows)
+    counts = {name: count for name, count in zip(names, allowed.counts(), strict=True) if count}
+    terms = (replace(t, documents=counts.get((t.field, t.term), min(t.frequency, 1))) for t in explanation.terms)
+    return replace(explanation, terms=tuple(term for term in terms if term.documents))

@@ -6,9 +6,9 @@ from math import log
 from typing import Any
 
 from cnsearch.ranking.constants import CONSTANTS
-from cnsearch.ranking.layout import Layout, Place
-from cnsearch.results.excerpts import excerpts, page_number
-from cnsearch.results.matches import Matcher
+from cnsearch.results.excerpts import page_number
+from cnsearch.results.matches import Matches
+from cnsearch.storage.segment import Place
 from cnsearch.text.headings import heading_before
 from cnsearch.text.normalize import Span
 
@@ -43,25 +43,24 @@ class Passage:
 
 
 def best_passages(
-    matcher: Matcher, places: Sequence[Place], scores: Sequence[float], limit: int, size: int
+    matches: Matches, places: Sequence[Place], scores: Sequence[float], limit: int, size: int
 ) -> Iterator[Passage]:
     """``places`` are the first hits, and ``scores`` theirs."""
-    layout, found = Layout(places), matcher.occurrences(places)
     weight = CONSTANTS["document"]
-    ranked = []
-    for window in layout.windows(found, matcher.weights, size, limit):
-        owner, low, _, high, highest, odds = window
-        if layout.characters[high] > layout.characters[low]:
-            ranked.append((weight * scores[owner] * (2 - scores[owner]) + (highest + log(odds) if odds else 0), window))
+    ranked = [
+        (weight * scores[hit] * (2 - scores[hit]) + (highest + log(odds) if odds else 0), window, hit)
+        for window, (hit, characters, highest, odds) in enumerate(matches.windows(size, limit, False))
+        if characters
+    ]
     ranked.sort(key=lambda item: -item[0])
     scale = weight + CONSTANTS["in_sentence"] + CONSTANTS["before"] + CONSTANTS["around"]
-    cut = excerpts(matcher, places, layout, found, [window for _, window in ranked[: 4 * limit]], size, fill=False)
     given: set[int] = set()
-    for (value, window), (text, start, spans, _, page, _) in zip(ranked, cut, strict=False):
-        if not text or (window[0] in given and not spans):  # a document's further passages must match too
+    for value, window, hit in ranked[: 4 * limit]:
+        text, start, spans, _, page, _ = matches.excerpt(window)
+        if not text or (hit in given and not spans):  # a document's further passages must match too
             continue
-        given.add(window[0])
-        segment, number = places[window[0]]
+        given.add(hit)
+        segment, number = places[hit]
         reach, metadata = min(start, _HEADING_REACH), segment.metadata(number)
         heading = heading_before(segment.text(number, start - reach, start + _HEADING_LENGTH), reach)
         name, title, score = segment.id(number), segment.title(number), max(value, 0) / (max(value, 0) + scale / 2)

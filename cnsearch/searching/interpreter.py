@@ -1,30 +1,28 @@
 """From a query's text and options to its tree, for one commit."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 from cnsearch import limits
 from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.errors import ArgumentError
-from cnsearch.metadata.columns import metadata_column
-from cnsearch.metadata.values import fold_key
+from cnsearch.metadata.keys import BUILT_IN_KEYS, is_key, metadata_column
+from cnsearch.metadata.passing import passing, within
 from cnsearch.query.items import ends_in_syntax
 from cnsearch.query.nodes import Group, Node, Required, Where, all_filters
 from cnsearch.query.prose import Parsed, parse
 from cnsearch.query.synonyms import Synonyms
 from cnsearch.query.words import Vocabulary
-from cnsearch.ranking.conditions import passing
-from cnsearch.ranking.retrieval import Request
 from cnsearch.runtime.lazy import cached_property
-from cnsearch.storage.commit import SYNONYMS
-from cnsearch.storage.segment import METADATA_COLUMN
-from cnsearch.storage.snapshot import LiveSegment, Snapshot
+from cnsearch.searching.collecting import Request
+from cnsearch.storage.commit import SYNONYMS, FileEntry, decoding
+from cnsearch.storage.snapshot import Snapshot
 from cnsearch.text.normalize import normalize
 
 EVERYTHING = Required(Group("and", ()))
+_SYNONYM_FILES = 8
 _INITIALS = 8
 """The most words of one query that are read as initial consonants."""
 _RANGE_IN_WORDS = re.compile(r"\d\D{0,4}(?:[~∼〜]|(?:이상|이하|초과|미만|이전|이후|이내|부터|까지)$)|^[~∼〜]\D?\d")
@@ -48,11 +46,8 @@ class Query(NamedTuple):
     notice: str | None
 
 
-def within(segments: Sequence[LiveSegment], where: Node | None) -> Sequence[LiveSegment]:
-    """The segments, as if the documents that fail a filter were deleted."""
-    if where is None:
-        return segments
-    return [replace(live, live=passing(live.segment, where) & live.mask()) for live in segments]
+_synonyms: dict[FileEntry | None, Synonyms] = {}
+"""Those of the last few files, which most commits leave as they are."""
 
 
 class Interpreter:
@@ -63,15 +58,16 @@ class Interpreter:
 
     @cached_property
     def _synonyms(self) -> Synonyms:
-        return Synonyms(self._snapshot.json(SYNONYMS) or {})
-
-    @cached_property
-    def metadata_keys(self) -> list[str]:
-        names = {name for live in self._snapshot.segments for name in live.segment.column_names}
-        return sorted(name.removeprefix(METADATA_COLUMN) for name in names if name.startswith(METADATA_COLUMN))
+        file = self._snapshot.commit.files.get(SYNONYMS)
+        if (synonyms := _synonyms.get(file)) is None:
+            if len(_synonyms) >= _SYNONYM_FILES:
+                _synonyms.clear()
+            synonyms = _synonyms[file] = Synonyms(self._snapshot.json(SYNONYMS) or {})
+        return synonyms
 
     def is_key(self, key: str) -> bool:
-        return key in self.metadata_keys or fold_key(key) in map(fold_key, self.metadata_keys)
+        with decoding(self._snapshot.folder, "a segment"):
+            return is_key(self._snapshot.segments, key)
 
     def query(self, text: str, request: Request, wording: Wording) -> Query:
         if not isinstance(text, str):
@@ -85,9 +81,9 @@ class Interpreter:
         return Query(text, node, vocabulary, notice)
 
     def _parsed(self, text: str, vocabulary: Vocabulary, request: Request, wording: Wording) -> Parsed:
-        count = partial(self._count, Request(request.ranking, 0, where=request.where))
         word_by_word = request.ranking.weights == "binary"
-        node, notice = parse(text, vocabulary, self.is_key, count, syntax=wording.syntax, word_by_word=word_by_word)
+        readings = parse(text, vocabulary, self.is_key, syntax=wording.syntax, word_by_word=word_by_word)
+        node, notice = readings.chosen(partial(self._count, request))
         return Parsed(Required(node, node) if node and wording.needs_all else node, notice)
 
     def _typed(self, text: str, vocabulary: Vocabulary, request: Request, wording: Wording) -> Parsed:
@@ -115,23 +111,24 @@ class Interpreter:
             return Parsed(Group("and", kept), notice)
         return Parsed(kept[0] if kept else EVERYTHING if text.strip() else None, notice)
 
+    def _is_comparable(self, key: str, bound: str) -> bool:
+        segments = self._snapshot.segments
+        return any((metadata_column(live.segment, key).comparable(bound) & live.mask()).any() for live in segments)
+
     def complaints(self, request: Request, node: Node | None) -> Iterator[str]:
         """About keys, bounds and would-be ranges that can do nothing."""
         filters = [*all_filters(request.where), *all_filters(node)]
         if not self._snapshot.segments or not (filters or request.sort or request.count_by):
             return
         ordered = [
-            key
-            for key in (*(k.removeprefix("-") for k in request.sort), *request.count_by)
-            if key not in ("id", "title")
+            key for key in (*(k.removeprefix("-") for k in request.sort), *request.count_by) if key not in BUILT_IN_KEYS
         ]
         for key in dict.fromkeys([*ordered, *(each.key for each in filters)]):
             if not self.is_key(key):
                 yield f"No document has the key {key!r:.80}."
         for each in filters:
             for bound in (each.low, each.high) if isinstance(each, Where) and self.is_key(each.key) else ():
-                columns = (metadata_column(live.segment, each.key) for live in self._snapshot.segments)
-                if bound is not None and not any(column.compares_with(bound) for column in columns):
+                if bound is not None and not self._is_comparable(each.key, bound):
                     yield f"The bound {bound!r:.80} is not a date or number like those of the key {each.key!r:.80}."
         for each in all_filters(node):
             if isinstance(each, Where) and _RANGE_IN_WORDS.search(each.value or "") and self.is_key(each.key):

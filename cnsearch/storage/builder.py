@@ -9,12 +9,12 @@ from cnsearch.analysis.schema import key_field, key_text, row_cells, table_names
 from cnsearch.analysis.spellings import opening_label
 from cnsearch.analysis.stream import Tokens
 from cnsearch.document import TABLE, Document, heading, row_mark
-from cnsearch.kernels.layout import SKIPPED
-from cnsearch.storage.alphabet import encode_text
-from cnsearch.storage.collector import Collector
 from cnsearch.storage.encoding import encode_json
 from cnsearch.storage.format2 import BLOCK_CHARACTERS, compression
+from cnsearch.storage.inverted.alphabet import encode_text
+from cnsearch.storage.inverted.collector import SKIPPED, Collector
 from cnsearch.storage.segment import METADATA_COLUMN, SOURCE_COLUMN
+from cnsearch.storage.terms import signs_of
 from cnsearch.storage.writer import Stored, write_segment
 from cnsearch.text.letters import letter_count
 from cnsearch.text.normalize import chunks
@@ -63,6 +63,7 @@ class SegmentBuilder:
         analysed = dict(zip(pieces, self._analyzer.analysed([(0, piece) for piece in pieces]), strict=True))
         for piece, targets, *place in self._waiting:
             normalized, _, tokens = analysed[piece]
+            self._stored.signs[place[0]] |= signs_of(normalized.text)
             for fields in targets:
                 self._collector.add(tokens, normalized.text, fields, *place)
             if place[1] == 0 and (label := opening_label(normalized.text)):
@@ -73,6 +74,7 @@ class SegmentBuilder:
 
     def add(self, document: Document, source: str | None) -> None:
         stored, number, text = self._stored, len(self._stored.ids), document.text
+        stored.signs.append(0)
         end = self._index(text, 0, _IN_TEXT)
         end = self._index(heading(document.title, document.metadata), end + 1, _IN_TEXT, _IN_TITLE)
         if mark := row_mark(document.metadata):
@@ -99,4 +101,4 @@ class SegmentBuilder:
     def write(self, file: BinaryIO) -> int:
         """Returns the file's CRC-32. The builder is spent."""
         self._analyse()
-        return write_segment(file, self._stored, self._fields, [self._collector.collected()])
+        return write_segment(file, self._stored, self._fields, self._collector.encode)

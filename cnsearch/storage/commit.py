@@ -15,8 +15,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.errors import CnsearchError, IndexDamagedError, IndexNotFoundError, StorageError
-from cnsearch.storage.encoding import DECODING_ERRORS, decode_footer, encode_footer
+from cnsearch.errors import IndexDamagedError, IndexNotFoundError, StorageError
+from cnsearch.native.stops import DamageError
+from cnsearch.storage.encoding import PARSING_ERRORS, decode_footer, encode_footer
 from cnsearch.storage.folder import LOCK, PARTIAL, Buffer, Folder, release
 
 FORMAT_VERSION = 2
@@ -132,7 +133,9 @@ def damaged(folder: Folder, name: str, reason: object) -> IndexDamagedError:
 
 
 class decoding:
-    """A block that reports whatever damaged bytes raise as damage. A class, because each search enters several."""
+    """A block that reads a file, and names the index if it is damaged. A class, because each search enters several."""
+
+    _errors: tuple[type[Exception], ...] = (DamageError,)
 
     def __init__(self, folder: Folder, name: str) -> None:
         self._folder = folder
@@ -142,8 +145,14 @@ class decoding:
         pass
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        if isinstance(error, DECODING_ERRORS) and not isinstance(error, CnsearchError):
+        if isinstance(error, self._errors):
             raise damaged(self._folder, self._name, error) from error
+
+
+class parsing(decoding):
+    """The same, for a block that only takes stored bytes apart."""
+
+    _errors = DamageError, *PARSING_ERRORS
 
 
 def latest_generation(folder: Folder) -> int:
@@ -161,7 +170,7 @@ def latest_generation(folder: Folder) -> int:
 
 def read_commit(folder: Folder, generation: int) -> Commit:
     name = commit_name(generation)
-    with decoding(folder, name):
+    with parsing(folder, name):
         stored = decode_footer(folder.view(name))
         if stored["format"] not in range(1, FORMAT_VERSION + 1):
             raise StorageError(

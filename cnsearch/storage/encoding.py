@@ -5,10 +5,13 @@ import json
 import struct
 import threading
 import zlib
-from typing import Any
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import zstandard
 
+from cnsearch.native.stops import DamageError
 from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.folder import Buffer
 from cnsearch.text.resources import DATA
@@ -16,7 +19,7 @@ from cnsearch.text.resources import DATA
 _TRAILER = struct.Struct("<II8s")  # the footer's length and CRC-32, and a mark
 _MARK = b"cnsearch"
 
-DECODING_ERRORS = (
+PARSING_ERRORS = (
     ValueError,
     LookupError,
     TypeError,
@@ -26,7 +29,22 @@ DECODING_ERRORS = (
     zlib.error,
     zstandard.ZstdError,
 )
-"""What reading damaged bytes can raise."""
+"""What taking damaged bytes apart can raise. Anywhere else, these are not a sign of damage."""
+
+_Reader = TypeVar("_Reader", bound=Callable[..., Any])
+
+
+def parses(read: _Reader) -> _Reader:
+    """Marks a function that only takes stored bytes apart, so that whatever goes wrong in it is damage."""
+
+    @wraps(read)
+    def guarded(*arguments: Any) -> Any:
+        try:
+            return read(*arguments)
+        except PARSING_ERRORS as error:
+            raise DamageError(error) from error
+
+    return cast(_Reader, guarded)
 
 
 class TextCompression(threading.local):
@@ -55,8 +73,8 @@ def bounded(frame: bytes | memoryview, most: int) -> bytes | memoryview:
     return frame
 
 
-def pack(content: bytes) -> bytes:
-    return zstandard.ZstdCompressor(write_checksum=True).compress(content)
+def pack(content: bytes, level: int = 3) -> bytes:
+    return zstandard.ZstdCompressor(level, write_checksum=True).compress(content)
 
 
 def unpack(packed: bytes | memoryview) -> bytes:

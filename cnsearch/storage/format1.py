@@ -1,8 +1,13 @@
-"""Reading a segment of format 1. It has no positions, and keeps its terms in a sorted table for each key width."""
+"""Reading a segment of format 1. It has no positions, and keeps its terms in a sorted table for each key width.
 
+Compiled code knows only today's format. So a search is given a copy of the terms that it needs, and a document is
+analysed again for its snippet.
+"""
+
+import io
 import struct
 from codecs import utf_16_be_encode, utf_16_le_decode
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from heapq import nlargest
 from typing import Any
@@ -11,14 +16,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnsearch import limits
-from cnsearch.analysis.fields import FIELDS
-from cnsearch.storage.encoding import TextCompression, bounded
+from cnsearch.analysis.analyzer import Analyzer
+from cnsearch.analysis.fields import FIELDS, GRAM, TITLE_GRAM
+from cnsearch.storage.builder import SegmentBuilder
+from cnsearch.storage.encoding import TextCompression, bounded, decode_footer, parses
 from cnsearch.storage.folder import Buffer
-from cnsearch.storage.segment import Segment
-from cnsearch.storage.terms import PREFIX, Keys, Lookup, Pattern, Postings, counted, joined, united
-from cnsearch.text.sentences import sentence_table
+from cnsearch.storage.format2 import Format2Segment
+from cnsearch.storage.inverted.alphabet import term_key
+from cnsearch.storage.inverted.contents import Inverted
+from cnsearch.storage.inverted.encoder import Encoder
+from cnsearch.storage.segment import Mask, Place, Segment
+from cnsearch.storage.terms import PREFIX, SUFFIX, Phrase, Term, TermPattern
 from cnsearch.text.surface import MAX_TERM_LENGTH
 
+_FEW_TEXTS = 200
+"""A clue is not worth reading more than these."""
 _TITLE_LENGTH = struct.Struct("<I")
 _compression = TextCompression("text.zdict")
 
@@ -28,7 +40,7 @@ def _key(field: str, term: str) -> bytes:
 
 
 @dataclass(frozen=True)
-class Table:
+class _Table:
     keys: NDArray[np.bytes_]
     offsets: NDArray[np.uint32]
     """Row i's postings are ``offsets[i]:offsets[i + 1]``."""
@@ -59,36 +71,15 @@ class Table:
         return self.keys[row : row + 1].tobytes()[1:].decode("utf-16-be", "surrogatepass")  # indexing strips zeros
 
 
-class _Lookup(Lookup):
-    def __init__(self, segment: "Format1Segment", keys: Keys) -> None:
-        self._segment = segment
-        self._keys = keys
-        self._postings: Postings | None = None
-        self.count = segment.count
-
-    def _one(self, field: str, text: str) -> tuple[NDArray[Any], NDArray[Any]]:
-        if text.endswith(PREFIX):
-            return united(*joined([table.postings(a, b) for table, a, b in self._segment.ranges(field, text[:-1])])[:2])
-        table = self._segment.tables.get(len(key := _key(field, text)))
-        return table.postings(*table.rows_from(key)) if table else joined([])[:2]
-
-    def postings(self) -> Postings:
-        if self._postings is None:
-            postings = joined([self._one(*term) for term in self._keys.terms])
-            if (postings[0] >= self.count).any():
-                raise ValueError("postings are malformed")
-            self._postings = postings
-        return self._postings
-
-
 class Format1Segment(Segment):
     fields = FIELDS
+    has_positions = False
 
     def __init__(self, content: Buffer, footer: Mapping[str, Any]) -> None:
         super().__init__(content, footer)
         self._records = self._pieces("records", "<u8")
-        self.tables = {
-            width: Table(
+        self._tables = {
+            width: _Table(
                 self._array(f"keys:{width}", f"S{width}"),
                 self._array(f"offsets:{width}", "<u4"),
                 self._array(f"documents:{width}", "<u2"),
@@ -99,10 +90,12 @@ class Format1Segment(Segment):
         }
 
     @property
+    @parses
     def lengths(self) -> NDArray[np.uint32]:
         return self._array("lengths", "<u4").reshape(len(FIELDS), self.count)
 
     @property
+    @parses
     def max_frequencies(self) -> NDArray[np.uint32]:
         return self._array("max_frequencies", "<u4").reshape(len(FIELDS), self.count)
 
@@ -112,41 +105,82 @@ class Format1Segment(Segment):
         cut = _TITLE_LENGTH.size + _TITLE_LENGTH.unpack_from(plain)[0]
         return plain[_TITLE_LENGTH.size : cut], plain[cut:]
 
+    @parses
     def title(self, number: int) -> str:
         return utf_16_le_decode(self._record(number)[0], "surrogatepass", True)[0]
 
+    @parses
     def text(self, number: int, start: int = 0, end: int | None = None) -> str:
         return utf_16_le_decode(self._record(number)[1], "surrogatepass", True)[0][start:end]
 
-    def sentences(self, number: int) -> NDArray[np.uint8]:
-        return sentence_table(self.text(number))
+    def _rows(self, field: str, text: str) -> Iterator[tuple[_Table, int]]:
+        """Those of a term, or of all that start with a prefix."""
+        if text.endswith(PREFIX):
+            yield from ((table, row) for table, a, b in self._ranges(field, text[:-1]) for row in range(a, b))
+        elif table := self._tables.get(len(key := _key(field, text))):
+            yield from ((table, row) for row in range(*table.rows_from(key)))
 
-    def look_up(self, keys: Keys) -> Lookup:
-        return _Lookup(self, keys)
+    @parses
+    def inverted_for(self, terms: Iterable[Term]) -> Inverted:
+        rows = {
+            term_key(FIELDS.index(field), table.term(row)): (table, row)
+            for field, text in terms
+            for table, row in self._rows(field, text)
+        }
+        widths, postings = np.zeros(self.count, np.uint8), bytearray()
+        encoder = Encoder(widths, len(FIELDS), postings.extend)
+        for key, (table, row) in sorted(rows.items()):
+            encoder.add_counted(key, *table.postings(row, row + 1))
+        sections: dict[str, object] = {name: self._section(name) for name in ("ids", "ids_offsets")}
+        sections |= {**encoder.finish(), "postings": postings, "widths": widths, "lengths": self.lengths}
+        return Inverted(sections, self.count, len(FIELDS), self.has_positions)
 
-    def ranges(self, field: str, prefix: str = "") -> Iterator[tuple[Table, int, int]]:
+    @parses
+    def worth_reading(self, phrase: Phrase, is_clue: bool) -> Mask:
+        """Those that have a term for each slot that names its terms."""
+        field, mask = TITLE_GRAM if phrase.title_only else GRAM, np.ones(self.count, bool)
+        for slot in phrase.slots:
+            if not any(text[0] == SUFFIX or text[-1] == PREFIX for text, _ in slot):
+                filled = np.zeros(self.count, bool)
+                for table, row in (each for text, _ in slot for each in self._rows(field, text.rstrip("+#"))):
+                    filled[table.postings(row, row + 1)[0]] = True
+                mask &= filled
+        return np.zeros(self.count, bool) if is_clue and mask.sum() > _FEW_TEXTS else mask
+
+    def with_positions(self, number: int, analyzer: Analyzer) -> Place:
+        builder, file = SegmentBuilder(analyzer), io.BytesIO()
+        builder.add(self.document(number), None)
+        builder.write(file)
+        return Format2Segment(file.getvalue(), decode_footer(file.getvalue())), 0
+
+    def _ranges(self, field: str, prefix: str = "") -> Iterator[tuple[_Table, int, int]]:
         """Each table with the range of its rows that are terms of ``field`` starting with ``prefix``."""
         key = _key(field, prefix)
-        for table in self.tables.values():
+        for table in self._tables.values():
             start, end = table.rows_from(key)
             if start < end:
                 yield table, start, end
 
+    @parses
     def terms(self, field: str, prefix: str = "") -> list[str]:
-        return [table.term(row) for table, start, end in self.ranges(field, prefix) for row in range(start, end)]
+        return [table.term(row) for table, start, end in self._ranges(field, prefix) for row in range(start, end)]
 
-    def live_counts(self, field: str, live: NDArray[np.bool_]) -> Iterator[tuple[list[bytes], NDArray[np.int64]]]:
-        """A field's keys, a table at a time, and how many live documents hold each."""
-        for table, start, end in self.ranges(field):
-            bounds = table.offsets[start : end + 1].astype(np.int64)
-            counts = counted((*table.postings(start, end), bounds - bounds[0]), live)
-            yield table.keys[start:end].tolist(), counts
+    @parses
+    def live_terms(self, field: str, live: Mask) -> dict[bytes, int]:
+        """A field's keys that live documents have, and how many have each."""
+        found: dict[bytes, int] = {}
+        for table, start, end in self._ranges(field):
+            before = np.append(0, live[table.postings(start, end)[0]].cumsum())
+            counts = np.diff(before[table.offsets[start : end + 1] - table.offsets[start]])
+            found.update(zip(table.keys[start:end][counts > 0].tolist(), counts[counts > 0].tolist(), strict=True))
+        return found
 
-    def commonest(self, field: str, pattern: Pattern, limit: int) -> list[tuple[int, str]]:
+    @parses
+    def commonest(self, field: str, pattern: TermPattern, limit: int) -> list[tuple[int, str]]:
         """This format does not know which terms are whole words, so all count."""
         found = []
         is_settled = pattern.ranges and not pattern.at_end and pattern.ranges[0][0] == pattern.ranges[0][1]
-        for table, start, end in self.ranges(field, pattern.ranges[0][0] if is_settled else ""):
+        for table, start, end in self._ranges(field, pattern.ranges[0][0] if is_settled else ""):
             units = table.keys[start:end].view(np.uint8).reshape(end - start, -1)[:, 1:].view(">u2")
             if units.shape[1] >= max(len(pattern.ranges), pattern.shortest):
                 rows = np.arange(len(units))

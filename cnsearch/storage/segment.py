@@ -3,21 +3,31 @@
 ``docs/formats.md`` describes the sections.
 """
 
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cnsearch.analysis.schema import searched_parts
 from cnsearch.document import Document
-from cnsearch.errors import ArgumentError
 from cnsearch.runtime.lazy import cached_property
-from cnsearch.storage.encoding import decode_json, id_hash, unpack_json
+from cnsearch.storage.encoding import decode_json, id_hash, parses, unpack_json
 from cnsearch.storage.folder import Buffer
-from cnsearch.storage.terms import Keys, Lookup, Pattern
+from cnsearch.storage.inverted.contents import Inverted
+from cnsearch.storage.terms import Phrase, Term, TermPattern
+from cnsearch.text.letters import letter_count, positions
+from cnsearch.text.normalize import normalize
+
+if TYPE_CHECKING:
+    from cnsearch.analysis.analyzer import Analyzer
+
+Mask = NDArray[np.bool_]
+"""A truth for each document of a segment."""
 
 MAX_DOCUMENTS = 1 << 16
 """So that a document number takes two bytes."""
@@ -31,18 +41,35 @@ METADATA_COLUMN = "metadata:"
 
 @dataclass(frozen=True)
 class Column:
-    """One value for each document, dictionary-coded. Documents without one have the code ``len(values)``."""
+    """The values that some of a segment's ``count`` documents have, dictionary-coded."""
 
     values: list[Any]
-    codes: NDArray[np.int32]
+    numbers: NDArray[np.intp]
+    """The ascending documents that have one."""
+    own_codes: NDArray[np.int32]
+    """For each of them, the place of its value."""
+    count: int
 
-    def where(self, accepted: Sequence[bool] | NDArray[np.bool_]) -> NDArray[np.bool_]:
+    @staticmethod
+    def of(values: Sequence[Any]) -> "Column":
+        """From a value, or ``None``, for each document."""
+        numbers = np.flatnonzero([value is not None for value in values])
+        present = [value for value in values if value is not None]
+        return Column(present, numbers, np.arange(len(present), dtype=np.int32), len(values))
+
+    @cached_property
+    def codes(self) -> NDArray[np.int32]:
+        """For every document. Those without a value have the code ``len(values)``."""
+        codes = np.full(self.count, len(self.values), np.int32)
+        codes[self.numbers] = self.own_codes
+        return codes
+
+    def where(self, accepted: Sequence[bool] | Mask) -> Mask:
         """Which documents have an accepted value."""
         return np.append(np.asarray(accepted, bool), False).take(self.codes)
 
-    def per_document(self) -> list[Any]:
-        values = [*self.values, None]
-        return [values[code] for code in self.codes.tolist()]
+    def items(self) -> Iterator[tuple[int, Any]]:
+        return zip(self.numbers.tolist(), map(self.values.__getitem__, self.own_codes.tolist()), strict=True)
 
 
 class Pieces:
@@ -52,19 +79,24 @@ class Pieces:
         self._content = content
         self._offsets = offsets
 
+    @parses
     def __getitem__(self, number: int) -> memoryview:
         offset = self._offsets.item
         return self._content[offset(number) : offset(number + 1)]
 
+    @parses
     def text(self, number: int) -> str:
-        return str(self[number], "utf-8", "surrogatepass")
+        offset = self._offsets.item
+        return str(self._content[offset(number) : offset(number + 1)], "utf-8", "surrogatepass")
 
+    @parses
     def texts(self) -> list[str]:
         return [str(self._content[a:b], "utf-8", "surrogatepass") for a, b in pairwise(self._offsets.tolist())]
 
 
 class Segment(ABC):
     fields: Sequence[str]
+    has_positions: bool
 
     def __init__(self, content: Buffer, footer: Mapping[str, Any]) -> None:
         self.content = content
@@ -96,16 +128,19 @@ class Segment(ABC):
     def ids(self) -> list[str]:
         return self._ids.texts()
 
-    def numbers_of(self, document_id: str) -> Iterator[int]:
+    @parses
+    def numbers_of(self, document_id: str) -> list[int]:
         """The documents with this id, deleted ones included."""
         wanted = np.uint64(id_hash(document_id))
         start, end = self.id_hashes.searchsorted(wanted), self.id_hashes.searchsorted(wanted, "right")
-        return (number for number in self.id_order[start:end].tolist() if self.id(number) == document_id)
+        return [number for number in self.id_order[start:end].tolist() if self.id(number) == document_id]
 
+    @parses
     def metadata_json(self, number: int) -> memoryview:
         """Documents with equal metadata, such as the rows of one file, share it."""
         return self._metadata[self._metadata_codes.item(number)]
 
+    @parses
     def metadata(self, number: int) -> dict[str, Any]:
         code = self._metadata_codes.item(number)
         if (last := self._last_metadata)[0] == code:
@@ -115,28 +150,41 @@ class Segment(ABC):
             self._last_metadata = code, metadata.copy()
         return metadata
 
+    @parses
     def document(self, number: int) -> Document:
-        try:
-            return Document(
-                self.id(number), self.text(number), title=self.title(number), metadata=self.metadata(number)
-            )
-        except ArgumentError as error:  # it was sound when it was stored
-            raise ValueError(error) from None
+        return Document(self.id(number), self.text(number), title=self.title(number), metadata=self.metadata(number))
 
     @cached_property
     def column_names(self) -> list[str]:
         return [name.removeprefix("column:") for name in self._sections if name.startswith("column:")]
 
     def column(self, name: str) -> Column:
+        """Any name will do: one that the segment lacks gives an empty column."""
         if f"column:{name}" not in self._sections:
-            return Column([], np.zeros(self.count, np.int32))
+            return Column([], np.empty(0, np.intp), np.empty(0, np.int32), self.count)
         if (Column, name) not in self.cache:
-            values, numbers, codes = unpack_json(self._section(f"column:{name}"))
-            dense = np.full(self.count, len(values), np.int32)
-            dense[np.cumsum(numbers, dtype=np.intp)] = codes
-            self.cache[Column, name] = Column(values, dense)
+            self.cache[Column, name] = self._read_column(name)
         column: Column = self.cache[Column, name]
         return column
+
+    @parses
+    def _read_column(self, name: str) -> Column:
+        values, gaps, codes = unpack_json(self._section(f"column:{name}"))
+        return Column(values, np.cumsum(gaps, dtype=np.intp), np.array(codes, np.int32), self.count)
+
+    def searched_texts(self, number: int) -> list[str]:
+        """A document's text and then its ``searched_parts``. One position lies between each and the next."""
+        parts = searched_parts(self.title(number), self.metadata(number), self.fields)
+        return [self.text(number), *(text for _, text in parts)]
+
+    def phrase_starts(self, phrase: Phrase, number: int) -> Iterator[int]:
+        """The ascending positions at which a phrase's pattern matches a document."""
+        first, find = 0, re.compile(f"(?={phrase.pattern})").finditer
+        for at, text in enumerate(self.searched_texts(number)):
+            if at == 1 or not phrase.title_only:
+                plain = normalize(text).lower()
+                yield from (first + start for start in positions(plain, [match.start() for match in find(plain)]))
+            first += letter_count(text) + 1
 
     @property
     @abstractmethod
@@ -156,21 +204,31 @@ class Segment(ABC):
         """A document's text, or a slice of it."""
 
     @abstractmethod
-    def sentences(self, number: int) -> NDArray[np.uint8]:
-        """As ``sentence_table`` gives them."""
+    def inverted_for(self, terms: Iterable[Term]) -> Inverted:
+        """What compiled code searches. It has at least these terms."""
 
     @abstractmethod
-    def look_up(self, keys: Keys) -> Lookup: ...
+    def worth_reading(self, phrase: Phrase, is_clue: bool) -> Mask:
+        """The documents that may match a phrase's pattern. A clue only helps the ranking, and may be passed over."""
+
+    @abstractmethod
+    def with_positions(self, number: int, analyzer: "Analyzer") -> "Place":
+        """A document, in a segment that has positions."""
 
     @abstractmethod
     def terms(self, field: str, prefix: str = "") -> list[str]:
         """Those of a field that start with ``prefix``, in no set order."""
 
     @abstractmethod
-    def commonest(self, field: str, pattern: Pattern, limit: int) -> list[tuple[int, str]]:
+    def commonest(self, field: str, pattern: TermPattern, limit: int) -> list[tuple[int, str]]:
         """The whole words that fit a pattern: the ``limit`` with the most documents, each after that number."""
 
 
+Place = tuple[Segment, int]
+"""A document: its segment, and its number there."""
+
+
+@parses
 def source_of(segment: Segment, number: int) -> str | None:
     """The name of the file that a document was read from."""
     column = segment.column(SOURCE_COLUMN)

@@ -15,8 +15,8 @@ from cnsearch.storage.commit import (
     SegmentEntry,
     commit_name,
     damaged,
-    decoding,
     latest_generation,
+    parsing,
     read_commit,
     verify,
     view_file,
@@ -52,12 +52,16 @@ class LiveSegment:
         lengths = self.segment.lengths if self.live is None else self.segment.lengths[:, self.live]
         return list(lengths.sum(axis=1, dtype=np.int64).tolist())
 
+    def has_column(self, name: str) -> bool:
+        """Whether a live document has a value in it."""
+        return self.live is None or bool(self.live[self.segment.column(name).numbers].any())
+
     def number_of(self, document_id: str) -> int | None:
         return next((n for n in self.segment.numbers_of(document_id) if self.live is None or self.live[n]), None)
 
 
 def open_segment(folder: Folder, entry: SegmentEntry) -> Segment:
-    with decoding(folder, entry.name):
+    with parsing(folder, entry.name):
         content = view_file(folder, entry)
         footer = decode_footer(content)
         if footer["count"] != entry.count or footer["format"] not in (1, FORMAT_VERSION):
@@ -77,7 +81,7 @@ class Snapshot:
         self._stamp = folder.stamp(self._names[0])
         opened = {live.entry.name: live for live in previous.segments} if previous else {}
         self.segments: list[LiveSegment] = []
-        with decoding(folder, self._names[0]):
+        with parsing(folder, self._names[0]):
             for entry in commit.segments:
                 live = opened.get(entry.name)
                 if not live or live.entry != entry:
@@ -114,7 +118,7 @@ class Snapshot:
         """The content of a JSON file of the commit; ``None`` if it has none."""
         if role not in self._files:
             return None
-        with decoding(self.folder, self.commit.files[role].name):
+        with parsing(self.folder, self.commit.files[role].name):
             return unpack_json(self.file(role))
 
     def check(self) -> None:

@@ -3,20 +3,20 @@
 import json
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.kernels.inversion import invert, ranked
-from cnsearch.kernels.layout import TERM, Dictionary, Occurrences
 from cnsearch.storage.encoding import encode_footer, encode_id, id_hash, pack, pack_json
 from cnsearch.storage.format2 import FORMAT_VERSION, LAST_POSITION, position_widths
+from cnsearch.storage.inverted.encoder import Encoder
 
-Slice = tuple[list[bytes], Occurrences]
-"""Keys, in any order and perhaps repeated, and occurrences whose ``TERM`` is a place among them."""
+_MATRIX_LEVEL = 9
 
 
 @dataclass
@@ -28,6 +28,7 @@ class Stored:
     blocks: list[bytes | memoryview] = field(default_factory=list)
     sentences: list[NDArray[np.uint8]] = field(default_factory=list)
     sizes: list[Sequence[int]] = field(default_factory=list)
+    signs: bytearray = field(default_factory=bytearray)
     metadata: list[bytes] = field(default_factory=list)
     columns: dict[str, list[tuple[int, Any]]] = field(default_factory=lambda: defaultdict(list))
 
@@ -46,12 +47,17 @@ class _Sections:
         self._size += len(data)
         self.checksum = zlib.crc32(data, self.checksum)
 
-    def add(self, name: str, pieces: Iterable[bytes | memoryview]) -> None:
+    @contextmanager
+    def section(self, name: str) -> Iterator[None]:
         self.write(bytes(-self._size % 8))
         start = self._size
-        for piece in pieces:
-            self.write(piece)
+        yield
         self.places[name] = start, self._size - start
+
+    def add(self, name: str, pieces: Iterable[bytes | memoryview]) -> None:
+        with self.section(name):
+            for piece in pieces:
+                self.write(piece)
 
     def add_array(self, name: str, values: NDArray[Any], dtype: str) -> None:
         self.add(name, [np.ascontiguousarray(values, dtype).ravel().view(np.uint8).data])
@@ -72,36 +78,23 @@ def _column(entries: list[tuple[int, Any]]) -> bytes:
             codes[key] = len(values)
             values.append(value)
         coded.append(codes[key])
-    return pack_json([values, np.diff([number for number, _ in entries], prepend=0).tolist(), coded])
+    gaps = [b - a for a, b in pairwise([0, *(number for number, _ in entries)])]
+    return pack_json([values, gaps, coded])
 
 
-def _write_terms(sections: _Sections, slices: Iterable[Slice], fields: int, sizes: NDArray[Any]) -> None:
-    widths = position_widths(sizes[LAST_POSITION])
-    lengths, peaks = np.zeros((2, fields, len(widths)), np.uint32)
-    parts: list[Dictionary] = []
-
-    def postings() -> Iterable[bytes | memoryview]:
-        for keys, found in slices:
-            distinct, ranks = ranked(keys)
-            found[:, TERM] = ranks[found[:, TERM]]
-            part, data = invert(distinct, found, widths, lengths, peaks)
-            parts.append(part)
-            yield data.data
-        yield bytes(8)
-
-    sections.add("postings", postings())
-    starts = np.cumsum([(0, 0), *(part.blocks[-1] for part in parts)], axis=0, dtype=np.int64)
-    blocks = [part.blocks[:-1] + start for part, start in zip(parts, starts, strict=False)]
-    sections.add_array("blocks", np.concatenate([*blocks, starts[-1:]]), "<u4")
-    sections.add("heads", (part.heads.astype("<u8").tobytes() for part in parts))
-    sections.add("peaks", (part.peaks.astype("<u2").tobytes() for part in parts))
-    sections.add("keys", (part.keys.data for part in parts))
-    for name, matrix in (("lengths", lengths), ("max_frequencies", peaks), ("sizes", sizes)):
-        sections.add(name, [pack(matrix.astype("<u4").tobytes())])
+def _write_terms(sections: _Sections, add_terms: Callable[[Encoder], None], fields: int, sizes: NDArray[Any]) -> None:
+    encoder = Encoder(position_widths(sizes[LAST_POSITION]), fields, sections.write)
+    with sections.section("postings"):
+        add_terms(encoder)
+        dictionary = encoder.finish()
+    for name, content in dictionary.items():
+        sections.add(name, [content])
+    for name, matrix in (("lengths", encoder.lengths), ("max_frequencies", encoder.max_frequencies), ("sizes", sizes)):
+        sections.add(name, [pack(matrix.astype("<u4").tobytes(), _MATRIX_LEVEL)])
 
 
-def write_segment(file: BinaryIO, stored: Stored, fields: Sequence[str], slices: Iterable[Slice]) -> int:
-    """Each slice's keys must come after those of the one before. Returns the file's CRC-32."""
+def write_segment(file: BinaryIO, stored: Stored, fields: Sequence[str], add_terms: Callable[[Encoder], None]) -> int:
+    """Returns the file's CRC-32."""
     sections = _Sections(file)
     sections.add_list("ids", [encode_id(document_id) for document_id in stored.ids], "<u4")
     hashes = np.array([id_hash(document_id) for document_id in stored.ids], np.uint64)
@@ -110,7 +103,8 @@ def write_segment(file: BinaryIO, stored: Stored, fields: Sequence[str], slices:
     sections.add_array("id_order", order, "<u2")
     for name, entries in stored.columns.items():
         sections.add(f"column:{name}", [_column(entries)])
-    _write_terms(sections, slices, len(fields), np.array(stored.sizes, np.int64).T)
+    _write_terms(sections, add_terms, len(fields), np.array(stored.sizes, np.int64).T)
+    sections.add("signs", [pack(bytes(stored.signs))])
     distinct: dict[bytes, int] = {}
     codes = [distinct.setdefault(metadata, len(distinct)) for metadata in stored.metadata]
     sections.add_array("metadata_codes", np.array(codes), "<u2")

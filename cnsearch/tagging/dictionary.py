@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from cnsearch.errors import SourceError
 from cnsearch.tagging.korean import sejong_morpheme
-from cnsearch.tagging.language import Morpheme
+from cnsearch.tagging.morphemes import Morpheme
 from cnsearch.text.normalize import Span, normalize
 
 _COMMENT = re.compile(r"(?:^|\s)#.*")  # not the # of c#

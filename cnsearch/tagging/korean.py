@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 
 import mecab_ko
 
-from cnsearch.tagging.language import EDGE, Morpheme, Stretch, language
-from cnsearch.tagging.lines import Lines, Reading
+from cnsearch.tagging.language import language
+from cnsearch.tagging.mecab_lines import MecabLines
+from cnsearch.tagging.morphemes import EDGE, Morpheme, Stretch
 from cnsearch.tagging.stemmer import stem
 
 MASK = "Ж"
@@ -85,7 +86,7 @@ class _Lexicon:
     def __init__(self, splits: Mapping[str, Sequence[str]]) -> None:
         self._splits = splits
 
-    def read(self, lines: str, before: tuple[Morpheme, ...]) -> Reading:
+    def read(self, lines: str, before: tuple[Morpheme, ...]) -> tuple[tuple[Morpheme, ...], bool, bool]:
         morphemes = self._parse(lines.rpartition("\n")[2])
         if before:
             morphemes = _with_suffix(before, lines, morphemes)
@@ -118,12 +119,11 @@ class KoreanTagger:
     """Tags normalised text of bounded length. ``splits`` cuts nouns that MeCab's dictionary leaves whole."""
 
     def __init__(self, splits: Mapping[str, Sequence[str]]) -> None:
-        self._lines = Lines(_Lexicon(splits).read)
+        self._lines = MecabLines(language("ko"), _Lexicon(splits).read)
 
     def tag(self, texts: Sequence[str]) -> list[Stretch]:
         marked = [_BREAK.sub(_marked, text) if "\t" in text or "\n" in text else text for text in texts]
-        printed = zip(list(map(_mecab, marked)), marked, strict=True)
-        return [Stretch(language("ko"), *self._lines.placed(lines, text)) for lines, text in printed]
+        return list(map(self._lines.stretch, list(map(_mecab, marked)), marked))
 
 
 def _marked(found: re.Match[str]) -> str:

@@ -1,44 +1,15 @@
-"""A language, as rule learning and matching see it: morphemes, and a table that says what each tag does."""
+"""A language, as rule learning and matching see it: a table that says what each tag does."""
 
 import tomllib
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache
 from sys import intern
-from typing import NamedTuple
 
-from cnsearch.text.normalize import Span
+from cnsearch.tagging.morphemes import BOUNDARY, Morpheme, Stretch
 from cnsearch.text.resources import DATA
 
 NOUN = "N"
 """The one tag that rules use for all nouns: taggers swap common and proper nouns too freely to tell them apart."""
-
-BOUNDARY = "#"
-"""The tag that rules use for the start or end of a clause."""
-
-
-class Morpheme(NamedTuple):
-    """A tagged unit of text. Taggers share one object among its occurrences. Kernels rely on the order of its items."""
-
-    form: str
-    """The term: lower case, and stemmed in a language that stems."""
-    tag: str
-    """The tagger's own tag."""
-    context: str
-    """The tag as a rule's front or rear condition."""
-    symbol: str
-    """The tag as part of a rule's sub-string; function morphemes keep their form, as in ``JKO<를>``."""
-    is_noun: bool = False
-    """Whether rules may join it."""
-    field: str = ""
-    """Where it is indexed: ``noun``, ``word``, or nowhere."""
-    is_negative: bool = False
-    parts: tuple[str, ...] = ()
-    """Shorter nouns inside this one that are indexed beside it: 도서 in 도서관."""
-
-
-EDGE = Morpheme("", BOUNDARY, BOUNDARY, BOUNDARY)
-"""A clause boundary with no text of its own."""
 
 
 class Language:
@@ -81,16 +52,6 @@ class Language:
 @cache
 def language(code: str) -> Language:
     return Language(code)
-
-
-@dataclass(slots=True)
-class Stretch:
-    """Tagged text in one language. The first and last morphemes are ``EDGE``."""
-
-    language: Language
-    morphemes: list[Morpheme]
-    spans: list[Span]
-    """Where each morpheme stands in the tagged text. Learning keeps its corpus without them."""
 
 
 def noun_runs(stretch: Stretch) -> Iterator[tuple[int, int]]:

@@ -7,7 +7,7 @@ from typing import Any
 from cnsearch.tagging.dictionary import UserDictionary, placed_nouns
 from cnsearch.tagging.english import EnglishTagger
 from cnsearch.tagging.korean import MASK, KoreanTagger
-from cnsearch.tagging.language import EDGE, Morpheme, Stretch
+from cnsearch.tagging.morphemes import EDGE, Morpheme, Stretch
 from cnsearch.text.normalize import Span
 
 _SHORT_TEXT = 300
@@ -87,9 +87,10 @@ def _masked(text: str, spans: list[Span]) -> str:
 def _insert(stretch: Stretch, entries: _Entries) -> None:
     """Put settled morphemes in place of their masks."""
     masks = {end - 1 for (_, end), _ in entries}
-    tagged = zip(stretch.morphemes[1:-1], stretch.spans[1:-1], strict=True)
+    first, *spans, last = stretch.spans
+    tagged = zip(stretch.morphemes[1:-1], spans, strict=True)
     merged = [(morpheme, span) for morpheme, span in tagged if morpheme is not EDGE or masks.isdisjoint(range(*span))]
     merged += (noun for _, nouns in entries for noun in nouns)
     merged.sort(key=lambda item: item[1][0])
     stretch.morphemes[1:-1] = [morpheme for morpheme, _ in merged]
-    stretch.spans[1:-1] = [span for _, span in merged]
+    stretch.spans = [first, *(span for _, span in merged), last]

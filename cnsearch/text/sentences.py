@@ -7,8 +7,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from cnsearch.kernels.layout import CUT, LINE, PAGE, SENTENCE
 from cnsearch.text.letters import positions
+
+CUT, SENTENCE, LINE, PAGE = range(4)
+"""What ends a piece of text: nothing but its length, a sentence's last mark, a line break, or a form feed."""
 
 LONGEST = 255
 """A longer sentence is cut into pieces, so that its size fits in a byte."""

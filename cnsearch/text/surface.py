@@ -15,19 +15,16 @@ GRAM = "gram"
 MAX_TERM_LENGTH = 40
 """Longer terms are cut to this many characters, in documents and queries alike."""
 
-SYLLABLE = f"가-힣\u3041-\u3096\u30a1-\u30fa\u30fc{HANJA}"
+SYLLABLE = f"가-힣\u3041-\u3096\u30a1-\u30fa\u30fc-\u30fc{HANJA}"
+SYLLABLE_RANGES = list(zip(SYLLABLE[::3], SYLLABLE[2::3], strict=True))
 LETTER = rf"[^\W_{SYLLABLE}]"
 """A letter or digit of a script that puts spaces between words."""
 SYMBOL = "[\u231a\u231b\u23e9-\u23fa\u2600-\u27bf\u2b00-\u2bff\U0001f000-\U0001faff]"
 
 RawToken = tuple[str, str, int, int, bool, Any]
-"""Field, term, start, end, whether it is a whole word as written, and what it came from.
-
-A plain tuple: indexing makes about one for each character of text.
-"""
+"""Field, term, start, end, whether it is a whole word as written, and what it came from."""
 
 _SYLLABLES = re.compile(f"[{SYLLABLE}]+")
-_RUN = re.compile(rf"([{SYLLABLE}]+)|(?:{LETTER}|{SYMBOL})[^ \t\n{SYLLABLE}]*")
 _WHOLE = re.compile(rf"[^\W_]+|{SYMBOL}")
 # 10.1, 10:30, cox-1, c++, c#: whole, beside the words inside them
 _CODE = re.compile(r"(?<![a-z0-9])(?:[a-z0-9]++(?:(?:[.:/-](?=[0-9])|(?<=[0-9])-|_)[a-z0-9]++)++|[a-z]++(?:\+\+|#))")
@@ -57,18 +54,3 @@ def run_terms(run: str) -> list[tuple[str, int, int, bool]]:
         terms += [(match[0], match.start(), match.end(), False) for match in _CODE.finditer(run)]
         terms += [(joined, m.start(), m.end(), False) for m in _JOINABLE.finditer(run) if (joined := _joined(m[0]))]
     return terms
-
-
-def surface_tokens(text: str) -> list[RawToken]:
-    tokens: list[RawToken] = []
-    for run in _RUN.finditer(text):
-        start, end = run.span()
-        if run.lastindex is None:
-            for term, at, end, is_whole in run_terms(run[0]):
-                tokens.append((GRAM, term, start + at, start + end, is_whole, None))
-        elif end - start == 1:
-            tokens.append((GRAM, text[start:end], start, end, False, None))
-        else:
-            for at in range(start, end - 1):
-                tokens.append((GRAM, text[at : at + 2], at, at + 2, False, None))
-    return tokens

@@ -7,7 +7,6 @@ from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from numpy.typing import NDArray
 from whoosh.codec.base import Codec, FieldCursor, PerDocumentReader, TermsReader
 from whoosh.filedb.filestore import Storage
 from whoosh.matching import ListMatcher
@@ -15,9 +14,10 @@ from whoosh.reading import TermInfo, TermNotFound
 
 from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.folder import DiskFolder
+from cnsearch.storage.inverted.vocabulary import postings_of
 from cnsearch.storage.segment import Segment
 from cnsearch.storage.snapshot import open_segment
-from cnsearch.storage.terms import PREFIX, Keys
+from cnsearch.storage.terms import PREFIX
 
 WhooshTerm = tuple[str, bytes]
 
@@ -50,12 +50,12 @@ class _Terms(TermsReader):
         self._segment = segment
         self._lexicons: dict[str, list[bytes]] = {}
 
-    def _postings(self, fieldname: str, text: bytes) -> tuple[NDArray[Any], NDArray[Any]] | None:
+    def _postings(self, fieldname: str, text: bytes) -> tuple[list[int], list[int]] | None:
         term, fields = text.decode("utf-8", "replace"), self._segment.fields
         if fieldname not in fields or term.endswith(PREFIX):
             return None
-        documents, frequencies, _ = self._segment.look_up(Keys([(fieldname, term)], fields)).postings()
-        return (documents, frequencies) if len(documents) else None
+        postings = postings_of(self._segment.inverted_for([(fieldname, term)]), fields.index(fieldname), term)
+        return postings if postings[0] else None
 
     def lexicon(self, fieldname: str) -> list[bytes]:
         if fieldname not in self._lexicons:
@@ -92,20 +92,13 @@ class _Terms(TermsReader):
             raise KeyError(text)
         documents, frequencies = postings
         lengths = self._segment.lengths[self._segment.fields.index(fieldname)][documents]
-        figures = (
-            frequencies.sum(),
-            len(documents),
-            lengths.min(),
-            lengths.max(),
-            frequencies.max(),
-            *documents[[0, -1]],
-        )
-        return TermInfo(*map(int, figures))
+        figures = sum(frequencies), len(documents), lengths.min(), lengths.max(), max(frequencies)
+        return TermInfo(*map(int, figures), documents[0], documents[-1])
 
     def matcher(self, fieldname: str, text: bytes, format_: Any, scorer: Any = None) -> Any:
         if (postings := self._postings(fieldname, text)) is None:
             raise TermNotFound(f"{fieldname}:{text!r}")
-        documents, frequencies = (array.tolist() for array in postings)
+        documents, frequencies = postings
         info = self.term_info(fieldname, text)
         return _Matcher(documents, frequencies, format=format_, scorer=scorer, term=(fieldname, text), terminfo=info)
 

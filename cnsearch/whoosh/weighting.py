@@ -1,4 +1,4 @@
-"""The p-norm model in a stock Whoosh searcher, one posting at a time. It is the plain twin of ``cnsearch.ranking``."""
+"""The p-norm model in a stock Whoosh searcher, one posting at a time. It runs the same formulas as the core."""
 
 from collections.abc import Callable, Iterator
 from math import inf
@@ -11,15 +11,9 @@ from whoosh.scoring import BaseScorer, WeightingModel
 
 from cnsearch.errors import ArgumentError
 from cnsearch.query.nodes import Operator
-from cnsearch.ranking.pnorm import MAX_SUMMED_P, gain, norm, pnorm
-from cnsearch.ranking.weights import (
-    Ranking,
-    atn,
-    field_weight,
-    half_point,
-    query_weight,
-    saturating,
-)
+from cnsearch.ranking.pnorm import MAX_SUMMED_P, gain_of, norm, pnorm
+from cnsearch.ranking.term_weights import atn_weight, query_weight, saturating_weight
+from cnsearch.ranking.weights import Ranking, field_weight
 
 
 def _postings(reader: Any, fieldname: str, text: bytes) -> Iterator[tuple[int, float]]:
@@ -100,17 +94,17 @@ class PNormWeighting(WeightingModel):
         q = query_weight(self.ranking, field_weight(self.ranking, fieldname), frequency, containing, documents)
         if self.ranking.weights == "atn.ntc":
             peaks = self._max_frequencies(searcher, fieldname)
-            return q, lambda number, tf: atn(tf, peaks[number], containing, documents)
+            return q, lambda number, tf: atn_weight(tf, peaks[number], containing, documents)
         mean = self._mean_length(searcher, fieldname)
         length = searcher.reader().doc_field_length
-        return q, lambda number, tf: saturating(tf, half_point(fieldname, length(number, fieldname) or 0, mean))
+        return q, lambda number, tf: saturating_weight(fieldname, tf, length(number, fieldname) or 0, mean)
 
     def scorer(self, searcher: Any, fieldname: str, text: bytes, qf: int = 1) -> Any:
         if not searcher.is_atomic():  # Whoosh asks again for each segment
             return _Scorer(lambda number, tf: tf)
         q, d = self.term_weights(searcher, fieldname, text, qf)
         operator, p = self.ranking.operator, min(self.ranking.p, MAX_SUMMED_P)
-        return _Scorer(lambda number, tf: q**p * gain(operator, d(number, tf), p))
+        return _Scorer(lambda number, tf: q**p * gain_of(operator, d(number, tf), p))
 
 
 _Part = tuple[float, Callable[[int], float], set[int]]

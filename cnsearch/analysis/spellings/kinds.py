@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from cnsearch.tagging.language import Morpheme
+from cnsearch.tagging.morphemes import Morpheme
 from cnsearch.text.normalize import Normalized, Span
 
 PHRASE = "phrase"

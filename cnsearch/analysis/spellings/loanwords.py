@@ -11,7 +11,7 @@ from functools import cache, lru_cache
 
 from cnsearch.analysis.fields import NOUN
 from cnsearch.analysis.spellings.kinds import PHRASE, Respelling, Typed
-from cnsearch.tagging.language import Morpheme
+from cnsearch.tagging.morphemes import Morpheme
 from cnsearch.text.hangul import compose, is_syllable, keystrokes
 from cnsearch.text.normalize import Span
 from cnsearch.text.resources import DATA

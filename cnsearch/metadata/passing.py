@@ -1,0 +1,51 @@
+"""Which documents pass a filter."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import assert_never
+
+import numpy as np
+
+from cnsearch.document import FILE_NAME
+from cnsearch.metadata.keys import exact_column, metadata_column
+from cnsearch.metadata.values import fold_key
+from cnsearch.query.nodes import Filter, Filters, Same, Where
+from cnsearch.storage.segment import Mask, Segment
+from cnsearch.storage.snapshot import LiveSegment
+
+_PACKED = re.compile(r"\.[gx]z$", re.IGNORECASE)
+
+
+def _named(segment: Segment, where: Where, name: str) -> Mask:
+    """A file's name is stored without its extension, and may be asked for with it."""
+    names, types = (metadata_column(segment, key) for key in (where.key, "type"))
+    stem, dot, extension = _PACKED.sub("", name).rpartition(".")
+    if not dot:
+        return names.where(where) | names.where(replace(where, value=extension))
+    typed = types.where(replace(where, key="type", value=extension))
+    return names.where(where) | (names.where(replace(where, value=stem)) & typed)
+
+
+def passing(segment: Segment, node: Filter) -> Mask:
+    """Deleted documents are not taken out."""
+    match node:
+        case Where(key, value) if value and fold_key(key) == FILE_NAME:
+            return _named(segment, node, value)
+        case Where(key):
+            return metadata_column(segment, key).where(node)
+        case Same(key, value):
+            return exact_column(segment, key).same(value)
+        case Filters(operator, children):
+            mask = np.full(segment.count, operator == "and")
+            for child in children:
+                (np.logical_and if operator == "and" else np.logical_or)(mask, passing(segment, child), out=mask)
+            return mask
+    assert_never(node)
+
+
+def within(segments: Sequence[LiveSegment], where: Filter | None) -> Sequence[LiveSegment]:
+    """The segments, as if the documents that fail a filter were deleted."""
+    if where is None:
+        return segments
+    return [replace(live, live=passing(live.segment, where) & live.mask()) for live in segments]

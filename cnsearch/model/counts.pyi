@@ -1,0 +1,3 @@
+from collections.abc import Mapping, Sequence
+
+def Counts(groups: Sequence[tuple[float, str]]) -> Mapping[str, float]: ...

@@ -1,0 +1,93 @@
+"""What is kept of the hits: the first by score or by sort keys, and how many have each value."""
+
+from libc.stdint cimport int64_t, uint32_t
+
+from cnsearch.native.bits cimport END, drop, lowest_bit, next_member
+from cnsearch.native.memory cimport take
+from cnsearch.storage.inverted.contents cimport id_of
+from cnsearch.storage.inverted.dictionary cimport compare
+
+
+cdef inline int64_t _by_keys(const Top *top, int one, int other) noexcept nogil:
+    """Below 0 if ``one`` comes first. A document without a value comes last in either direction."""
+    for at in range(top.key_count):
+        ranks = top.keys[at].ranks
+        if ranks[one] != ranks[other]:
+            if top.keys[at].descends:
+                return ranks[other] - ranks[one]
+            return <int64_t><uint32_t>(ranks[one] - 1) - <int64_t><uint32_t>(ranks[other] - 1)
+    return 0
+
+
+cdef inline bint _is_before(const Top *top, const Hit *one, const Hit *other) noexcept nogil:
+    """Ties break by id, so the order does not depend on how documents fall into segments."""
+    order = _by_keys(top, one.document, other.document)
+    if order:
+        return order < 0
+    if one.score != other.score:
+        return one.score > other.score
+    return compare(id_of(one.part.contents, one.document), id_of(other.part.contents, other.document)) < 0
+
+
+cdef int open_top(Top *top, Arena *arena, Py_ssize_t depth, const SortKey *keys, int key_count) except -1 nogil:
+    """``depth`` is at least 1. With keys, all the hits must be of one segment."""
+    top.hits, top.size, top.depth, top.keys, top.key_count = <Hit *>take(arena, depth * sizeof(Hit)), 0, depth, keys, key_count
+    return 0
+
+
+cdef void _replace_last(Top *top, Py_ssize_t size, Hit hit) noexcept nogil:
+    cdef Py_ssize_t at = 0
+    while (child := 2 * at + 1) < size:
+        if child + 1 < size and _is_before(top, &top.hits[child], &top.hits[child + 1]):
+            child += 1
+        if not _is_before(top, &hit, &top.hits[child]):
+            break
+        top.hits[at], at = top.hits[child], child
+    top.hits[at] = hit
+
+
+cdef void offer(Top *top, Part *part, int document, double score) noexcept nogil:
+    cdef Hit hit
+    hit.part, hit.document, hit.score = part, document, score
+    if top.size < top.depth:
+        at, top.size = top.size, top.size + 1
+        while at and _is_before(top, &top.hits[(at - 1) // 2], &hit):
+            top.hits[at], at = top.hits[(at - 1) // 2], (at - 1) // 2
+        top.hits[at] = hit
+    elif _is_before(top, &hit, &top.hits[0]):
+        _replace_last(top, top.size, hit)
+
+
+cdef void put_in_order(Top *top) noexcept nogil:
+    for size in range(top.size - 1, 0, -1):
+        hit = top.hits[size]
+        top.hits[size] = top.hits[0]
+        _replace_last(top, size, hit)
+
+
+cdef int keep_first_by_keys(const Top *top, Part *part, uint64_t *documents) except -1 nogil:
+    """Drop the documents that the sort keys alone put after the first, so that they need no score."""
+    cdef Top first
+    open_top(&first, &part.work.scratch, top.depth, top.keys, top.key_count)
+    for at in range(part.words):
+        word = documents[at]
+        while word:
+            document, word = 64 * at + lowest_bit(word), word & word - 1
+            if first.size < first.depth or (order := _by_keys(top, document, first.hits[0].document)) < 0:
+                offer(&first, part, document, 0)
+            elif order:
+                drop(documents, document)
+    document = next_member(documents, part.words, 0)
+    while document < END:
+        if _by_keys(top, document, first.hits[0].document) > 0:
+            drop(documents, document)
+        document = next_member(documents, part.words, document + 1)
+    return 0
+
+
+cdef void tally(const Part *part, const uint64_t *documents, const int32_t *codes, int32_t *tallies) noexcept nogil:
+    for at in range(part.words):
+        word = documents[at]
+        while word:
+            tallies[codes[64 * at + lowest_bit(word)]] += 1
+            word &= word - 1

@@ -1,0 +1,44 @@
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cnsearch.metadata.values import SortKey
+from cnsearch.ranking.second_step import Operand, SecondStep
+from cnsearch.ranking.weights import Ranking
+from cnsearch.retrieval.plan import Plan
+from cnsearch.retrieval.scope import Scope
+from cnsearch.storage.segment import Column
+from cnsearch.storage.snapshot import LiveSegment
+
+class Collection(NamedTuple):
+    documents: int
+    lengths: list[int]
+    containing: list[int]
+
+class Entry:
+    score: float
+    id: str
+    segment: str
+    number: int
+    sort_keys: tuple[SortKey | None, ...]
+
+def by_rank(entry: Entry) -> tuple[float, str]: ...
+
+class Search(Scope):
+    second_step: SecondStep
+    operands: list[Operand]
+    base: float
+    def __init__(self, plan: Plan, segments: Sequence[LiveSegment], ranking: Ranking, step: SecondStep) -> None: ...
+    def collection(self) -> Collection: ...
+    def assume(self, collection: Collection) -> None: ...
+    def first_step(self, depth: int) -> list[Entry]: ...
+    def best(self, depth: int) -> list[Entry]: ...
+    def rescore(self, first: list[Entry], entries: list[Entry]) -> None: ...
+    def total(self) -> int: ...
+    def first_by_keys(self, number: int, depth: int, keys: list[tuple[NDArray[np.int32], bool]]) -> list[Entry]: ...
+    def tallies(self, number: int, column: Column) -> dict[int, int]: ...
+    def explain(
+        self, number: int, document: int
+    ) -> tuple[bool, Entry, list[tuple[int, int, int, float, float, float]]]: ...

@@ -1,0 +1,50 @@
+"""Term weights: d in [0, 1] for a term in a document, and q for a term in a query. Those for d are in the ``.pxd``."""
+
+from libc.math cimport pow, sqrt
+
+from cnsearch.ranking.constants import CONSTANTS
+from cnsearch.ranking.weights import WEIGHTS, saturation_names
+
+
+cdef Saturation saturation(str field, double mean_length) except *:
+    cdef Saturation made
+    k_name, b_name = saturation_names(field)
+    cdef double k = CONSTANTS[k_name], b = CONSTANTS[b_name]
+    made.intercept, made.slope, made.longest = k * (1 - b), k * b / (mean_length or 1), CONSTANTS["longest"] * mean_length
+    return made
+
+
+cpdef double saturating_idf(double containing, double documents) noexcept nogil:
+    """Robertson and Spärck Jones's, kept positive."""
+    return log(1 + (documents - containing + 0.5) / (containing + 0.5))
+
+
+cdef inline double ntc(double frequency, double containing, double documents) noexcept nogil:
+    """Natural tf × idf. The cosine factor is the same for all of a query's terms, and cancels in the p-norm."""
+    return frequency * log(documents / containing)
+
+
+cdef double weight_in_query(const Weighting *weighting, double factor, double frequency, double containing) noexcept nogil:
+    """q for a term that the query has ``frequency`` times, and ``containing`` (at least 1) documents have.
+
+    ``factor`` is the weight of its field, times those of its traits.
+    """
+    if weighting.scheme == ATN_NTC:
+        return factor * ntc(frequency, containing, weighting.documents)
+    return sqrt(factor * pow(frequency, weighting.repeat_power) * saturating_idf(containing, weighting.documents))
+
+
+def query_weight(ranking, double factor, double frequency, double containing, double documents):
+    cdef Weighting weighting
+    weighting.scheme, weighting.documents = WEIGHTS.index(ranking.weights), documents
+    weighting.repeat_power = CONSTANTS["repeat_power"]
+    return weight_in_query(&weighting, factor, frequency, containing)
+
+
+def saturating_weight(str field, double frequency, double length, double mean_length):
+    cdef Saturation own = saturation(field, mean_length)
+    return saturating(&own, frequency, length)
+
+
+def atn_weight(double frequency, double max_frequency, double containing, double documents):
+    return atn(frequency, max_frequency, containing, documents)

@@ -1,0 +1,22 @@
+from libc.stdint cimport uint32_t
+
+from cnsearch.native.memory cimport Arena, Numbers
+from cnsearch.ranking.term_weights cimport ATN_NTC, Weighting, atn, saturating
+from cnsearch.retrieval.part cimport Part
+from cnsearch.retrieval.plan cimport Clause, Term, Value
+from cnsearch.storage.inverted.cursor cimport Cursor
+
+cdef int weigh(Value *value, const Weighting *weighting, Arena *arena) except -1 nogil
+cdef int add_gains(
+    Part *part, const Weighting *weighting, const Clause *clause, Cursor *cursor, const Numbers *documents, double *sums
+) except -1 nogil
+cdef double *evaluate(Part *part, const Weighting *weighting, const Value *value, const Numbers *documents) except NULL nogil
+
+
+cdef inline double weight_in_document(
+    const Part *part, const Weighting *weighting, const Term *term, int document, uint32_t frequency
+) noexcept nogil:
+    cdef int cell = term.field * part.contents.count + document
+    if weighting.scheme == ATN_NTC:
+        return atn(frequency, part.max_frequencies[cell], term.documents, weighting.documents)
+    return saturating(&weighting.saturations[term.field], frequency, part.contents.lengths[cell])

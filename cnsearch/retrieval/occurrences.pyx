@@ -1,0 +1,178 @@
+"""Where terms and phrases stand in a few hits, for the evidence and for snippets. No positions are copied."""
+
+from libc.stdint cimport uint8_t, uint64_t
+from libc.string cimport memcpy
+
+from cnsearch.analysis.fields cimport GRAM_FIELD
+from cnsearch.native.bits cimport END, has, low_bits, next_member, put
+from cnsearch.native.memory cimport append, gallop, no_numbers, sort, take, take_zeros
+from cnsearch.native.stops cimport spend
+from cnsearch.retrieval.part cimport no_documents, place_of
+from cnsearch.retrieval.phrases cimport find_phrase
+from cnsearch.retrieval.plan cimport NEAR
+from cnsearch.retrieval.proximity cimport find_near
+from cnsearch.retrieval.terms cimport list_places, open_term
+from cnsearch.storage.inverted.alphabet cimport Key, key_at, stands_as_surface
+from cnsearch.storage.inverted.cursor cimport (
+    Cursor, Listed, letters_at, open_cursor, open_listed, position_at, run_of, seek,
+)
+from cnsearch.storage.inverted.dictionary cimport Entry, find, key_of
+from cnsearch.storage.inverted.vocabulary cimport EXACTLY, Expansion, expand, next_term
+
+cdef enum:
+    HIT_BITS = 24  # An item of ``order`` has a segment, a document and a hit.
+    DOCUMENT_BITS = 16
+    LETTER_BITS = 8  # An occurrence of a prefix has a document, a position and its letters.
+    POSITION_BITS = 32
+
+cdef struct Group:  # The hits of one segment.
+    Gathering *gathering
+    Part *part
+    Py_ssize_t start, end  # in ``order``
+
+
+cdef int start_gathering(Gathering *gathering, const Hit *hits, int count) except -1 nogil:
+    gathering.hits, gathering.count, gathering.order = hits, count, no_numbers(NULL)
+    if count:
+        scratch = gathering.order.arena = &hits[0].part.work.scratch
+        gathering.firsts = <Standing **>take_zeros(scratch, 2 * count * sizeof(Standing *))
+        gathering.lasts = gathering.firsts + count
+    for at in range(count):
+        append(&gathering.order, (<uint64_t>hits[at].part.number << DOCUMENT_BITS | hits[at].document) << HIT_BITS | at)
+    return sort(&gathering.order)
+
+
+cdef inline int _hit(const Group *group, Py_ssize_t at) noexcept nogil:
+    return group.gathering.order.items[at] & low_bits(HIT_BITS)
+
+
+cdef inline int _document(const Group *group, Py_ssize_t at) noexcept nogil:
+    return group.gathering.order.items[at] >> HIT_BITS & low_bits(DOCUMENT_BITS)
+
+
+cdef bint _next_group(Group *group) noexcept nogil:
+    order, group.start = &group.gathering.order, group.end
+    if group.start == order.size:
+        return False
+    group.part = group.gathering.hits[_hit(group, group.start)].part
+    group.end = gallop(order, group.start, <uint64_t>(group.part.number + 1) << DOCUMENT_BITS + HIT_BITS)
+    return True
+
+
+cdef Standing *_add(Group *group, Py_ssize_t at, int row) except NULL nogil:
+    gathering, hit = group.gathering, _hit(group, at)
+    standing = <Standing *>take(&group.part.work.scratch, sizeof(Standing))
+    standing.row, standing.next = row, NULL
+    if gathering.lasts[hit]:
+        gathering.lasts[hit].next = standing
+    else:
+        gathering.firsts[hit] = standing
+    gathering.lasts[hit] = standing
+    return standing
+
+
+cdef int _add_runs(Group *group, Cursor *cursor, int row) except -1 nogil:
+    spend(&group.part.work.deadline, 10 * (group.end - group.start))
+    for at in range(group.start, group.end):
+        if seek(cursor, _document(group, at)) == _document(group, at):
+            run_of(cursor, &_add(group, at, row).run)
+    return 0
+
+
+cdef int _find_surface(Part *part, Key key, Entry *entry) except -1 nogil:
+    cdef uint8_t cells[512]
+    memcpy(cells, key.cells, key.size)
+    cells[0] = GRAM_FIELD
+    return find(&part.contents.dictionary, key_at(cells, key.size), entry)
+
+
+cdef int _add_prefix(Group *group, const Term *term) except -1 nogil:
+    """In each document, the occurrences of those terms with the prefix that this document has."""
+    cdef Expansion terms
+    cdef Cursor cursor, surface
+    cdef Entry entry
+    cdef Run run
+    cdef bint is_open
+    part = group.part
+    found, wanted = no_numbers(&part.work.scratch), _documents(group)
+    expand(&terms, part.contents, term.key, term.wildcard)
+    while next_term(&terms):
+        spend(&part.work.deadline, 20)
+        open_cursor(&cursor, &part.contents.postings, &terms.walk.entry, True)
+        document, is_open = seek(&cursor, 0), False
+        while document < END:
+            if has(wanted, document):
+                placed = &cursor if terms.walk.entry.letters else &surface
+                if placed == &surface and not is_open:
+                    _find_surface(part, key_of(&terms.walk), &entry)
+                    open_cursor(&surface, &part.contents.postings, &entry, True)
+                    is_open = True
+                if seek(placed, document) == document:
+                    run_of(placed, &run)
+                    for at in range(run.size):
+                        letters = min(letters_at(&run, at), <int>low_bits(LETTER_BITS))
+                        append(&found, place_of(document, position_at(&run, at)) << LETTER_BITS | letters)
+            if cursor.last == document and cursor.block + 1 == cursor.block_count:
+                break
+            document = seek(&cursor, next_member(wanted, part.words, document + 1))
+    sort(&found)
+    for at in range(group.start, group.end):
+        first = gallop(&found, 0, place_of(_document(group, at), 0) << LETTER_BITS)
+        end = gallop(&found, first, place_of(_document(group, at) + 1, 0) << LETTER_BITS)
+        if end > first:
+            run.data, run.bit, run.size, run.step = <uint8_t *>(found.items + first), 0, end - first, 64
+            run.mask, run.spread, run.letters = low_bits(POSITION_BITS + LETTER_BITS), LETTER_BITS, 0
+            _add(group, at, term.row).run = run
+    return 0
+
+
+cdef int gather_term(Gathering *gathering, const Term *term) except -1 nogil:
+    """A term with no positions of its own stands wherever its letters do, even in a segment that lacks the term.
+
+    So a document's occurrences do not depend on which other documents share its segment.
+    """
+    cdef Group group
+    cdef Cursor cursor
+    cdef Entry entry
+    group.gathering, group.end = gathering, 0
+    while _next_group(&group):
+        if term.wildcard != EXACTLY:
+            _add_prefix(&group, term)
+            continue
+        if stands_as_surface(term.key):
+            _find_surface(group.part, term.key, &entry)
+            open_cursor(&cursor, &group.part.contents.postings, &entry, True)
+        else:
+            open_term(&cursor, group.part, term)
+        _add_runs(&group, &cursor, term.row)
+    return 0
+
+
+cdef uint64_t *_documents(Group *group) except NULL nogil:
+    documents = no_documents(group.part)
+    for at in range(group.start, group.end):
+        put(documents, _document(group, at))
+    return documents
+
+
+cdef int gather_quoted(Gathering *gathering, const Condition *quoted, int first_row) except -1 nogil:
+    """A phrase takes one row. A proximity phrase takes one for the whole, and one for each word. Returns how many."""
+    cdef Group group
+    cdef Cursor cursor
+    cdef Listed listed
+    cdef int count = quoted.size if quoted.kind == NEAR else 1
+    phrases = quoted.children if quoted.kind == NEAR else <Condition **>&quoted
+    group.gathering, group.end = gathering, 0
+    while _next_group(&group):
+        part = group.part
+        places = <Numbers *>take(&part.work.scratch, count * sizeof(Numbers))
+        for at in range(count):
+            places[at] = no_numbers(&part.work.scratch)
+        find_phrase(part, phrases[0].phrase, _documents(&group), places, False)
+        if quoted.kind == NEAR:
+            find_near(part, quoted, _documents(&group), places + 1)
+        for at in range(count):
+            list_places(&part.work.scratch, &places[at], &listed)
+            open_listed(&cursor, &listed, phrases[at].phrase.letters)
+            _add_runs(&group, &cursor, first_row + at)
+    return count

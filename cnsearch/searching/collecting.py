@@ -1,0 +1,99 @@
+"""What a search asks of the core, and how the answers of several segments or workers are put together."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from cnsearch.metadata.keys import any_column
+from cnsearch.query.nodes import Filter
+from cnsearch.ranking.search import Collection, Entry, Search, by_rank
+from cnsearch.ranking.weights import Ranking
+
+
+class Request(NamedTuple):
+    ranking: Ranking
+    depth: int
+    """How many of the first hits are wanted."""
+    sort: tuple[str, ...] = ()
+    """The keys to sort by before the score; ``-key`` descends."""
+    count_by: tuple[str, ...] = ()
+    where: Filter | None = None
+
+
+class Collected(NamedTuple):
+    """The outcome of the first step of the ranking."""
+
+    best: list[Entry]
+    by_keys: list[Entry]
+    counts: dict[str, Counter[str]]
+    total: int | Callable[[], int]
+    """The number of hits, or a way to count them: that reads postings which ranking skips."""
+
+
+def in_order(entries: list[Entry], sort: Sequence[str] = ()) -> list[Entry]:
+    """Ties break by score and then by id. Documents without a key come last in either direction."""
+    entries = sorted(entries, key=by_rank)
+    for at, key in reversed(list(enumerate(sort))):
+        valued = [entry for entry in entries if entry.sort_keys[at]]
+        valued.sort(key=lambda entry: entry.sort_keys[at] or (), reverse=key.startswith("-"))
+        entries = valued + [entry for entry in entries if not entry.sort_keys[at]]
+    return entries
+
+
+def _by_keys(search: Search, request: Request) -> list[Entry]:
+    entries = []
+    for number, live in enumerate(search.segments):
+        columns = [any_column(live.segment, key.removeprefix("-")) for key in request.sort]
+        keys = [(column.ranks, key.startswith("-")) for column, key in zip(columns, request.sort, strict=True)]
+        for entry in search.first_by_keys(number, request.depth, keys):
+            entry.sort_keys = tuple([column.sort_key(entry.number) for column in columns])
+            entries.append(entry)
+    return in_order(entries, request.sort)[: request.depth]
+
+
+def counts_of(search: Search, keys: Sequence[str]) -> dict[str, Counter[str]]:
+    counts = {key: Counter[str]() for key in keys}
+    for key in counts:
+        for number, live in enumerate(search.segments):
+            column = any_column(live.segment, key)
+            counts[key].update(column.counted(search.tallies(number, column.column)))
+    return counts
+
+
+def _best_depth(search: Search, request: Request) -> int:
+    """The second step needs its first hits, even where they are not shown."""
+    return request.depth and max(0 if request.sort else request.depth, search.second_step.hits)
+
+
+def collect(search: Search, request: Request) -> Collected:
+    by_keys = _by_keys(search, request) if request.sort and request.depth else []
+    best = search.first_step(_best_depth(search, request))
+    return Collected(best, by_keys, counts_of(search, request.count_by), search.total)
+
+
+def combine_collections(parts: Sequence[Collection]) -> Collection:
+    documents, lengths, containing = zip(*parts, strict=True)
+    return Collection(sum(documents), *(list(map(sum, zip(*each, strict=True))) for each in (lengths, containing)))
+
+
+def combine_collected(parts: Sequence[Collected], search: Search, request: Request) -> Collected:
+    return Collected(
+        in_order([entry for part in parts for entry in part.best])[: _best_depth(search, request)],
+        in_order([entry for part in parts for entry in part.by_keys], request.sort)[: request.depth],
+        {key: sum((part.counts[key] for part in parts), Counter()) for key in request.count_by},
+        sum(part.total() if callable(part.total) else part.total for part in parts),
+    )
+
+
+def ranked(search: Search, request: Request, first_step: Callable[[Request], Collected]) -> Collected:
+    """Both steps. The wanted hits are left in ``best``, in their order."""
+    collected, step = first_step(request), search.second_step
+    first, entries = collected.best[: step.hits], collected.by_keys if request.sort else collected.best
+    if request.sort and not {entry.id for entry in first}.isdisjoint([entry.id for entry in entries]):
+        # The evidence may lift another of the first hits above one that has the same keys.
+        entries = first_step(request._replace(depth=request.depth + len(first), count_by=())).by_keys
+    elif request.sort and not step.feedback:
+        first = []  # the sorted hits need only the evidence's weights
+    if entries:
+        search.rescore(first, entries)
+    return collected._replace(best=in_order(entries, request.sort)[: request.depth])

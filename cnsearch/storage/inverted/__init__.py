@@ -1,0 +1,1 @@
+"""A segment's terms, postings and positions, as compiled code writes and reads them. See ``docs/formats.md``."""

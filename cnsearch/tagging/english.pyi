@@ -1,0 +1,9 @@
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from cnsearch.tagging.morphemes import Stretch
+
+class EnglishTagger:
+    def __init__(self, lexicon: Mapping[str, Any]) -> None: ...
+    def tags(self, tokens: Sequence[str]) -> list[str]: ...
+    def tag(self, text: str, base: int = 0) -> Stretch: ...

@@ -1,0 +1,206 @@
+"""A naive search engine, written from docs/queries.md. It scans every document, and shares no code with cnsearch.
+
+Its documents are nouns of two syllables with full stops between them, so it needs no tagger: each word is one noun and
+one bigram, and there are no compounds. A query is a tree of tuples, which ``spelled`` turns into cnsearch's syntax.
+"""
+
+import tomllib
+from collections import Counter
+from dataclasses import dataclass
+from itertools import product
+from math import inf, log, sqrt
+from pathlib import Path
+
+NOUNS = ["사과", "포도", "수박", "참외", "양파", "사슴", "포장", "수건"]
+
+_TABLES = tomllib.loads((Path(__file__).parent.parent / "cnsearch/data/ranking.toml").read_text(encoding="utf-8"))
+C = {name: value for table in _TABLES.values() for name, value in table.items()}
+
+
+@dataclass(frozen=True)
+class Note:
+    id: str
+    text: tuple[str, ...]
+    title: tuple[str, ...]
+    metadata: dict
+
+    def words(self, field):
+        return self.title if field.startswith("title") else self.text + self.title
+
+
+def spelled(node):
+    match node:
+        case ("words", words):
+            return ". ".join(words)
+        case ("prefix", start):
+            return f"{start}*"
+        case ("title", word):
+            return f"title:{word}"
+        case ("phrase", words, slop):
+            return f'"{". ".join(words)}"' + ("" if slop is None else f"~{slop}")
+        case ("filter", key, value):
+            return f"{key}:{value}"
+        case ("+" | "-" as sign, child):
+            return sign + spelled(child)
+        case ("NOT", child):
+            return f"(NOT {spelled(child)})"
+        case ("all", children):
+            return " ".join(map(spelled, children))
+        case (operator, children):
+            return "(" + f" {operator} ".join(map(spelled, children)) + ")"
+
+
+def is_near(words, wanted, slop):
+    """Some occurrence of each word, all different, can be moved into order by at most ``slop`` places."""
+    places = [[at for at, word in enumerate(words) if word == each] for each in wanted]
+    moves = ([at - n for n, at in enumerate(chosen)] for chosen in product(*places) if len(set(chosen)) == len(chosen))
+    return any(max(moved) - min(moved) <= slop for moved in moves)
+
+
+def norm(values, p):
+    return max(values, default=0) if p == inf else sum(value**p for value in values) ** (1 / p)
+
+
+def pnorm(operator, operands, p):
+    """``operands`` are pairs of q and d. Gives such a pair."""
+    weight = norm([q for q, _ in operands], p)
+    if not weight:
+        return 0, 0
+    if operator == "or":
+        return weight, norm([q * d for q, d in operands], p) / weight
+    return weight, 1 - norm([q * (1 - d) for q, d in operands], p) / weight
+
+
+class Oracle:
+    def __init__(self, notes, p=2, weights="saturating"):
+        self.notes, self.p, self.is_paper = notes, p, weights == "atn.ntc"
+        self.mean = {field: sum(len(note.words(field)) for note in notes) / len(notes) for field in ("noun", "title")}
+        self._containing = {}
+
+    def frequency(self, note, field, start):
+        return sum(word.startswith(start) for word in note.words(field))
+
+    def containing(self, field, start):
+        if (field, start) not in self._containing:
+            self._containing[field, start] = sum(self.frequency(note, field, start) > 0 for note in self.notes)
+        return self._containing[field, start]
+
+    def terms(self, node):
+        """The field, the text and q of each term that some document has."""
+        match node:
+            case ("words", words) | ("phrase", words, _):
+                counts, fields = Counter(words), ("noun", "gram", "title", "title_gram")
+            case ("prefix", start):
+                counts, fields = {start: 1}, ("noun", "title")
+            case ("title", word):
+                counts, fields = {word: 1}, ("title", "title_gram")
+        found, total = [], len(self.notes)
+        for (text, times), field in product(counts.items(), fields):
+            if (having := self.containing(field, text)) and (field == "noun" or not self.is_paper):
+                idf = log(1 + (total - having + 0.5) / (having + 0.5))
+                q = times * log(total / having) if self.is_paper else sqrt(C[field] * times ** C["repeat_power"] * idf)
+                found.append((field, text, q))
+        return found
+
+    def weight_in(self, note, field, text):
+        if not (frequency := self.frequency(note, field, text)):
+            return 0
+        if self.is_paper:
+            peak, total = max(frequency, *Counter(note.words(field)).values()), len(self.notes)
+            return (0.5 + 0.5 * frequency / peak) * log(total / self.containing(field, text)) / log(total)
+        kind, mean = ("title", self.mean["title"]) if field.startswith("title") else ("text", self.mean["noun"])
+        k, b, length = C[f"{kind}_k"], C[f"{kind}_b"], min(len(note.words(field)) / mean, C["longest"])
+        return frequency / (frequency + k * (1 - b + b * length))
+
+    def holds(self, node, note):
+        match node:
+            case ("words", words):
+                return set(words) <= set(note.words("noun"))
+            case ("prefix", start):
+                return self.frequency(note, "noun", start) > 0
+            case ("title", word):
+                return word in note.title
+            case ("phrase", words, slop):
+                return any(is_near(part, words, slop or 0) for part in (note.text, note.title))
+            case ("filter", key, value):
+                return note.metadata.get(key) == value
+            case ("+", child):
+                return self.holds(child, note)
+            case ("-" | "NOT", child):
+                return not self.holds(child, note)
+            case (operator, children):
+                return (any if operator == "OR" else all)(self.holds(child, note) for child in children)
+
+    def is_strict(self, node):
+        if node[0] in ("all", "AND", "OR"):
+            return all(map(self.is_strict, node[1]))
+        return node[0] not in ("words", "prefix")
+
+    def is_hit(self, node, note):
+        match node:
+            case ("words" | "prefix", _):
+                return any(self.frequency(note, field, text) for field, text, _ in self.terms(node))
+            case ("OR", children):
+                return any(self.is_hit(child, note) for child in children)
+            case ("all" | "AND", children):
+                strict = [child for child in children if self.is_strict(child)]
+                sought = [child for child in children if child not in strict or child[0] in ("+", "title", "phrase")]
+                has_some = len(strict) == len(children) or any(self.is_hit(child, note) for child in sought)
+                return has_some and all(self.is_hit(child, note) for child in strict)
+        return self.holds(node, note)
+
+    def operand(self, node, note):
+        """Its q and d."""
+        match node:
+            case ("filter", _, _) | ("-", _):
+                return 0, 0
+            case ("+", child):
+                q, d = self.operand(child, note)
+            case ("NOT", child):
+                q, d = self.operand(child, note)
+                return q, 1 - d
+            case ("all" | "AND" | "OR" as operator, children):
+                return pnorm(operator.lower(), [self.operand(child, note) for child in children], self.p)
+            case _:
+                q, d = pnorm("and", [(q, self.weight_in(note, *term)) for *term, q in self.terms(node)], self.p)
+        return q, d if not self.is_strict(node) or self.holds(node, note) else 0
+
+    def seeks(self, node):
+        if node[0] in ("all", "AND", "OR"):
+            return any(map(self.seeks, node[1]))
+        return node[0] not in ("filter", "-", "NOT")
+
+    def scores(self, node, passes=lambda note: True):
+        """Of all the hits, after the first step. With an AND in it, whether the query holds is one more operand."""
+        scores = {}
+        for note in self.notes:
+            if passes(note) and self.is_hit(node, note):
+                d = self.operand(node, note)[1]
+                is_soft = " AND " in spelled(node) and self.seeks(node)
+                scores[note.id] = pnorm("and", [(1, d), (1, self.holds(node, note))], self.p)[1] if is_soft else d
+        return scores
+
+    def with_evidence(self, words, scores):
+        """The second step, for a query of plain words."""
+        terms = self.terms(("words", words))
+        unit = sum(q * q for field, _, q in terms if field in ("noun", "gram"))
+        shares = Counter()
+        for field, text, q in terms:
+            if field in ("noun", "gram") and q * q >= C["least_near_share"] * unit and len(set(words)) > 1:
+                shares[text] += q * q
+        in_title = {text for field, text, _ in terms if field == "title_gram"}
+        first, span = ranked(scores)[: C["rescored"]], C["near_letters"]
+        weight, rescored = norm([q for *_, q in terms], 2), {}
+        for note in (note for note in self.notes if note.id in scores):
+            placed = [(2 * at + (at >= len(note.text)), word) for at, word in enumerate(note.text + note.title)]
+            together = ({word for at, word in placed if start <= at < start + span} for start, _ in placed)
+            near = max(sum(shares[word] for word in each) for each in together) / (shares.total() or 1)
+            covered = sum(word in in_title for word in note.title) / max(len(note.title), 1)
+            gains = [(C["nearness"] * bool(shares), near**2), (C["title_share"] * bool(in_title), covered**4)]
+            evidence = [(sqrt(w * unit), 1 - sqrt(1 - gain * (note.id in first))) for w, gain in gains]
+            rescored[note.id] = pnorm("and", [(weight, scores[note.id]), *evidence], 2)[1]
+        return rescored
+
+
+def ranked(scores):
+    return sorted(scores, key=lambda name: (-round(scores[name], 11), name))
