@@ -27,7 +27,7 @@ DIRECTIVES = {
 }
 AS_WRITTEN = "cnsearch/analysis/filters.py", "cnsearch/model/statistics.py"
 # Fused multiplication and addition would round differently from one loop, or one machine, to the next.
-FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-fno-strict-aliasing", "-fwrapv"]
+FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-strict-aliasing", "-fwrapv"]
 
 
 def require_headers() -> None:

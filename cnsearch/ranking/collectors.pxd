@@ -10,6 +10,7 @@ cdef struct SortKey:  # In one segment.
 cdef struct Top:  # The first hits by the sort keys, then by score, and then by id.
     Hit *hits  # a heap with the last of them at its root, until ``put_in_order``
     Py_ssize_t size, depth
+    double floor  # a score that ``depth`` hits are known to reach
     const SortKey *keys
     int key_count
 
@@ -22,4 +23,4 @@ cdef void tally(const Part *part, const uint64_t *documents, const int32_t *code
 
 cdef inline double least_score(const Top *top) noexcept nogil:
     """No hit with less can still be among the first."""
-    return top.hits[0].score if top.size == top.depth and not top.key_count else 0
+    return max(top.floor, top.hits[0].score) if top.size == top.depth and not top.key_count else top.floor

@@ -31,7 +31,8 @@ cdef inline bint _is_before(const Top *top, const Hit *one, const Hit *other) no
 
 cdef int open_top(Top *top, Arena *arena, Py_ssize_t depth, const SortKey *keys, int key_count) except -1 nogil:
     """``depth`` is at least 1. With keys, all the hits must be of one segment."""
-    top.hits, top.size, top.depth, top.keys, top.key_count = <Hit *>take(arena, depth * sizeof(Hit)), 0, depth, keys, key_count
+    top.hits, top.size, top.depth, top.floor = <Hit *>take(arena, depth * sizeof(Hit)), 0, depth, 0
+    top.keys, top.key_count = keys, key_count
     return 0
 
 

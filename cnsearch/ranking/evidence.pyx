@@ -11,6 +11,7 @@ from cnsearch.native.bits cimport low_bits
 from cnsearch.native.memory cimport Numbers, append, no_numbers, sort, take, take_zeros
 from cnsearch.native.stops cimport spend
 from cnsearch.retrieval.occurrences cimport Gathering, Standing, gather_term, start_gathering
+from cnsearch.storage.inverted.contents cimport lengths_of
 from cnsearch.storage.inverted.cursor cimport position_at
 
 from cnsearch.ranking.constants import CONSTANTS
@@ -65,8 +66,7 @@ cdef double _title_share(const Standing *standing, const Role *roles, const Hit 
     cdef double matched = 0
     while standing:
         matched, standing = matched + (standing.run.size if roles[standing.row].is_in_title else 0), standing.next
-    contents = hit.part.contents
-    return min(matched / max(<double>contents.lengths[TITLE_GRAM_FIELD * contents.count + hit.document], 1.0), 1.0)
+    return min(matched / max(<double>lengths_of(hit.part.contents, hit.document)[TITLE_GRAM_FIELD], 1.0), 1.0)
 
 
 cdef bint _is_named(const Standing *standing, const Role *roles, int keywords) noexcept nogil:

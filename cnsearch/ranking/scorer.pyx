@@ -4,21 +4,25 @@ Nearly every query is one sum over terms. There we skip the postings that cannot
 and Flood 1995). Each sum is added up in the same order however its document was found, so skipping changes no score.
 """
 
-from cnsearch.native.bits cimport END, lowest_bit, member_count, next_member, put
-from cnsearch.native.memory cimport Numbers, no_numbers, reserve, take, take_zeros
+from libc.stdint cimport int64_t
+
+from cnsearch.native.bits cimport END, lowest_bit, member_count, next_member, prefetch, put
+from cnsearch.native.memory cimport Numbers, give_back, no_numbers, reserve, take, take_zeros
 from cnsearch.native.stops cimport spend
-from cnsearch.ranking.collectors cimport least_score, offer
+from cnsearch.ranking.collectors cimport least_score, offer, open_top
 from cnsearch.ranking.pnorm cimport MOST_SUMMED_P, from_gain, gain
 from cnsearch.ranking.term_weights cimport BINARY
 from cnsearch.ranking.values cimport add_gains, evaluate, weight_in_document
 from cnsearch.retrieval.conditions cimport narrow
-from cnsearch.retrieval.part cimport copy_of
+from cnsearch.retrieval.part cimport copy_of, no_documents
 from cnsearch.retrieval.plan cimport WORDS, Clause
-from cnsearch.retrieval.terms cimport open_term
+from cnsearch.retrieval.terms cimport look_up, open_term
+from cnsearch.storage.inverted.contents cimport lengths_of
 from cnsearch.storage.inverted.cursor cimport Cursor, frequencies_of, seek
 
 cdef enum:
     WINDOW = 2048  # The sums of this many documents stay in the processor's fastest cache.
+    GUESSING_POSTINGS = 40  # for each hit that is wanted
     FEW_HITS = 256  # It is quicker to score these than to look for the best.
 
 cdef double ROUNDING = 1e-9  # Sums this close may become equal scores, and then ids decide.
@@ -58,6 +62,8 @@ cdef int _add_postings(Part *part, const Weighting *shared, Addend *addend, Wind
     cursor, term, weight = &addend.cursor, addend.clause.term, addend.clause.power
     document = seek(cursor, own.first)
     while document < own.end:
+        for ahead in cursor.documents[cursor.at:0 if cursor.frequencies else cursor.size]:  # once for each block
+            prefetch(lengths_of(part.contents, ahead))
         documents, frequencies, at, size = cursor.documents, frequencies_of(cursor), cursor.at, cursor.size
         while at < size and (document := documents[at]) < own.end:
             d = weight_in_document(part, &weighting, term, document, frequencies[at])
@@ -92,13 +98,16 @@ cdef void _keep_rivals(Window *window, double least) noexcept nogil:
     window.rivals.size = size
 
 
-cdef int _score_sums(Part *part, const Weighting *weighting, const Value *words, uint64_t *admitted, Top *top) except -1 nogil:
-    """Offer the admitted documents that have a term, but for those that cannot be among the first."""
+cdef int _score_sums(Part *part, const Weighting *weighting, const Value *words, int terms, uint64_t *admitted, Top *top) except -1 nogil:
+    """Take out and offer the admitted documents that have a term, but for those that cannot be among the first.
+
+    Only the first ``terms`` of the active clauses count.
+    """
     cdef Window window
     cdef int count = 0, leading, size = min(<int>WINDOW, 64 * part.words)
     scratch = &part.work.scratch
-    addends = <Addend *>take(scratch, (words.active_count + 1) * sizeof(Addend))
-    for clause in words.active[:words.active_count]:
+    addends = <Addend *>take(scratch, (terms + 1) * sizeof(Addend))
+    for clause in words.active[:terms]:
         addends[count].clause = clause
         count += open_term(&addends[count].cursor, part, clause.term) > 0
     addends[count].rest = 0
@@ -131,13 +140,39 @@ cdef int _score_sums(Part *part, const Weighting *weighting, const Value *words,
     return 0
 
 
+cdef int _guess_floor(Part *part, const Weighting *weighting, const Value *words, const uint64_t *admitted, Top *top) except -1 nogil:
+    """Score the documents that the rarest terms alone favour. The first hits score no less, so skipping can start at once."""
+    cdef Top likely, scored
+    cdef int terms = 0
+    cdef int64_t postings = 0, guessing = 0
+    before = part.work.scratch
+    for clause in words.active[:words.active_count]:
+        found = look_up(part, clause.term)
+        postings += found.entry.documents + found.listed.size
+        if postings <= GUESSING_POSTINGS * top.depth or guessing < top.depth:
+            terms, guessing = terms + 1, postings
+    if postings > 3 * guessing:
+        open_top(&likely, &part.work.scratch, top.depth, NULL, 0)
+        open_top(&scored, &part.work.scratch, top.depth, NULL, 0)
+        _score_sums(part, weighting, words, terms, copy_of(part, admitted), &likely)
+        documents = no_documents(part)
+        for hit in likely.hits[:likely.size]:
+            put(documents, hit.document)
+        score_all(part, weighting, words, documents, &scored)
+        top.floor = max(top.floor, least_score(&scored))
+    give_back(&part.work.scratch, &before)
+    return 0
+
+
 cdef int score_best(Part *part, const Weighting *weighting, const Branch *branch, Top *top) except -1 nogil:
     """Offer at least those hits of a branch that can be among the first."""
     admitted, value = copy_of(part, part.live), branch.value
     narrow(part, branch.admits, admitted)
     cdef bint is_sum = value.kind == WORDS and weighting.scheme != BINARY and weighting.p <= MOST_SUMMED_P
     if is_sum and (branch.terms or member_count(admitted, part.words) > FEW_HITS):
-        _score_sums(part, weighting, value, admitted, top)
+        if top.size < top.depth:
+            _guess_floor(part, weighting, value, admitted, top)
+        _score_sums(part, weighting, value, value.active_count, admitted, top)
         if branch.terms or least_score(top):  # otherwise nothing was skipped, and the rest have no term
             return 0
     elif branch.terms:

@@ -4,6 +4,7 @@ from cnsearch.native.memory cimport Arena, Numbers
 from cnsearch.ranking.term_weights cimport ATN_NTC, Weighting, atn, saturating
 from cnsearch.retrieval.part cimport Part
 from cnsearch.retrieval.plan cimport Clause, Term, Value
+from cnsearch.storage.inverted.contents cimport lengths_of
 from cnsearch.storage.inverted.cursor cimport Cursor
 
 cdef int weigh(Value *value, const Weighting *weighting, Arena *arena) except -1 nogil
@@ -16,7 +17,7 @@ cdef double *evaluate(Part *part, const Weighting *weighting, const Value *value
 cdef inline double weight_in_document(
     const Part *part, const Weighting *weighting, const Term *term, int document, uint32_t frequency
 ) noexcept nogil:
-    cdef int cell = term.field * part.contents.count + document
     if weighting.scheme == ATN_NTC:
-        return atn(frequency, part.max_frequencies[cell], term.documents, weighting.documents)
-    return saturating(&weighting.saturations[term.field], frequency, part.contents.lengths[cell])
+        peak = part.max_frequencies[term.field * part.contents.count + document]
+        return atn(frequency, peak, term.documents, weighting.documents)
+    return saturating(&weighting.saturations[term.field], frequency, lengths_of(part.contents, document)[term.field])

@@ -14,7 +14,7 @@ from cnsearch.retrieval.proximity cimport find_near
 from cnsearch.retrieval.terms cimport list_places, open_term
 from cnsearch.storage.inverted.alphabet cimport Key, key_at, stands_as_surface
 from cnsearch.storage.inverted.cursor cimport (
-    Cursor, Listed, letters_at, open_cursor, open_listed, position_at, run_of, seek,
+    Cursor, Listed, is_in_last_block, letters_at, open_cursor, open_listed, position_at, run_of, seek,
 )
 from cnsearch.storage.inverted.dictionary cimport Entry, find, key_of
 from cnsearch.storage.inverted.vocabulary cimport EXACTLY, Expansion, expand, next_term
@@ -98,21 +98,21 @@ cdef int _add_prefix(Group *group, const Term *term) except -1 nogil:
     expand(&terms, part.contents, term.key, term.wildcard)
     while next_term(&terms):
         spend(&part.work.deadline, 20)
-        open_cursor(&cursor, &part.contents.postings, &terms.walk.entry, True)
+        open_cursor(&cursor, &part.contents.postings, &terms.walk.entry)
         document, is_open = seek(&cursor, 0), False
         while document < END:
             if has(wanted, document):
                 placed = &cursor if terms.walk.entry.letters else &surface
                 if placed == &surface and not is_open:
                     _find_surface(part, key_of(&terms.walk), &entry)
-                    open_cursor(&surface, &part.contents.postings, &entry, True)
+                    open_cursor(&surface, &part.contents.postings, &entry)
                     is_open = True
                 if seek(placed, document) == document:
                     run_of(placed, &run)
                     for at in range(run.size):
                         letters = min(letters_at(&run, at), <int>low_bits(LETTER_BITS))
                         append(&found, place_of(document, position_at(&run, at)) << LETTER_BITS | letters)
-            if cursor.last == document and cursor.block + 1 == cursor.block_count:
+            if cursor.last == document and is_in_last_block(&cursor):
                 break
             document = seek(&cursor, next_member(wanted, part.words, document + 1))
     sort(&found)
@@ -141,7 +141,7 @@ cdef int gather_term(Gathering *gathering, const Term *term) except -1 nogil:
             continue
         if stands_as_surface(term.key):
             _find_surface(group.part, term.key, &entry)
-            open_cursor(&cursor, &group.part.contents.postings, &entry, True)
+            open_cursor(&cursor, &group.part.contents.postings, &entry)
         else:
             open_term(&cursor, group.part, term)
         _add_runs(&group, &cursor, term.row)

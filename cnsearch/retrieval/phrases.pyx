@@ -49,7 +49,7 @@ cdef int _next_filler(Filling *filling) except -1 nogil:
             entry = &filling.entries[filling.choice]
         filling.shift, filling.choice = choice.shift, filling.choice + 1
     spend(&part.work.deadline, 100 + entry.occurrences)
-    open_cursor(&filling.cursor, &part.contents.postings, entry, True)
+    open_cursor(&filling.cursor, &part.contents.postings, entry)
     return 1
 
 

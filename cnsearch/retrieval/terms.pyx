@@ -7,7 +7,7 @@ from cnsearch.native.memory cimport give_back, no_numbers, take, take_copy, take
 from cnsearch.native.stops cimport spend
 from cnsearch.retrieval.part cimport copy_of, document_of, no_documents
 from cnsearch.retrieval.phrases cimport find_phrase
-from cnsearch.storage.inverted.cursor cimport count_documents, frequencies_of, open_cursor, open_listed, seek
+from cnsearch.storage.inverted.cursor cimport count_documents, frequencies_of, is_in_last_block, open_cursor, open_listed, seek
 from cnsearch.storage.inverted.dictionary cimport find
 from cnsearch.storage.inverted.vocabulary cimport EXACTLY, Expansion, expand, next_term
 
@@ -38,10 +38,11 @@ cdef int _list_prefix(Part *part, const Term *term, Listed *listed) except -1 no
     expand(&terms, part.contents, term.key, term.wildcard)
     while next_term(&terms):
         spend(&part.work.deadline, 10 + terms.walk.entry.documents)
-        open_cursor(&cursor, &part.contents.postings, &terms.walk.entry, False)
-        while seek(&cursor, cursor.last + 1) < END:
+        open_cursor(&cursor, &part.contents.postings, &terms.walk.entry)
+        while not is_in_last_block(&cursor):
+            seek(&cursor, cursor.last + 1)
             frequencies = frequencies_of(&cursor)
-            for at in range(cursor.size):
+            for at in range(cursor.at, cursor.size):
                 document = cursor.documents[at]
                 totals[document] = frequencies[at] + (totals[document] if has(having, document) else 0)
                 put(having, document)
@@ -78,7 +79,7 @@ cdef int open_term(Cursor *cursor, Part *part, const Term *term) except -1 nogil
     if found.listed.size:
         open_listed(cursor, &found.listed, term.phrase.letters if term.phrase else 0)
     else:
-        open_cursor(cursor, &part.contents.postings, &found.entry, True)
+        open_cursor(cursor, &part.contents.postings, &found.entry)
     spend(&part.work.deadline, 10 + cursor.entry.documents)
     return cursor.entry.documents
 

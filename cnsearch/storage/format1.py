@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from cnsearch import limits
 from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.analysis.fields import FIELDS, GRAM, TITLE_GRAM
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.builder import SegmentBuilder
 from cnsearch.storage.encoding import TextCompression, bounded, decode_footer, parses
 from cnsearch.storage.folder import Buffer
@@ -99,6 +100,10 @@ class Format1Segment(Segment):
     def max_frequencies(self) -> NDArray[np.uint32]:
         return self._array("max_frequencies", "<u4").reshape(len(FIELDS), self.count)
 
+    @cached_property
+    def _by_document(self) -> NDArray[np.uint32]:
+        return self.lengths.T.copy()
+
     def _record(self, number: int) -> tuple[memoryview, memoryview]:
         frame = bounded(self._records[number], 4 * limits.DOCUMENT_CHARACTERS + _TITLE_LENGTH.size)
         plain = memoryview(_compression.decompressor.decompress(frame))
@@ -132,7 +137,7 @@ class Format1Segment(Segment):
         for key, (table, row) in sorted(rows.items()):
             encoder.add_counted(key, *table.postings(row, row + 1))
         sections: dict[str, object] = {name: self._section(name) for name in ("ids", "ids_offsets")}
-        sections |= {**encoder.finish(), "postings": postings, "widths": widths, "lengths": self.lengths}
+        sections |= {**encoder.finish(), "postings": postings, "widths": widths, "lengths": self._by_document}
         return Inverted(sections, self.count, len(FIELDS), self.has_positions)
 
     @parses

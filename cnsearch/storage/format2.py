@@ -80,7 +80,7 @@ class Format2Segment(Segment):
     @cached_property
     def inverted(self) -> Inverted:
         sections: dict[str, object] = {name: self._section(name) for name in _COMPILED_SECTIONS}
-        sections |= {"lengths": self.lengths, "first_sentences": self._first_sentences}
+        sections |= {"lengths": self.lengths.T.copy(), "first_sentences": self._first_sentences}
         sections["widths"] = position_widths(self.sizes[LAST_POSITION])
         return Inverted(sections, self.count, len(self.fields), self.has_positions)
 

@@ -39,7 +39,7 @@ cdef struct Pending:
     uint64_t cells[KEY_WORDS]  # filled with zeros to a whole word
     uint64_t hashed
     int size
-    const Token *token
+    Token *token
 
 cdef struct Row:
     uint32_t term

@@ -14,7 +14,8 @@ cdef struct Contents:
     bint has_positions
     Dictionary dictionary
     Postings postings
-    const uint32_t *lengths  # for each field and document
+    int fields
+    const uint32_t *lengths  # for each document and field, so that one read of memory serves all of a query's terms
     const uint8_t *ids
     const uint32_t *id_offsets
     const Sentence *sentences
@@ -27,6 +28,10 @@ cdef struct Contents:
 cdef class Inverted:
     cdef Contents contents
     cdef object arrays
+
+
+cdef inline const uint32_t *lengths_of(const Contents *contents, int document) noexcept nogil:
+    return contents.lengths + document * contents.fields
 
 
 cdef inline Key id_of(const Contents *contents, int document) noexcept nogil:

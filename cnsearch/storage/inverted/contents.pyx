@@ -35,6 +35,7 @@ cdef class Inverted:
         dictionary.cells, dictionary.size = <const uint8_t *>_section(sections, "keys", 0), len(sections["keys"])
         postings.data, postings.size = <const uint8_t *>_section(sections, "postings", 0), len(sections["postings"])
         postings.count, postings.widths = count, <const uint8_t *>_section(sections, "widths", count)
+        contents.fields = fields
         contents.lengths = <const uint32_t *>_section(sections, "lengths", fields * count * sizeof(uint32_t))
         contents.id_offsets = <const uint32_t *>_section(sections, "ids_offsets", (count + 1) * sizeof(uint32_t))
         contents.ids = <const uint8_t *>_section(sections, "ids", contents.id_offsets[count])

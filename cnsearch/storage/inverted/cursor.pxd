@@ -5,19 +5,21 @@ from cnsearch.storage.inverted.dictionary cimport Entry
 
 cdef enum:
     BLOCK = 32  # postings that are decoded together
+    LOWS_PER_READ = 3
 
 cdef struct Layout:  # Where the four parts of a term's postings start, in bits from the first.
     int low_width
     int64_t highs, frequencies, positions
 
-cdef struct Skip:  # All that it takes to decode a block.
+cdef struct Skip:  # All that it takes to decode a term's postings from one of them on.
+    int index
     int previous  # the document before it, or -1
-    uint32_t occurrences  # before it
-    int64_t bit  # where its positions start
+    int64_t frequency_bit, position_bit
 
-cdef struct SkipTable:  # The skips of one term follow this header. Those of a dictionary's block form a list.
+cdef struct SkipTable:  # A term's skips, one for each block, follow this header. A dictionary's block has a list of these.
     SkipTable *next
     int64_t start
+    Skip *last  # the last that is known
 
 cdef struct Postings:  # Those of all a segment's terms.
     const uint8_t *data
@@ -42,20 +44,21 @@ cdef struct Run:  # The occurrences of one term in one document, by ascending po
 cdef struct Cursor:  # A place in one term's postings. It only moves forward, and must not be copied.
     const int *documents  # of the current block
     const uint32_t *frequencies  # NULL until they are needed
-    int at, size, last
-    int block, block_count
-    Skip start
-    int passed  # how many postings of the block have their positions before ``bit``
-    int64_t bit
-    const Skip *skips
+    int first, size  # the index of the block's first posting, and how many it has
+    int at, last  # the place in the block, and its last document
+    int counted  # how many postings have their frequencies before ``frequency_bit``
+    int64_t frequency_bit
+    Skip placed  # how far the positions have been passed
+    SkipTable *table
+    bint leaves_skips  # A caller that reads each list only once sets this to false.
     const Postings *postings  # NULL for listed ones
     const uint8_t *data
     Entry entry
     Layout layout
-    int own_documents[BLOCK]
+    int own_documents[BLOCK + LOWS_PER_READ]
     uint32_t own_frequencies[BLOCK]
 
-cdef int open_cursor(Cursor *cursor, const Postings *postings, const Entry *entry, bint will_skip) except -1 nogil
+cdef int open_cursor(Cursor *cursor, const Postings *postings, const Entry *entry) except -1 nogil
 cdef void open_listed(Cursor *cursor, const Listed *listed, int letters) noexcept nogil
 cdef int seek_block(Cursor *cursor, int target) except -1 nogil
 cdef int read_frequencies(Cursor *cursor) except -1 nogil
@@ -71,6 +74,10 @@ cdef inline Layout layout_of(int64_t documents, int64_t occurrences, int count) 
     layout.frequencies = layout.highs + documents + (count - 1 >> layout.low_width)
     layout.positions = layout.frequencies + (occurrences if occurrences > documents else 0)
     return layout
+
+
+cdef inline bint is_in_last_block(const Cursor *cursor) noexcept nogil:
+    return cursor.first + cursor.size == cursor.entry.documents
 
 
 cdef inline int seek(Cursor *cursor, int target) except -1 nogil:

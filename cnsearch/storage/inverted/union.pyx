@@ -72,7 +72,8 @@ def merge_terms(sources, Encoder encoder, after_writing):
     while terms.next_key():
         total, is_whole = 0, False
         for source in terms.holders[:terms.holder_count]:
-            open_cursor(&cursor, &source.contents.postings, &source.walk.entry, False)
+            open_cursor(&cursor, &source.contents.postings, &source.walk.entry)
+            cursor.leaves_skips = False
             document, before = seek(&cursor, 0), total
             while document < END:
                 if source.new_numbers[document] >= 0:
@@ -100,7 +101,7 @@ def count_terms(sources, int fields):
     while terms.next_key():
         postings = 0
         for source in terms.holders[:terms.holder_count]:
-            open_cursor(&cursor, &source.contents.postings, &source.walk.entry, False)
+            open_cursor(&cursor, &source.contents.postings, &source.walk.entry)
             document = seek(&cursor, 0)
             while document < END:
                 postings += source.new_numbers[document] >= 0

@@ -109,7 +109,7 @@ def postings_of(Inverted inverted, int field, str text):
     cdef uint8_t cells[KEY_ROOM]
     cdef int least = 0
     find(&inverted.contents.dictionary, key_at(cells, put_key(cells, field, text, 0, len(text))), &entry)
-    open_cursor(&cursor, &inverted.contents.postings, &entry, False)
+    open_cursor(&cursor, &inverted.contents.postings, &entry)
     documents, frequencies = [], []
     while seek(&cursor, least) < END:
         documents.append(cursor.documents[cursor.at])
