@@ -2,8 +2,8 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-COMPILED := hatch_build.py $(wildcard $(foreach depth,* */*,cnsearch/$(depth)/*.pyx cnsearch/$(depth)/*.pxd)) \
-	cnsearch/analysis/filters.py cnsearch/model/statistics.py
+CYTHON := $(wildcard $(foreach depth,* */*,cnsearch/$(depth)/*.pyx cnsearch/$(depth)/*.pxd))
+COMPILED := hatch_build.py $(CYTHON) cnsearch/analysis/filters.py cnsearch/model/statistics.py
 
 .PHONY: demo test lint docs
 
@@ -20,6 +20,7 @@ test: .venv/dev
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint --max-line-length 120 $(CYTHON)
 	$(BIN)/mypy
 
 docs: .venv/dev

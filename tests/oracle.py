@@ -197,7 +197,7 @@ class Oracle:
             near = max(sum(shares[word] for word in each) for each in together) / (shares.total() or 1)
             covered = sum(word in in_title for word in note.title) / max(len(note.title), 1)
             gains = [(C["nearness"] * bool(shares), near**2), (C["title_share"] * bool(in_title), covered**4)]
-            evidence = [(sqrt(w * unit), 1 - sqrt(1 - gain * (note.id in first))) for w, gain in gains]
+            evidence = [(sqrt(w * unit), 1 - sqrt(1 - min(gain, 1) * (note.id in first))) for w, gain in gains]
             rescored[note.id] = pnorm("and", [(weight, scores[note.id]), *evidence], 2)[1]
         return rescored
 

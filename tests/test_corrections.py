@@ -20,6 +20,16 @@ def test_each_word_of_a_proximity_phrase_needs_its_own_letters(query, expected):
     assert found(index, query) == set(expected)
 
 
+@pytest.mark.parametrize("distance", ["9999", "10000", "9" * 400])
+def test_any_distance_is_a_distance(distance):
+    assert found(index_of("quick brown fox", "quick"), f'"fox quick"~{distance}') == {"0"}
+
+
+def test_a_word_repeated_many_times_gets_its_snippet():
+    [hit] = index_of("가" * 2000).search('"' + "가 " * 100 + '"~5')
+    assert hit.snippet_spans == ((0, len(hit.snippet)),)
+
+
 def sized(*metadata):
     return [Document(str(n), "셔츠", metadata=each) for n, each in enumerate(metadata)]
 

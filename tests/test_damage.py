@@ -1,7 +1,7 @@
 """A damaged segment gives ``IndexDamagedError``, and never a crash or another error."""
 
 import pytest
-from conftest import ROOT
+from conftest import ROOT, index_of
 
 from benchmarks.fuzzing import fuzz, sample_index
 from cnsearch import Document, Index
@@ -28,3 +28,11 @@ def test_a_rebuild_does_not_give_damage_a_new_checksum(tmp_path):
     file.write_bytes(file.read_bytes().replace(b"plain title", b"plain titre"))
     with pytest.raises(IndexDamagedError, match="checksum"):
         Index.open(tmp_path).rebuild()
+
+
+@pytest.mark.parametrize("column", [[["x"], [0], [-9]], [["x"], [0], [1]], [["x"], [1], [0]], [["x"], [0], []]])
+def test_a_column_that_points_outside_itself(monkeypatch, column):
+    index = index_of(Document("a", "사과", metadata={"kind": "x"}))
+    monkeypatch.setattr("cnsearch.storage.segment.unpack_json", lambda _: column)  # as if its checksum were right
+    with pytest.raises(IndexDamagedError, match="column"):
+        index.search("사과", count_by="kind")

@@ -44,7 +44,7 @@ cdef class Chooser:
         self.criteria, self.keeps, self.brackets = criteria, keeps, brackets
         self.rises_with_counts, self.facts = keeps in RISE_WITH_COUNTS, bytearray(len(criteria.grammar.rules))
 
-    cdef bint is_sure(self, Join join) except -1:
+    cdef bint trusts(self, Join join) except -1:
         facts = <uint8_t *>grown(self.facts, 0) + join.number
         if not facts[0] & IS_JUDGED:
             facts[0] |= IS_JUDGED | (IS_SURE if is_sure(self.criteria, join.rule) else 0)
@@ -67,7 +67,8 @@ cdef double _count(list morphemes, int start, Join join, CountTable seen, str jo
     """How often the model has seen a compound."""
     cdef uint64_t hashed = NO_TEXT
     for at in range(join.size):
-        hashed = hash_on(hash_on(hashed, joiner) if at else hashed, morpheme_at(morphemes, start + join.positions[at]).form)
+        hashed = hash_on(hashed, joiner) if at else hashed
+        hashed = hash_on(hashed, morpheme_at(morphemes, start + join.positions[at]).form)
     return seen.count_of(hashed)
 
 
@@ -102,7 +103,8 @@ cdef class Tokens:
         found = []
         for token in self.tokens[:self.count]:
             term = PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, self.points + token.term_start, token.term_size)
-            found.append((fields[token.field], term, token.start, token.end, token.is_whole, self.sources[token.source]))
+            source = self.sources[token.source]
+            found.append((fields[token.field], term, token.start, token.end, token.is_whole, source))
         return iter(found)
 
     def add_stretch(self, Stretch stretch not None, Chooser chooser not None, str which):
@@ -128,7 +130,9 @@ cdef inline int _write(Tokens tokens, str text) except -1:
     return 0
 
 
-cdef inline int _add(Tokens tokens, int field, int first, int size, int start, int end, bint is_whole, source) except -1:
+cdef inline int _add(
+    Tokens tokens, int field, int first, int size, int start, int end, bint is_whole, source
+) except -1:
     tokens.tokens = <Token *>grown(tokens.token_room, (tokens.count + 1) * sizeof(Token))
     token, tokens.count = &tokens.tokens[tokens.count], tokens.count + 1
     token.field, token.term_start, token.term_size, token.start, token.end = field, first, size, start, end
@@ -188,7 +192,8 @@ cdef int _add_morphemes(Tokens tokens, Stretch stretch) except -1:
             first = last = max(tokens.text.find(part, start, end), start)
             while last < end and "a" <= tokens.points[last] <= "z":  # a stem stands for all its word's letters
                 last += 1
-            _add_term(tokens, NOUN_FIELD, part, first, last if last > first else min(first + len(part), end), False, None)
+            last = last if last > first else min(first + len(part), end)
+            _add_term(tokens, NOUN_FIELD, part, first, last, False, None)
     return 0
 
 
@@ -214,7 +219,7 @@ cdef int _add_compounds(Tokens tokens, Stretch stretch, Chooser chooser, bint is
         seen = chooser.criteria.grammar.statistics.compounds
     for match in (<Match *>grown(matches, 0))[:count]:
         join, first = <Join>match.join, match.start
-        if only_sure and not chooser.is_sure(join):
+        if only_sure and not chooser.trusts(join):
             continue
         if is_filtered and chooser.brackets and not is_consistent(&run, morphemes, first, join, seen, joiner):
             continue

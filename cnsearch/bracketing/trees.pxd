@@ -1,6 +1,6 @@
 ctypedef double (*NodeScore)(void *context, int start, int cut, int end) except? -1
 
-cdef struct Subtree:  # The best over some nouns. That from ``start`` to ``end`` of ``count`` is at start × count + end.
+cdef struct Subtree:  # The best over some nouns. Of ``count`` nouns, a span's is at start × count + end.
     double total
     int cut
 

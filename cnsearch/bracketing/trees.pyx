@@ -25,7 +25,8 @@ cdef int fill_subtrees(Subtree *best, int count, NodeScore score, void *context)
             own = &best[start * count + end]
             own.total, own.cut = -INFINITY if length > 1 else 0, start + 1
             for cut in range(start + 1, end):
-                total = best[start * count + cut].total + best[cut * count + end].total + score(context, start, cut, end)
+                total = best[start * count + cut].total + best[cut * count + end].total
+                total += score(context, start, cut, end)
                 if total >= own.total:
                     own.total, own.cut = total, cut
     return 0

@@ -2,22 +2,22 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 TITLE_KEYS = ("title", "제목")
+_MOST_SLOP = 100_000
 
 MAYBE_SYNTAX = re.compile(r'["*:]|(?:^|[\s(])[+-]|AND|OR|NOT')
 OPERATORS = ("AND", "OR", "NOT")
 # -5 is a number and --help is a flag, but +5 and -"5" are syntax.
 _HEAD = re.compile(r'(\+(?=[\w"(])|-(?=[^\W\d]|["(]))?(?:([^\s:"()]+):(?=[^\s/]|/[^/]))?')
-QUOTED = re.compile(r'"([^"]*)"(?:~([0-9]{1,4})(?!\w))?')
+QUOTED = re.compile(r'"([^"]*)"(?:~([0-9]+)(?!\w))?')
 _SIGNED = re.compile(r"[+-][^\W\d]")
 _RUN = re.compile(r"\S+")
 STARRED = re.compile(r"([^\W_]+)\*")
 
 
-@dataclass(frozen=True)
-class Item:
+class Item(NamedTuple):
     kind: str
     """``word``, ``quoted``, a parenthesis or an operator."""
     text: str = ""
@@ -55,7 +55,7 @@ def items_of(text: str, is_key: Callable[[str], bool], *, boolean: bool) -> Iter
             key, at = "", run.start() + len(sign)
         word = text[at : run.end()]
         if quoted := QUOTED.match(text, at):
-            yield Item("quoted", quoted[1], sign, key, int(quoted[2]) if quoted[2] else None)
+            yield Item("quoted", quoted[1], sign, key, int(min(float(quoted[2]), _MOST_SLOP)) if quoted[2] else None)
             at = quoted.end()
         elif boolean and (word[0] == ")" or (word[0] == "(" and not re.match(r"\([^()]*\)\w", word))):  # not (주)한국
             yield Item(word[0], "", sign, key)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 
 from cnsearch import limits
 from cnsearch.query.items import MAYBE_SYNTAX, OPERATORS, QUOTED, STARRED, TITLE_KEYS, Item, items_of
@@ -131,7 +130,7 @@ class _Parser:
         if item.kind == "NOT":
             node: Node = Not(self._value(key))
         else:  # a colon inside the parentheses is part of the value
-            item = replace(item, text=f"{item.key}:{item.text}") if item.key else item
+            item = item._replace(text=f"{item.key}:{item.text}") if item.key else item
             node = self._values(key) if item.kind == "(" else _filter(key, item)
         self._depth -= 1
         return Not(node) if item.sign == "-" else node
@@ -161,7 +160,8 @@ def syntax_of(text: str, is_key: Callable[[str], bool], *, word_by_word: bool = 
         return []
     items = list(items_of(text, is_key, boolean=True))
     is_boolean = any(item.kind in OPERATORS or (item.kind == "(" and item.sign + item.key) for item in items)
-    ways = [items] * is_boolean + [list(items_of(text, is_key, boolean=False))]
+    is_same = not is_boolean and "(" not in text and ")" not in text
+    ways = [items] * is_boolean + [items if is_same else list(items_of(text, is_key, boolean=False))]
     return [way for way in ways if word_by_word or not all(item.is_plain for item in way)]
 
 

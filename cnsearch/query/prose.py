@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 from cnsearch.query.items import OPERATORS, Item
@@ -67,7 +66,7 @@ def _without_punctuation(items: list[Item]) -> list[Item]:
     """+5 is a number, and a dash that another one closes (-as here-) sets words apart."""
     closers = [at for at, item in enumerate(items) if item.kind == "word" and re.search(r"\w-\W*$", item.text)]
     return [
-        replace(item, sign="")
+        item._replace(sign="")
         if item.kind == "word"
         and not item.key
         and ((item.sign == "+" and item.text[0].isdigit()) or (item.sign == "-" and closers and at <= closers[-1]))

@@ -98,6 +98,7 @@ cdef list feedback_operands(Scope scope, const Weighting *weighting, const Hit *
         for at in range(count):
             standing = gathering.firsts[at]
             while standing:
-                d = weight_in_document(own[at].part, weighting, more.terms[standing.row], own[at].document, standing.run.size)
+                added = more.terms[standing.row]
+                d = weight_in_document(own[at].part, weighting, added, own[at].document, standing.run.size)
                 operands[standing.row].gains[at], standing = gain(True, d, 2), standing.next
     return list(operands.values())

@@ -9,7 +9,8 @@
 from libc.math cimport INFINITY, pow, sqrt
 
 cdef enum:
-    MOST_SUMMED_P = 4  # Above this, 1 − (1 − d)ᵖ rounds to 1 for strong matches, so ``gain`` no longer tells them apart.
+    # Above this, 1 − (1 − d)ᵖ rounds to 1 for strong matches, so ``gain`` no longer tells them apart.
+    MOST_SUMMED_P = 4
 
 
 cdef inline double power(double x, double p) noexcept nogil:

@@ -21,7 +21,7 @@ from cnsearch.storage.inverted.contents cimport lengths_of
 from cnsearch.storage.inverted.cursor cimport Cursor, frequencies_of, seek
 
 cdef enum:
-    WINDOW = 2048  # The sums of this many documents stay in the processor's fastest cache.
+    STRETCH = 2048  # The sums of this many documents stay in the processor's fastest cache.
     GUESSING_POSTINGS = 40  # for each hit that is wanted
     FEW_HITS = 256  # It is quicker to score these than to look for the best.
 
@@ -32,7 +32,7 @@ cdef struct Addend:
     double rest  # the most that it and all after it can add
     Cursor cursor
 
-cdef struct Window:
+cdef struct Stretch:
     int first, end
     double *sums  # for each document from ``first`` on; zeros between uses
     uint64_t *touched
@@ -40,7 +40,9 @@ cdef struct Window:
     double *rival_sums
 
 
-cdef int score_all(Part *part, const Weighting *weighting, const Value *value, const uint64_t *hits, Top *top) except -1 nogil:
+cdef int score_all(
+    Part *part, const Weighting *weighting, const Value *value, const uint64_t *hits, Top *top
+) except -1 nogil:
     documents = no_numbers(&part.work.scratch)
     reserve(&documents, member_count(hits, part.words))
     for at in range(part.words):
@@ -55,10 +57,10 @@ cdef int score_all(Part *part, const Weighting *weighting, const Value *value, c
     return 0
 
 
-cdef int _add_postings(Part *part, const Weighting *shared, Addend *addend, Window *window) except -1 nogil:
-    """Add a term's gain to the sum of every document of the window that has it."""
+cdef int _add_postings(Part *part, const Weighting *shared, Addend *addend, Stretch *stretch) except -1 nogil:
+    """Add a term's gain to the sum of every document of the stretch that has it."""
     cdef Weighting weighting = shared[0]  # copies, which the compiler knows that the loop does not change
-    cdef Window own = window[0]
+    cdef Stretch own = stretch[0]
     cursor, term, weight = &addend.cursor, addend.clause.term, addend.clause.power
     document = seek(cursor, own.first)
     while document < own.end:
@@ -75,78 +77,84 @@ cdef int _add_postings(Part *part, const Weighting *shared, Addend *addend, Wind
     return 0
 
 
-cdef void _choose_rivals(Window *window, uint64_t *admitted, double least) noexcept nogil:
+cdef void _choose_rivals(Stretch *stretch, uint64_t *admitted, double least) noexcept nogil:
     """The admitted documents that have been touched are taken out. Those with enough of a sum become the rivals."""
     cdef Py_ssize_t size = 0
-    for at in range((window.end - window.first + 63) // 64):
-        word, wanted = window.touched[at], admitted[window.first // 64 + at]
-        window.touched[at], admitted[window.first // 64 + at] = 0, wanted & ~word
+    for at in range((stretch.end - stretch.first + 63) // 64):
+        word, wanted = stretch.touched[at], admitted[stretch.first // 64 + at]
+        stretch.touched[at], admitted[stretch.first // 64 + at] = 0, wanted & ~word
         while word:
             bit, word = lowest_bit(word), word & word - 1
-            total, window.sums[64 * at + bit] = window.sums[64 * at + bit], 0
-            window.rivals.items[size], window.rival_sums[size] = window.first + 64 * at + bit, total
+            total, stretch.sums[64 * at + bit] = stretch.sums[64 * at + bit], 0
+            stretch.rivals.items[size], stretch.rival_sums[size] = stretch.first + 64 * at + bit, total
             size += (total >= least) & wanted >> bit
-    window.rivals.size = size
+    stretch.rivals.size = size
 
 
-cdef void _keep_rivals(Window *window, double least) noexcept nogil:
+cdef void _keep_rivals(Stretch *stretch, double least) noexcept nogil:
     cdef Py_ssize_t size = 0
-    for at in range(window.rivals.size):
-        total = window.rival_sums[at]
-        window.rivals.items[size], window.rival_sums[size] = window.rivals.items[at], total
+    for at in range(stretch.rivals.size):
+        total = stretch.rival_sums[at]
+        stretch.rivals.items[size], stretch.rival_sums[size] = stretch.rivals.items[at], total
         size += total >= least
-    window.rivals.size = size
+    stretch.rivals.size = size
 
 
-cdef int _score_sums(Part *part, const Weighting *weighting, const Value *words, int terms, uint64_t *admitted, Top *top) except -1 nogil:
+cdef int _score_sums(
+    Part *part, const Weighting *weighting, const Value *value, int terms, uint64_t *admitted, Top *top
+) except -1 nogil:
     """Take out and offer the admitted documents that have a term, but for those that cannot be among the first.
 
     Only the first ``terms`` of the active clauses count.
     """
-    cdef Window window
-    cdef int count = 0, leading, size = min(<int>WINDOW, 64 * part.words)
+    cdef Stretch stretch
+    cdef int count = 0, leading, size = min(<int>STRETCH, 64 * part.words)
     scratch = &part.work.scratch
     addends = <Addend *>take(scratch, (terms + 1) * sizeof(Addend))
-    for clause in words.active[:terms]:
+    for clause in value.active[:terms]:
         addends[count].clause = clause
         count += open_term(&addends[count].cursor, part, clause.term) > 0
     addends[count].rest = 0
     for at in range(count - 1, -1, -1):
         addends[at].rest = addends[at + 1].rest + addends[at].clause.power
-    window.sums, window.touched = <double *>take_zeros(scratch, size * sizeof(double)), <uint64_t *>take_zeros(scratch, size // 8)
-    window.rivals, window.rival_sums, window.end = no_numbers(scratch), <double *>take(scratch, size * sizeof(double)), 0
-    reserve(&window.rivals, size)
-    while (start := next_member(admitted, part.words, window.end)) < END:
+    stretch.sums = <double *>take_zeros(scratch, size * sizeof(double))
+    stretch.touched = <uint64_t *>take_zeros(scratch, size // 8)
+    stretch.rivals, stretch.rival_sums = no_numbers(scratch), <double *>take(scratch, size * sizeof(double))
+    stretch.end = 0
+    reserve(&stretch.rivals, size)
+    while (start := next_member(admitted, part.words, stretch.end)) < END:
         spend(&part.work.deadline, 10 * count)
-        floor = words.total * (gain(weighting.is_and, least_score(top), weighting.p) - ROUNDING)
-        leading, window.first = 0, END
+        floor = value.total * (gain(weighting.is_and, least_score(top), weighting.p) - ROUNDING)
+        leading, stretch.first = 0, END
         while leading < count and addends[leading].rest >= floor:  # a document with none of these has too little
-            window.first, leading = min(window.first, seek(&addends[leading].cursor, start)), leading + 1
-        if window.first == END:
+            stretch.first, leading = min(stretch.first, seek(&addends[leading].cursor, start)), leading + 1
+        if stretch.first == END:
             break
-        window.first &= ~63
-        window.end = min(window.first + size, 64 * part.words)
+        stretch.first &= ~63
+        stretch.end = min(stretch.first + size, 64 * part.words)
         for at in range(leading):
-            _add_postings(part, weighting, &addends[at], &window)
-        _choose_rivals(&window, admitted, floor - addends[leading].rest)
+            _add_postings(part, weighting, &addends[at], &stretch)
+        _choose_rivals(&stretch, admitted, floor - addends[leading].rest)
         for at in range(leading, count):
-            if not window.rivals.size:
+            if not stretch.rivals.size:
                 break
-            add_gains(part, weighting, addends[at].clause, &addends[at].cursor, &window.rivals, window.rival_sums)
-            _keep_rivals(&window, floor - addends[at + 1].rest)
-        for at in range(window.rivals.size):
-            score = from_gain(weighting.is_and, window.rival_sums[at] / (words.total or 1), weighting.p)
-            offer(top, part, window.rivals.items[at], score)
+            add_gains(part, weighting, addends[at].clause, &addends[at].cursor, &stretch.rivals, stretch.rival_sums)
+            _keep_rivals(&stretch, floor - addends[at + 1].rest)
+        for at in range(stretch.rivals.size):
+            score = from_gain(weighting.is_and, stretch.rival_sums[at] / (value.total or 1), weighting.p)
+            offer(top, part, stretch.rivals.items[at], score)
     return 0
 
 
-cdef int _guess_floor(Part *part, const Weighting *weighting, const Value *words, const uint64_t *admitted, Top *top) except -1 nogil:
-    """Score the documents that the rarest terms alone favour. The first hits score no less, so skipping can start at once."""
+cdef int _guess_floor(
+    Part *part, const Weighting *weighting, const Value *value, const uint64_t *admitted, Top *top
+) except -1 nogil:
+    """Score the documents that the rarest terms alone favour. The first hits score no less than these."""
     cdef Top likely, scored
     cdef int terms = 0
     cdef int64_t postings = 0, guessing = 0
     before = part.work.scratch
-    for clause in words.active[:words.active_count]:
+    for clause in value.active[:value.active_count]:
         found = look_up(part, clause.term)
         postings += found.entry.documents + found.listed.size
         if postings <= GUESSING_POSTINGS * top.depth or guessing < top.depth:
@@ -154,11 +162,11 @@ cdef int _guess_floor(Part *part, const Weighting *weighting, const Value *words
     if postings > 3 * guessing:
         open_top(&likely, &part.work.scratch, top.depth, NULL, 0)
         open_top(&scored, &part.work.scratch, top.depth, NULL, 0)
-        _score_sums(part, weighting, words, terms, copy_of(part, admitted), &likely)
+        _score_sums(part, weighting, value, terms, copy_of(part, admitted), &likely)
         documents = no_documents(part)
         for hit in likely.hits[:likely.size]:
             put(documents, hit.document)
-        score_all(part, weighting, words, documents, &scored)
+        score_all(part, weighting, value, documents, &scored)
         top.floor = max(top.floor, least_score(&scored))
     give_back(&part.work.scratch, &before)
     return 0

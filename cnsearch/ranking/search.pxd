@@ -20,7 +20,7 @@ cdef class Search(Scope):
     cdef int branch_count
     cdef uint64_t **hits  # for each segment and branch
 
-    cdef int weigh(self) except -1 nogil
+    cdef int weigh_plan(self) except -1 nogil
     cdef tuple _lengths(self)
     cdef list _entries(self, const Top *top)
     cdef int _collect_best(self, Top *top, Py_ssize_t depth) except -1 nogil

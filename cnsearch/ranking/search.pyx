@@ -1,4 +1,4 @@
-"""The core's entry: one query's plan, run over all segments. Each call holds the GIL only to hand results over."""
+"""The core's entry: one query's plan, run over all segments. Its loops over postings do not hold the GIL."""
 
 cimport cython
 from cpython.unicode cimport PyUnicode_DecodeUTF8
@@ -33,7 +33,7 @@ Scores depend on nothing else about the index."""
 
 @cython.final
 @cython.auto_pickle(True)
-cdef class Entry:
+cdef class Scored:
     """A hit, in a form that can cross to another process. ``segment`` is a name."""
 
     cdef readonly double score
@@ -42,7 +42,7 @@ cdef class Entry:
     cdef public tuple sort_keys
 
 
-def by_rank(Entry entry):
+def by_rank(Scored entry):
     return -entry.score, entry.id
 
 
@@ -55,7 +55,8 @@ cdef class Search(Scope):
         self.second_step, self.operands = second_step, []
         self.branches, self.branch_count = <Branch **>self.plan.branches.items, self.plan.branches.size
         weighting = &self.weighting
-        weighting.scheme, weighting.p, weighting.is_and = WEIGHTS.index(ranking.weights), ranking.p, ranking.operator == "and"
+        weighting.scheme, weighting.p = WEIGHTS.index(ranking.weights), ranking.p
+        weighting.is_and = ranking.operator == "and"
         weighting.repeat_power = CONSTANTS["repeat_power"]
         for at in range(self.part_count):
             segment = self.segments[at].segment
@@ -85,7 +86,7 @@ cdef class Search(Scope):
             self.terms[row].documents = collection.containing[row]
         self.is_counted = True
 
-    cdef int weigh(self) except -1 nogil:
+    cdef int weigh_plan(self) except -1 nogil:
         self.count_terms()
         for value in (<Value **>self.plan.values.items)[:0 if self.is_weighed else self.plan.values.size]:
             weigh(value, &self.weighting, &self.work.kept)
@@ -93,10 +94,10 @@ cdef class Search(Scope):
         return 0
 
     cdef list _entries(self, const Top *top):
-        cdef Entry entry
+        cdef Scored entry
         entries, names = [], [live.entry.name for live in self.segments]
         for hit in top.hits[:top.size]:
-            entry, key = Entry.__new__(Entry), id_of(hit.part.contents, hit.document)
+            entry, key = Scored.__new__(Scored), id_of(hit.part.contents, hit.document)
             try:
                 entry.id = PyUnicode_DecodeUTF8(<char *>key.cells, key.size, "surrogatepass")
             except UnicodeDecodeError as error:
@@ -106,7 +107,7 @@ cdef class Search(Scope):
         return entries
 
     cdef int _collect_best(self, Top *top, Py_ssize_t depth) except -1 nogil:
-        self.weigh()
+        self.weigh_plan()
         open_top(top, &self.work.scratch, depth, NULL, 0)
         before = self.work.scratch
         for part in self.parts[:self.part_count if depth else 0]:
@@ -153,7 +154,7 @@ cdef class Search(Scope):
                 hits[at].document, hits[at].score = first[at].number, first[at].score
             prepare(&evidence, self, self.second_step)
             with nogil:
-                self.weigh()
+                self.weigh_plan()
                 count = self._measure(&evidence, hits, count)
             self._rescore(&evidence, hits, count if self.second_step.hits else -1, first, entries)
 
@@ -167,10 +168,11 @@ cdef class Search(Scope):
 
     cdef int _rescore(self, const Evidence *evidence, const Hit *hits, int count, list first, list entries) except -1:
         cdef double total = self.base, own
-        cdef Entry entry
+        cdef Scored entry
         self.operands = operands_of(evidence, count) if count >= 0 else []
         if self.second_step.feedback and count == self.second_step.hits:
-            self.operands += feedback_operands(self, &self.weighting, hits, count, self.second_step.feedback * evidence.unit)
+            own = self.second_step.feedback * evidence.unit
+            self.operands += feedback_operands(self, &self.weighting, hits, count, own)
         if not self.operands:
             return 0
         gains = <double *>take_zeros(&self.work.scratch, count * sizeof(double))
@@ -179,7 +181,7 @@ cdef class Search(Scope):
             total += own
             for at in range(count):
                 gains[at] += own * <double>measured[at]
-        places = {(<Entry>first[at]).id: at for at in range(count)}
+        places = {(<Scored>first[at]).id: at for at in range(count)}
         for entry in entries:
             own = gains[<int>places[entry.id]] if entry.id in places else 0
             entry.score = from_gain(True, (self.base * gain(True, entry.score, 2) + own) / total, 2)
@@ -187,12 +189,13 @@ cdef class Search(Scope):
 
     cdef uint64_t *_hits(self, Part *part, int branch) except NULL nogil:
         """All those of a branch in a segment. They are worked out once."""
+        kept = &self.work.kept
         if not self.hits:
-            self.hits = <uint64_t **>take_zeros(&self.work.kept, self.part_count * self.branch_count * sizeof(uint64_t *))
+            self.hits = <uint64_t **>take_zeros(kept, self.part_count * self.branch_count * sizeof(uint64_t *))
         known = &self.hits[part.number * self.branch_count + branch]
         if not known[0]:
             before = self.work.scratch
-            known[0] = <uint64_t *>take_copy(&self.work.kept, hits_of(part, self.branches[branch], part.live), 8 * part.words)
+            known[0] = <uint64_t *>take_copy(kept, hits_of(part, self.branches[branch], part.live), 8 * part.words)
             give_back(&self.work.scratch, &before)
         return known[0]
 
@@ -214,7 +217,7 @@ cdef class Search(Scope):
                 own[at].ranks, own[at].descends = <int32_t *>address(keys[at][0], 4 * part.contents.count), keys[at][1]
             open_top(&top, &self.work.scratch, min(depth, part.contents.count), own, len(keys))
             with nogil:
-                self.weigh()
+                self.weigh_plan()
                 for branch in range(self.branch_count if top.depth else 0):
                     hits = copy_of(part, self._hits(part, branch))
                     keep_first_by_keys(&top, part, hits)
@@ -241,7 +244,7 @@ cdef class Search(Scope):
         cdef bint is_hit = False
         hit.part, hit.document, top.hits, top.size = self.parts[number], document, &hit, 1
         with self:
-            self.weigh()
+            self.weigh_plan()
             listed, only = no_numbers(&self.work.scratch), no_documents(hit.part)
             append(&listed, document)
             put(only, document)

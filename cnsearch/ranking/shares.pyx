@@ -42,9 +42,11 @@ cdef list shares_of(Part *part, const Weighting *weighting, const Value *value, 
         return _shares_of_words(part, weighting, value, document.items[0], share)
     values = [evaluate(part, weighting, child, document)[0] for child in value.children[:value.size]]
     if value.kind in (AND, OR):
-        gains = [power(value.children[at].weight, p) * gain(value.kind == AND, values[at], p) for at in range(value.size)]
+        children, is_and = value.children, value.kind == AND
+        gains = [power(children[at].weight, p) * gain(is_and, values[at], p) for at in range(value.size)]
         parts = _divided(share, gains)
-        return [term for at in range(value.size) for term in shares_of(part, weighting, value.children[at], document, parts[at])]
+        shares = [shares_of(part, weighting, children[at], document, parts[at]) for at in range(value.size)]
+        return [term for each in shares for term in each]
     if value.kind == BEST:
         chosen = values.index(max(values))
     elif value.kind == WHERE and value.size > 1:

@@ -16,7 +16,9 @@ cdef struct Weighting:  # All that a score depends on, beside the document and t
     Saturation *saturations  # for each field
 
 cdef Saturation saturation(str field, double mean_length) except *
-cdef double weight_in_query(const Weighting *weighting, double factor, double frequency, double containing) noexcept nogil
+cdef double weight_in_query(
+    const Weighting *weighting, double factor, double frequency, double containing
+) noexcept nogil
 cpdef double saturating_idf(double containing, double documents) noexcept nogil
 
 

@@ -10,7 +10,8 @@ cdef Saturation saturation(str field, double mean_length) except *:
     cdef Saturation made
     k_name, b_name = saturation_names(field)
     cdef double k = CONSTANTS[k_name], b = CONSTANTS[b_name]
-    made.intercept, made.slope, made.longest = k * (1 - b), k * b / (mean_length or 1), CONSTANTS["longest"] * mean_length
+    made.intercept, made.slope = k * (1 - b), k * b / (mean_length or 1)
+    made.longest = CONSTANTS["longest"] * mean_length
     return made
 
 
@@ -24,7 +25,9 @@ cdef inline double ntc(double frequency, double containing, double documents) no
     return frequency * log(documents / containing)
 
 
-cdef double weight_in_query(const Weighting *weighting, double factor, double frequency, double containing) noexcept nogil:
+cdef double weight_in_query(
+    const Weighting *weighting, double factor, double frequency, double containing
+) noexcept nogil:
     """q for a term that the query has ``frequency`` times, and ``containing`` (at least 1) documents have.
 
     ``factor`` is the weight of its field, times those of its traits.

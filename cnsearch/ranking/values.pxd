@@ -11,7 +11,9 @@ cdef int weigh(Value *value, const Weighting *weighting, Arena *arena) except -1
 cdef int add_gains(
     Part *part, const Weighting *weighting, const Clause *clause, Cursor *cursor, const Numbers *documents, double *sums
 ) except -1 nogil
-cdef double *evaluate(Part *part, const Weighting *weighting, const Value *value, const Numbers *documents) except NULL nogil
+cdef double *evaluate(
+    Part *part, const Weighting *weighting, const Value *value, const Numbers *documents
+) except NULL nogil
 
 
 cdef inline double weight_in_document(

@@ -14,7 +14,8 @@ from cnsearch.retrieval.plan cimport AND, BEST, NOT, OR, PREFERRED, WHERE, WORDS
 from cnsearch.retrieval.terms cimport open_term
 from cnsearch.storage.inverted.cursor cimport frequencies_of, seek
 
-cdef double LEAST_SOUGHT = 1e-9  # The paper's weights give 0 to a term that all texts have, but it is still highlighted.
+# The paper's weights give 0 to a term that all texts have, but it is still highlighted.
+cdef double LEAST_SOUGHT = 1e-9
 
 
 cdef int _by_cost(const void *first, const void *second) noexcept nogil:
@@ -135,7 +136,9 @@ cdef int _add_child(
     return 0
 
 
-cdef double *evaluate(Part *part, const Weighting *weighting, const Value *value, const Numbers *documents) except NULL nogil:
+cdef double *evaluate(
+    Part *part, const Weighting *weighting, const Value *value, const Numbers *documents
+) except NULL nogil:
     """The value in each of the ascending documents."""
     cdef double norm = 0
     spend(&part.work.deadline, documents.size)

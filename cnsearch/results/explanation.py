@@ -7,7 +7,7 @@ from math import sqrt
 from cnsearch.analysis.fields import COMPOUND, TITLE
 from cnsearch.model.rules import Rule
 from cnsearch.ranking.pnorm import gain_of, value_of_gain
-from cnsearch.ranking.search import Entry, Search
+from cnsearch.ranking.search import Scored, Search
 from cnsearch.storage.terms import PREFIX
 
 
@@ -59,7 +59,7 @@ def _with_evidence(terms: list[TermShare], score: float, search: Search, at: int
 
 
 def explanation_of(
-    search: Search, segment: int, number: int, first: list[Entry], rules: Mapping[str, Rule]
+    search: Search, segment: int, number: int, first: list[Scored], rules: Mapping[str, Rule]
 ) -> Explanation:
     """``first`` are the first hits after the first step, and ``rules`` those that formed the document's compounds."""
     is_hit, entry, shares = search.explain(segment, number)

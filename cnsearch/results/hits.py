@@ -3,7 +3,7 @@
 import html
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from cnsearch.results.excerpts import Excerpt, page_number
 from cnsearch.results.highlights import SNIPPET_LENGTH, Highlights
@@ -52,15 +52,7 @@ class Hit:
         if text is not None:
             vars(self)["text"] = text
 
-    if TYPE_CHECKING:
-        _source: ClassVar[tuple[Highlights, int] | None]
-    else:
-
-        def __getattr__(self, name: str) -> str:
-            if name != "text" or not self._source:
-                raise AttributeError(f"'Hit' object has no attribute {name!r}")
-            vars(self)["text"] = text = self._source[0].text(self._source[1])
-            return text
+    _source: ClassVar[tuple[Highlights, int] | None]
 
     @property
     def _snippet(self) -> Excerpt:
@@ -116,6 +108,14 @@ class Hit:
             "_copied": self._snippet,
             "_source": None,
         }
+
+
+def text(hit: Hit) -> str:
+    assert hit._source  # a hit that no search made has its text
+    return hit._source[0].text(hit._source[1])
+
+
+setattr(Hit, "text", cached_property(text))  # noqa: B010 - in the class, it would be the field's default
 
 
 def _hit_json(hit: Hit) -> dict[str, Any]:

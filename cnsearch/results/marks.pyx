@@ -19,7 +19,8 @@ cdef uint16_t *fragments_of(Plan plan, Arena *arena, int rows) except NULL:
     """For each row, 0; or if it is a bigram that is only part of a word of the query, a number for that bigram."""
     cdef str field, text
     fragments = <uint16_t *>take_zeros(arena, rows * sizeof(uint16_t))
-    numbers = {text: 0 for field, text in plan.rows if field not in (GRAM, TITLE_GRAM) and not field.startswith(KEY_GRAM)}
+    grams = GRAM, TITLE_GRAM
+    numbers = {text: 0 for field, text in plan.rows if field not in grams and not field.startswith(KEY_GRAM)}
     for (field, text), row in plan.rows.items():
         if len(text) == 2 and text not in numbers:
             numbers[text] = len(numbers) % low_bits(FIELD_BITS) + 1 if is_syllables(text) else 0

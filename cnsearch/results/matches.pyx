@@ -22,7 +22,7 @@ from cnsearch.results.excerpts import Excerpt
 
 cdef double LEAD = 0.2  # The share of a cut sentence that is kept before its first match, or after its last.
 cdef int64_t EVERY_POSITION = <int64_t>1 << 31
-cdef Py_ssize_t LONGEST_WORD = 20
+cdef Py_ssize_t LONGEST_CUT_WORD = 20
 _WORD_START = re.compile(r"\S*\s+")
 
 cdef struct Cutting:  # A window, with all that it takes to show it.
@@ -65,7 +65,7 @@ cdef class Matches:
 
     cdef int _gather(self, Gathering *gathering) except -1 nogil:
         cdef int row = self.search.term_count
-        self.search.weigh()
+        self.search.weigh_plan()
         start_gathering(gathering, self.hits, self.count)
         for term in self.search.terms[:self.search.term_count]:
             if term.sought:
@@ -80,13 +80,16 @@ cdef class Matches:
         weights = <double *>take(&self.search.work.scratch, self.rows * sizeof(double))
         for term in self.search.terms[:self.search.term_count]:
             factor = gram if term.field == GRAM_FIELD else compound if term.field == COMPOUND_FIELD else 1.0
-            weights[term.row] = sqrt(term.sought) * (1 if term.phrase else factor if term.field < TEXT_FIELD_COUNT else 0)
+            factor = 1 if term.phrase else factor if term.field < TEXT_FIELD_COUNT else 0
+            weights[term.row] = sqrt(term.sought) * factor
             total += weights[term.row]
         for row in range(self.rows):
             weights[row] = weights[row] / (total or 1) if row < self.search.term_count else 1
         return weights
 
-    cdef Cutting *_cutting(self, const Gathering *gathering, int hit, const Outline *outline, Window window, bint fills) except NULL nogil:
+    cdef Cutting *_cutting(
+        self, const Gathering *gathering, int hit, const Outline *outline, Window window, bint fills
+    ) except NULL nogil:
         characters, letters, standings = outline.characters, outline.letters.items, gathering.firsts[hit]
         while fills and window.end < outline.count and outline.endings[window.end - 1] != PAGE:
             if characters[window.end] - characters[window.best] >= self.size:
@@ -102,7 +105,8 @@ cdef class Matches:
             begin += 1
         cutting.hit, cutting.page, cutting.highest, cutting.odds = hit, 1, window.highest, window.odds
         cutting.start, cutting.end = characters[window.first], characters[window.end]
-        cutting.skipped, cutting.best_end = characters[begin] - cutting.start, characters[window.best + 1] - cutting.start
+        cutting.skipped = characters[begin] - cutting.start
+        cutting.best_end = characters[window.best + 1] - cutting.start
         for at in range(window.first):
             cutting.page += outline.endings[at] == PAGE
         return cutting
@@ -172,7 +176,8 @@ cdef int _prefer(Preference *preference, int64_t size, Py_ssize_t each) except -
     own.before, own.after, own.factor = 0, 0, CONSTANTS["in_sentence"]
     before.before, before.after, before.factor = int(CONSTANTS["before_reach"]), 0, CONSTANTS["before"]
     around.before = around.after = int(CONSTANTS["around_reach"])
-    around.factor, preference.spread, preference.size, preference.each = CONSTANTS["around"], CONSTANTS["spread"], size, each
+    around.factor, preference.spread = CONSTANTS["around"], CONSTANTS["spread"]
+    preference.size, preference.each = size, each
     return 0
 
 
@@ -182,7 +187,9 @@ cdef Py_ssize_t _without_spacing(str text, Py_ssize_t start, Py_ssize_t end) noe
     return end
 
 
-cdef (Py_ssize_t, Py_ssize_t) _trimmed(str text, list spans, Py_ssize_t start, Py_ssize_t best_end, Py_ssize_t size) except *:
+cdef (Py_ssize_t, Py_ssize_t) _trimmed(
+    str text, list spans, Py_ssize_t start, Py_ssize_t best_end, Py_ssize_t size
+) except *:
     """At most ``size`` characters from ``start`` on, with no outer spacing."""
     start = min(start, len(text))
     while start < len(text) and text[start].isspace():
@@ -197,7 +204,7 @@ cdef (Py_ssize_t, Py_ssize_t) _trimmed(str text, list spans, Py_ssize_t start, P
         start = max(start, word.end() if word else lead)
     cdef Py_ssize_t end = start + size
     if end < _without_spacing(text, 0, len(text)):
-        end = max(text.rfind(" ", max(end - min(LONGEST_WORD, size // 4), start + 1), end + 1), 0) or end
+        end = max(text.rfind(" ", max(end - min(LONGEST_CUT_WORD, size // 4), start + 1), end + 1), 0) or end
     return start, _without_spacing(text, start, min(end, len(text)))
 
 

@@ -39,11 +39,14 @@ cdef int outline_of(const Hit *hit, Outline *outline) except -1 nogil:
     return 0
 
 
-cdef int _place(Work *work, const Outline *outline, const Standing *standing, double weight, Placed *placed) except -1 nogil:
+cdef int _place(
+    Work *work, const Outline *outline, const Standing *standing, double weight, Placed *placed
+) except -1 nogil:
     """A term counts less the more often its document's text has it."""
     cdef Py_ssize_t after = 0, count = 0
     spend(&work.deadline, standing.run.size)
-    placed.size, placed.sentences = 0, <int *>take(&work.scratch, min(outline.count, <Py_ssize_t>standing.run.size) * sizeof(int))
+    placed.size = 0
+    placed.sentences = <int *>take(&work.scratch, min(outline.count, <Py_ssize_t>standing.run.size) * sizeof(int))
     while count < standing.run.size:
         position = <uint64_t>position_at(&standing.run, count)
         if position >= outline.letters.items[outline.count]:
@@ -71,7 +74,9 @@ cdef void _add_around(const Outline *outline, const Reach *reach, const Placed *
         done = at
 
 
-cdef double *_scores(Work *work, const Outline *outline, const Standing *standing, const Preference *preference) except NULL nogil:
+cdef double *_scores(
+    Work *work, const Outline *outline, const Standing *standing, const Preference *preference
+) except NULL nogil:
     """For each sentence, the weight of the distinct terms around it."""
     cdef Placed *first = NULL
     link, scores = &first, <double *>take_zeros(&work.scratch, (outline.count + 1) * sizeof(double))
@@ -97,7 +102,9 @@ cdef inline double _odds(double score, double highest) noexcept nogil:
     return odds
 
 
-cdef double *_odds_before(Arena *arena, const double *scores, Py_ssize_t count, double highest, double spread) except NULL nogil:
+cdef double *_odds_before(
+    Arena *arena, const double *scores, Py_ssize_t count, double highest, double spread
+) except NULL nogil:
     """For each sentence, the sum of the odds of those before it."""
     sums = <double *>take(arena, (count + 1) * sizeof(double))
     cdef double before = 0, here = _odds(scores[0], highest)

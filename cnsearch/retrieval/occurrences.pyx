@@ -25,7 +25,7 @@ cdef enum:
     LETTER_BITS = 8  # An occurrence of a prefix has a document, a position and its letters.
     POSITION_BITS = 32
 
-cdef struct Group:  # The hits of one segment.
+cdef struct Batch:  # The hits of one segment.
     Gathering *gathering
     Part *part
     Py_ssize_t start, end  # in ``order``
@@ -42,26 +42,26 @@ cdef int start_gathering(Gathering *gathering, const Hit *hits, int count) excep
     return sort(&gathering.order)
 
 
-cdef inline int _hit(const Group *group, Py_ssize_t at) noexcept nogil:
-    return group.gathering.order.items[at] & low_bits(HIT_BITS)
+cdef inline int _hit(const Batch *batch, Py_ssize_t at) noexcept nogil:
+    return batch.gathering.order.items[at] & low_bits(HIT_BITS)
 
 
-cdef inline int _document(const Group *group, Py_ssize_t at) noexcept nogil:
-    return group.gathering.order.items[at] >> HIT_BITS & low_bits(DOCUMENT_BITS)
+cdef inline int _document(const Batch *batch, Py_ssize_t at) noexcept nogil:
+    return batch.gathering.order.items[at] >> HIT_BITS & low_bits(DOCUMENT_BITS)
 
 
-cdef bint _next_group(Group *group) noexcept nogil:
-    order, group.start = &group.gathering.order, group.end
-    if group.start == order.size:
+cdef bint _next_batch(Batch *batch) noexcept nogil:
+    order, batch.start = &batch.gathering.order, batch.end
+    if batch.start == order.size:
         return False
-    group.part = group.gathering.hits[_hit(group, group.start)].part
-    group.end = gallop(order, group.start, <uint64_t>(group.part.number + 1) << DOCUMENT_BITS + HIT_BITS)
+    batch.part = batch.gathering.hits[_hit(batch, batch.start)].part
+    batch.end = gallop(order, batch.start, <uint64_t>(batch.part.number + 1) << DOCUMENT_BITS + HIT_BITS)
     return True
 
 
-cdef Standing *_add(Group *group, Py_ssize_t at, int row) except NULL nogil:
-    gathering, hit = group.gathering, _hit(group, at)
-    standing = <Standing *>take(&group.part.work.scratch, sizeof(Standing))
+cdef Standing *_add(Batch *batch, Py_ssize_t at, int row) except NULL nogil:
+    gathering, hit = batch.gathering, _hit(batch, at)
+    standing = <Standing *>take(&batch.part.work.scratch, sizeof(Standing))
     standing.row, standing.next = row, NULL
     if gathering.lasts[hit]:
         gathering.lasts[hit].next = standing
@@ -71,11 +71,11 @@ cdef Standing *_add(Group *group, Py_ssize_t at, int row) except NULL nogil:
     return standing
 
 
-cdef int _add_runs(Group *group, Cursor *cursor, int row) except -1 nogil:
-    spend(&group.part.work.deadline, 10 * (group.end - group.start))
-    for at in range(group.start, group.end):
-        if seek(cursor, _document(group, at)) == _document(group, at):
-            run_of(cursor, &_add(group, at, row).run)
+cdef int _add_runs(Batch *batch, Cursor *cursor, int row) except -1 nogil:
+    spend(&batch.part.work.deadline, 10 * (batch.end - batch.start))
+    for at in range(batch.start, batch.end):
+        if seek(cursor, _document(batch, at)) == _document(batch, at):
+            run_of(cursor, &_add(batch, at, row).run)
     return 0
 
 
@@ -86,15 +86,15 @@ cdef int _find_surface(Part *part, Key key, Entry *entry) except -1 nogil:
     return find(&part.contents.dictionary, key_at(cells, key.size), entry)
 
 
-cdef int _add_prefix(Group *group, const Term *term) except -1 nogil:
+cdef int _add_prefix(Batch *batch, const Term *term) except -1 nogil:
     """In each document, the occurrences of those terms with the prefix that this document has."""
     cdef Expansion terms
     cdef Cursor cursor, surface
     cdef Entry entry
     cdef Run run
     cdef bint is_open
-    part = group.part
-    found, wanted = no_numbers(&part.work.scratch), _documents(group)
+    part = batch.part
+    found, wanted = no_numbers(&part.work.scratch), _documents(batch)
     expand(&terms, part.contents, term.key, term.wildcard)
     while next_term(&terms):
         spend(&part.work.deadline, 20)
@@ -116,13 +116,13 @@ cdef int _add_prefix(Group *group, const Term *term) except -1 nogil:
                 break
             document = seek(&cursor, next_member(wanted, part.words, document + 1))
     sort(&found)
-    for at in range(group.start, group.end):
-        first = gallop(&found, 0, place_of(_document(group, at), 0) << LETTER_BITS)
-        end = gallop(&found, first, place_of(_document(group, at) + 1, 0) << LETTER_BITS)
+    for at in range(batch.start, batch.end):
+        first = gallop(&found, 0, place_of(_document(batch, at), 0) << LETTER_BITS)
+        end = gallop(&found, first, place_of(_document(batch, at) + 1, 0) << LETTER_BITS)
         if end > first:
             run.data, run.bit, run.size, run.step = <uint8_t *>(found.items + first), 0, end - first, 64
             run.mask, run.spread, run.letters = low_bits(POSITION_BITS + LETTER_BITS), LETTER_BITS, 0
-            _add(group, at, term.row).run = run
+            _add(batch, at, term.row).run = run
     return 0
 
 
@@ -131,48 +131,48 @@ cdef int gather_term(Gathering *gathering, const Term *term) except -1 nogil:
 
     So a document's occurrences do not depend on which other documents share its segment.
     """
-    cdef Group group
+    cdef Batch batch
     cdef Cursor cursor
     cdef Entry entry
-    group.gathering, group.end = gathering, 0
-    while _next_group(&group):
+    batch.gathering, batch.end = gathering, 0
+    while _next_batch(&batch):
         if term.wildcard != EXACTLY:
-            _add_prefix(&group, term)
+            _add_prefix(&batch, term)
             continue
         if stands_as_surface(term.key):
-            _find_surface(group.part, term.key, &entry)
-            open_cursor(&cursor, &group.part.contents.postings, &entry)
+            _find_surface(batch.part, term.key, &entry)
+            open_cursor(&cursor, &batch.part.contents.postings, &entry)
         else:
-            open_term(&cursor, group.part, term)
-        _add_runs(&group, &cursor, term.row)
+            open_term(&cursor, batch.part, term)
+        _add_runs(&batch, &cursor, term.row)
     return 0
 
 
-cdef uint64_t *_documents(Group *group) except NULL nogil:
-    documents = no_documents(group.part)
-    for at in range(group.start, group.end):
-        put(documents, _document(group, at))
+cdef uint64_t *_documents(Batch *batch) except NULL nogil:
+    documents = no_documents(batch.part)
+    for at in range(batch.start, batch.end):
+        put(documents, _document(batch, at))
     return documents
 
 
 cdef int gather_quoted(Gathering *gathering, const Condition *quoted, int first_row) except -1 nogil:
     """A phrase takes one row. A proximity phrase takes one for the whole, and one for each word. Returns how many."""
-    cdef Group group
+    cdef Batch batch
     cdef Cursor cursor
     cdef Listed listed
     cdef int count = quoted.size if quoted.kind == NEAR else 1
     phrases = quoted.children if quoted.kind == NEAR else <Condition **>&quoted
-    group.gathering, group.end = gathering, 0
-    while _next_group(&group):
-        part = group.part
+    batch.gathering, batch.end = gathering, 0
+    while _next_batch(&batch):
+        part = batch.part
         places = <Numbers *>take(&part.work.scratch, count * sizeof(Numbers))
         for at in range(count):
             places[at] = no_numbers(&part.work.scratch)
-        find_phrase(part, phrases[0].phrase, _documents(&group), places, False)
+        find_phrase(part, phrases[0].phrase, _documents(&batch), places, False)
         if quoted.kind == NEAR:
-            find_near(part, quoted, _documents(&group), places + 1)
+            find_near(part, quoted, _documents(&batch), places + 1)
         for at in range(count):
             list_places(&part.work.scratch, &places[at], &listed)
             open_listed(&cursor, &listed, phrases[at].phrase.letters)
-            _add_runs(&group, &cursor, first_row + at)
+            _add_runs(&batch, &cursor, first_row + at)
     return count

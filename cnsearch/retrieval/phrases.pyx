@@ -7,7 +7,7 @@ from cnsearch.native.bits cimport END, intersect, low_bits, next_member, put
 from cnsearch.native.memory cimport append, gallop, no_numbers, reserve, sort, take, take_zeros
 from cnsearch.native.stops cimport spend
 from cnsearch.retrieval.part cimport document_of, no_documents, place_of, set_of
-from cnsearch.retrieval.plan cimport Choice, Slot
+from cnsearch.retrieval.plan cimport Slot
 from cnsearch.storage.inverted.cursor cimport Cursor, Run, add_documents, open_cursor, position_at, run_of, seek
 from cnsearch.storage.inverted.dictionary cimport Entry, find
 from cnsearch.storage.inverted.vocabulary cimport EXACTLY, Expansion, expand, next_term
@@ -181,8 +181,13 @@ cdef int _read_places(Part *part, const Phrase *phrase, const uint64_t *document
     return 0
 
 
-cdef int find_phrase(Part *part, const Phrase *phrase, uint64_t *documents, Numbers *places, bint is_clue) except -1 nogil:
-    """Keep the documents that have the phrase. An empty ``places``, unless it is NULL, gets where it starts in them."""
+cdef int find_phrase(
+    Part *part, const Phrase *phrase, uint64_t *documents, Numbers *places, bint is_clue
+) except -1 nogil:
+    """Keep the documents that have the phrase. An empty ``places``, unless it is NULL, gets where it starts in them.
+
+    ``is_clue`` says that the phrase only helps the ranking, as in ``Segment.worth_reading``.
+    """
     cdef Filling **fillings
     cdef Numbers own = no_numbers(&part.work.scratch)
     cdef bint may_stand = next_member(documents, part.words, 0) < END

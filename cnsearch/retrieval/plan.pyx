@@ -44,7 +44,8 @@ cdef class Plan:
 
     cdef Key _key(self, int field, str text, Wildcard *wildcard) except *:
         cdef uint8_t cells[KEY_ROOM]
-        cdef int start = len(text) and text[0] == SUFFIX, end = len(text) - (len(text) and text[len(text) - 1] == PREFIX)
+        cdef int start = len(text) and text[0] == SUFFIX
+        cdef int end = len(text) - (len(text) and text[len(text) - 1] == PREFIX)
         wildcard[0] = ENDING if start else STARTING if end < len(text) else EXACTLY
         size = put_key(cells, field, text, start, end)
         return key_at(<uint8_t *>take_copy(&self.arena, cells, size), size)
@@ -134,7 +135,8 @@ cdef class Plan:
     def having(self, words):
         """Any term of a value that ``words`` has made."""
         value, made = <Value *>_pointer(&self.values, words), self._condition(SOME, ())
-        made.size, made.children = value.clause_count, <Condition **>take(&self.arena, value.clause_count * sizeof(void *))
+        made.size = value.clause_count
+        made.children = <Condition **>take(&self.arena, value.clause_count * sizeof(void *))
         for at in range(value.clause_count):
             made.children[at] = self._condition(HAS, ())
             made.children[at].term = value.clauses[at].term
@@ -173,7 +175,8 @@ cdef class Plan:
                 if not factor:
                     continue
                 clause, made.clause_count = &made.clauses[made.clause_count], made.clause_count + 1
-                clause.term, clause.factor, clause.frequency, clause.is_sought = self.term(term), factor, frequency, is_sought
+                clause.term, clause.factor = self.term(term), factor
+                clause.frequency, clause.is_sought = frequency, is_sought
                 clause.term.is_counted = True
                 if variants and (typed := variants.get(term)) in self.rows:
                     clause.typed = self.term(typed)
@@ -188,7 +191,8 @@ cdef class Plan:
 
     def add_branch(self, admits, terms, value):
         made = <Branch *>take_zeros(&self.arena, sizeof(Branch))
-        made.admits, made.value = <Condition *>_pointer(&self.conditions, admits), <Value *>_pointer(&self.values, value)
+        made.admits = <Condition *>_pointer(&self.conditions, admits)
+        made.value = <Value *>_pointer(&self.values, value)
         if terms is not None:
             made.terms = <Condition *>_pointer(&self.conditions, terms)
         append(&self.branches, <uintptr_t>made)

@@ -12,7 +12,7 @@ from cnsearch.retrieval.plan cimport Phrase
 from cnsearch.retrieval.words cimport WordCounter, start_counting, word_number
 
 cdef enum:
-    LONGEST_WORD = 40  # Words that are more letters apart than this, for each word allowed, are never near.
+    LETTERS_PER_WORD = 40  # Words that are more letters apart than this, for each word allowed, are never near.
 
 cdef struct Stand:  # One occurrence of a word.
     int64_t value  # what must lie within reach of the others'
@@ -22,11 +22,13 @@ cdef struct Stand:  # One occurrence of a word.
 cdef struct Word:
     const Phrase *phrase
     int first_twin  # the first word of the phrase that is the same as this one
+    Word *twin  # the last such word before this one, or NULL
     Numbers places
     Py_ssize_t next_place
     Stand *stands  # in the current document
     Py_ssize_t size, first, marked  # how many; the first in the window; and the first that is not known to be near
     unsigned int chosen  # the position that it has been given
+    Py_ssize_t after_chosen  # the stand after that one
     bint is_in_the_way
 
 cdef struct Sweep:
@@ -68,12 +70,13 @@ cdef int _assign(Sweep *sweep, int at) except -1 nogil:
     if at == sweep.count:
         return True
     word = &sweep.words[at]
-    for stand in word.stands[word.first:word.size]:
+    for number in range(max(word.first, word.twin.after_chosen if word.twin else 0), word.size):
+        stand = &word.stands[number]
         spend(sweep.deadline, at + 1)
         if stand.value > sweep.last:
             break
         if _is_free(sweep, at, stand.position):
-            word.chosen, word.is_in_the_way = stand.position, False
+            word.chosen, word.after_chosen, word.is_in_the_way = stand.position, number + 1, False
             if _assign(sweep, at + 1):
                 return True
             if not word.is_in_the_way:
@@ -83,7 +86,7 @@ cdef int _assign(Sweep *sweep, int at) except -1 nogil:
 
 cdef int _keep_near(Sweep *sweep, int64_t reach, bint needs_all) except -1 nogil:
     """Keep the stands in the windows of ``reach`` that hold every word. Returns whether there is such a window."""
-    cdef bint is_found = False, is_full
+    cdef bint is_found = False, is_full, has_new
     cdef Py_ssize_t kept
     words = sweep.words
     for at in range(sweep.count):
@@ -92,17 +95,19 @@ cdef int _keep_near(Sweep *sweep, int64_t reach, bint needs_all) except -1 nogil
     while lowest.first < lowest.size:
         spend(sweep.deadline, sweep.count)
         for at in range(sweep.count):
-            lowest = &words[at] if words[at].stands[words[at].first].value < lowest.stands[lowest.first].value else lowest
-        sweep.last, is_full = lowest.stands[lowest.first].value + reach, True
+            if words[at].stands[words[at].first].value < lowest.stands[lowest.first].value:
+                lowest = &words[at]
+        sweep.last, is_full, has_new = lowest.stands[lowest.first].value + reach, True, False
         for at in range(sweep.count):
-            is_full &= words[at].stands[words[at].first].value <= sweep.last
-        if is_full and _assign(sweep, 0):
+            word = &words[at]
+            word.marked, is_full = max(word.marked, word.first), is_full & (word.stands[word.first].value <= sweep.last)
+            has_new |= word.marked < word.size and word.stands[word.marked].value <= sweep.last
+        if is_full and has_new and _assign(sweep, 0):
             if not needs_all:
                 return True
             is_found = True
             for at in range(sweep.count):
                 word = &words[at]
-                word.marked = max(word.marked, word.first)
                 while word.marked < word.size and word.stands[word.marked].value <= sweep.last:
                     word.stands[word.marked].is_near, word.marked = True, word.marked + 1
         lowest.first += 1
@@ -129,7 +134,7 @@ cdef int _is_near(Part *part, Sweep *sweep, int slop, int document, bint needs_a
         word.stands = <Stand *>take_zeros(&part.work.scratch, word.size * sizeof(Stand))
         for number in range(word.size):
             word.stands[number].value = word.stands[number].position = <unsigned int>word.places.items[first + number]
-    if not _keep_near(sweep, <int64_t>(slop + sweep.count) * LONGEST_WORD, True):
+    if not _keep_near(sweep, <int64_t>(slop + sweep.count) * LETTERS_PER_WORD, True):
         return False
     for at in range(sweep.count):
         start_counting(&counter, part, document)
@@ -156,6 +161,8 @@ cdef int find_near(Part *part, const Condition *near, uint64_t *documents, Numbe
             find_phrase(part, word.phrase, documents, &word.places, False)
         else:
             word.places = sweep.words[word.first_twin].places
+        for earlier in range(at):
+            word.twin = &sweep.words[earlier] if sweep.words[earlier].first_twin == word.first_twin else word.twin
     document = next_member(documents, part.words, 0)
     while document < END:
         before = scratch[0]

@@ -7,7 +7,9 @@ from cnsearch.native.memory cimport give_back, no_numbers, take, take_copy, take
 from cnsearch.native.stops cimport spend
 from cnsearch.retrieval.part cimport copy_of, document_of, no_documents
 from cnsearch.retrieval.phrases cimport find_phrase
-from cnsearch.storage.inverted.cursor cimport count_documents, frequencies_of, is_in_last_block, open_cursor, open_listed, seek
+from cnsearch.storage.inverted.cursor cimport (
+    add_documents, frequencies_of, is_in_last_block, open_cursor, open_listed, seek,
+)
 from cnsearch.storage.inverted.dictionary cimport find
 from cnsearch.storage.inverted.vocabulary cimport EXACTLY, Expansion, expand, next_term
 
@@ -89,5 +91,9 @@ cdef int64_t live_count(Part *part, const Term *term) except -1 nogil:
     if not part.has_deletions:
         found = look_up(part, term)
         return found.entry.documents + found.listed.size
+    before, having = part.work.scratch, no_documents(part)
     open_term(&cursor, part, term)
-    return count_documents(&cursor, part.live)
+    add_documents(&cursor, part.live, having, part.words)
+    count = member_count(having, part.words)
+    give_back(&part.work.scratch, &before)
+    return count

@@ -22,7 +22,8 @@ cdef uint8_t kinds[0x110000]
 
 cdef int _learn(Py_UCS4 character) except -1:
     plain = normalize(character)
-    kind = IS_KNOWN | (SPACE_BEFORE if plain[:1].isspace() else 0) | (SPACE_AFTER if plain[len(plain) - 1:].isspace() else 0)
+    kind = IS_KNOWN | (SPACE_BEFORE if plain[:1].isspace() else 0)
+    kind |= SPACE_AFTER if plain[len(plain) - 1:].isspace() else 0
     kinds[<unsigned int>character] = kind | (IS_ALPHANUMERIC if any([each.isalnum() for each in plain]) else 0)
     return kinds[<unsigned int>character]
 

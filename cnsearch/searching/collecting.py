@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cnsearch.metadata.keys import any_column
 from cnsearch.query.nodes import Filter
-from cnsearch.ranking.search import Collection, Entry, Search, by_rank
+from cnsearch.ranking.search import Collection, Scored, Search, by_rank
 from cnsearch.ranking.weights import Ranking
 
 
@@ -23,14 +23,14 @@ class Request(NamedTuple):
 class Collected(NamedTuple):
     """The outcome of the first step of the ranking."""
 
-    best: list[Entry]
-    by_keys: list[Entry]
+    best: list[Scored]
+    by_keys: list[Scored]
     counts: dict[str, Counter[str]]
     total: int | Callable[[], int]
     """The number of hits, or a way to count them: that reads postings which ranking skips."""
 
 
-def in_order(entries: list[Entry], sort: Sequence[str] = ()) -> list[Entry]:
+def in_order(entries: list[Scored], sort: Sequence[str] = ()) -> list[Scored]:
     """Ties break by score and then by id. Documents without a key come last in either direction."""
     entries = sorted(entries, key=by_rank)
     for at, key in reversed(list(enumerate(sort))):
@@ -40,7 +40,7 @@ def in_order(entries: list[Entry], sort: Sequence[str] = ()) -> list[Entry]:
     return entries
 
 
-def _by_keys(search: Search, request: Request) -> list[Entry]:
+def _by_keys(search: Search, request: Request) -> list[Scored]:
     entries = []
     for number, live in enumerate(search.segments):
         columns = [any_column(live.segment, key.removeprefix("-")) for key in request.sort]

@@ -17,7 +17,7 @@ from cnsearch.model.rules import Rule
 from cnsearch.query.nodes import Filter, Group, Node, Required, Words
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.lowering import search_of
-from cnsearch.ranking.search import Entry, Search
+from cnsearch.ranking.search import Scored, Search
 from cnsearch.ranking.term_weights import saturating_idf
 from cnsearch.ranking.weights import FEEDBACK, NEARNESS, Ranking
 from cnsearch.results.explanation import Explanation, counted_within, explanation_of
@@ -72,7 +72,7 @@ class Searcher:
         with self.reading:
             return self._total(self._rank(self._lowered(node, request), node, request))
 
-    def _places(self, entries: Sequence[Entry]) -> list[Place]:
+    def _places(self, entries: Sequence[Scored]) -> list[Place]:
         return [(self._by_name[entry.segment], entry.number) for entry in entries]
 
     def _matches(self, search: Search, places: Sequence[Place]) -> Matches:

@@ -10,9 +10,10 @@ from cnsearch.analysis.spellings import opening_label
 from cnsearch.analysis.stream import Tokens
 from cnsearch.document import TABLE, Document, heading, row_mark
 from cnsearch.storage.encoding import encode_json
-from cnsearch.storage.format2 import BLOCK_CHARACTERS, compression
+from cnsearch.storage.format2 import compression
 from cnsearch.storage.inverted.alphabet import encode_text
 from cnsearch.storage.inverted.collector import SKIPPED, Collector
+from cnsearch.storage.pieces import BLOCK_CHARACTERS
 from cnsearch.storage.segment import METADATA_COLUMN, SOURCE_COLUMN
 from cnsearch.storage.terms import signs_of
 from cnsearch.storage.writer import Stored, write_segment

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cnsearch.runtime.lazy import cached_property
-from cnsearch.storage.encoding import TextCompression, bounded, parses, unpack
+from cnsearch.storage.encoding import TextCompression, parses, unpack
 from cnsearch.storage.folder import Buffer
-from cnsearch.storage.inverted.alphabet import decode_text
 from cnsearch.storage.inverted.contents import Inverted
 from cnsearch.storage.inverted.vocabulary import Shape, commonest_terms, terms_starting
+from cnsearch.storage.pieces import BLOCK_CHARACTERS
 from cnsearch.storage.segment import TITLE_COLUMN, Column, Mask, Place, Segment
 from cnsearch.storage.terms import ALL_SIGNS, Phrase, Term, TermPattern
 
@@ -21,8 +21,6 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 2
 
-BLOCK_CHARACTERS = 1 << 14
-"""Text is compressed in blocks, so that a snippet of a long document unpacks little of it."""
 compression = TextCompression("text-2.zdict")
 
 CHARACTERS, SENTENCES, LAST_POSITION = range(3)
@@ -101,15 +99,9 @@ class Format2Segment(Segment):
         first = self._first_blocks.item
         return [self._blocks[block] for block in range(first(number), first(number + 1))]
 
-    @parses
     def text(self, number: int, start: int = 0, end: int | None = None) -> str:
-        first, last = self._first_blocks.item(number), self._first_blocks.item(number + 1)
-        end = (last - first) * BLOCK_CHARACTERS if end is None else end
-        pieces = []
-        for block in range(start // BLOCK_CHARACTERS, min(last - first, -(-end // BLOCK_CHARACTERS))):
-            code = compression.decompressor.decompress(bounded(self._blocks[first + block], 4 * BLOCK_CHARACTERS))
-            pieces.append(decode_text(code, start - block * BLOCK_CHARACTERS, end - block * BLOCK_CHARACTERS))
-        return "".join(pieces)
+        first = self._first_blocks.item
+        return self._blocks.unpacked(compression.decompressor, first(number), first(number + 1), start, end)
 
     def sentences(self, number: int) -> NDArray[np.uint8]:
         """As ``sentence_table`` gives them."""

@@ -7,7 +7,6 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.encoding import decode_json, id_hash, parses, unpack_json
 from cnsearch.storage.folder import Buffer
 from cnsearch.storage.inverted.contents import Inverted
+from cnsearch.storage.pieces import Pieces
 from cnsearch.storage.terms import Phrase, Term, TermPattern
 from cnsearch.text.letters import letter_count, positions
 from cnsearch.text.normalize import normalize
@@ -70,28 +70,6 @@ class Column:
 
     def items(self) -> Iterator[tuple[int, Any]]:
         return zip(self.numbers.tolist(), map(self.values.__getitem__, self.own_codes.tolist()), strict=True)
-
-
-class Pieces:
-    """A list of byte strings: one section holds them end to end, and another where each starts."""
-
-    def __init__(self, content: memoryview, offsets: NDArray[Any]) -> None:
-        self._content = content
-        self._offsets = offsets
-
-    @parses
-    def __getitem__(self, number: int) -> memoryview:
-        offset = self._offsets.item
-        return self._content[offset(number) : offset(number + 1)]
-
-    @parses
-    def text(self, number: int) -> str:
-        offset = self._offsets.item
-        return str(self._content[offset(number) : offset(number + 1)], "utf-8", "surrogatepass")
-
-    @parses
-    def texts(self) -> list[str]:
-        return [str(self._content[a:b], "utf-8", "surrogatepass") for a, b in pairwise(self._offsets.tolist())]
 
 
 class Segment(ABC):
@@ -170,7 +148,11 @@ class Segment(ABC):
     @parses
     def _read_column(self, name: str) -> Column:
         values, gaps, codes = unpack_json(self._section(f"column:{name}"))
-        return Column(values, np.cumsum(gaps, dtype=np.intp), np.array(codes, np.int32), self.count)
+        column = Column(values, np.cumsum(gaps, dtype=np.intp), np.array(codes, np.int32), self.count)
+        for found, end in (column.numbers, self.count), (column.own_codes, len(values)):
+            if len(found) != len(gaps) or ((found < 0) | (found >= end)).any():
+                raise ValueError("a column is out of place")
+        return column
 
     def searched_texts(self, number: int) -> list[str]:
         """A document's text and then its ``searched_parts``. One position lies between each and the next."""

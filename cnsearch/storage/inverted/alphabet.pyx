@@ -111,10 +111,6 @@ cdef str decode_part(const uint8_t *code, Py_ssize_t size, Py_ssize_t start, Py_
     return "".join(pieces)
 
 
-def decode_text(bytes code, Py_ssize_t start, Py_ssize_t end):
-    return decode_part(code, len(code), start, end)
-
-
 def rank_ranges(characters):
     """The ranks of a range of characters: among the short codes, among the long ones, and outside the alphabet."""
     low, high = map(ord, characters)

@@ -9,7 +9,9 @@ from cnsearch.analysis.fields cimport TEXT_FIELD_COUNT
 from cnsearch.analysis.stream cimport Token, Tokens
 from cnsearch.native.bits cimport mixed, prefetch
 from cnsearch.native.memory cimport address, grown
-from cnsearch.storage.inverted.alphabet cimport KEY_ROOM, LONGEST_TERM, Key, key_at, put_rank, rank_of, stands_as_surface
+from cnsearch.storage.inverted.alphabet cimport (
+    KEY_ROOM, LONGEST_TERM, Key, key_at, put_rank, rank_of, stands_as_surface,
+)
 from cnsearch.storage.inverted.dictionary cimport compare, head_of
 from cnsearch.storage.inverted.encoder cimport Encoder, Occurrence
 from cnsearch.text.letters cimport letters_of
@@ -82,7 +84,8 @@ cdef class Collector:
         slots = <Slot *>grown(table, 0)
         for slot in self.slots[:self.slot_count]:
             if slot.size:
-                at = _hash(self._cells(slot.term) if slot.size > 8 else <uint8_t *>&slot.first_cells, slot.size) & count - 1
+                cells = self._cells(slot.term) if slot.size > 8 else <uint8_t *>&slot.first_cells
+                at = _hash(cells, slot.size) & count - 1
                 while slots[at].size:
                     at = at + 1 & count - 1
                 slots[at] = slot
@@ -141,7 +144,8 @@ cdef class Collector:
                 slot, token = self._slot(&pending[at]), pending[at].token
                 slot.flags |= IS_WHOLE if token.is_whole else 0
                 row.term, row.occurrence.document, row.occurrence.position = slot.term, document, positions[token.start]
-                row.occurrence.letters = 0 if slot.flags & HAS_NO_POSITIONS else positions[token.end] - positions[token.start]
+                letters = positions[token.end] - positions[token.start]
+                row.occurrence.letters = 0 if slot.flags & HAS_NO_POSITIONS else letters
                 row += 1
             self.row_count += size
 
@@ -153,7 +157,8 @@ cdef class Collector:
         for slot in self.slots[:self.slot_count]:
             if slot.size:
                 term = &unsorted[count]
-                term.key, term.term, term.is_whole = key_at(self._cells(slot.term), slot.size), slot.term, slot.flags & IS_WHOLE
+                term.key, term.term = key_at(self._cells(slot.term), slot.size), slot.term
+                term.is_whole = slot.flags & IS_WHOLE
                 heads[count], count = head_of(key_at(<uint8_t *>&slot.first_cells, min(slot.size, 8))), count + 1
         order_array = head_array.argsort()
         order = <Py_ssize_t *>address(order_array, 0)
@@ -168,7 +173,8 @@ cdef class Collector:
     def encode(self, Encoder encoder):
         """Add all the terms to an encoder."""
         cdef int64_t start = 0
-        rooms = self._sorted_terms(), bytearray(self.key_words * sizeof(int64_t)), np.empty((self.row_count, 3), np.intc)
+        occurrence_room = np.empty((self.row_count, 3), np.intc)
+        rooms = self._sorted_terms(), bytearray(self.key_words * sizeof(int64_t)), occurrence_room
         terms, ends = <Sorted *>address(rooms[0], 0), <int64_t *>address(rooms[1], 0)
         rows, found = <Row *>grown(self.rows, 0), <Occurrence *>address(rooms[2], 0)
         for at in range(self.row_count):
@@ -190,6 +196,8 @@ cdef void _put_in_order(Occurrence *found, int64_t total) noexcept nogil:
     """The documents are in order already, and the positions nearly."""
     for at in range(1, total):
         place = at
-        while place and found[place - 1].document == found[place].document and found[place - 1].position > found[place].position:
+        while place and found[place - 1].document == found[place].document:
+            if found[place - 1].position <= found[place].position:
+                break
             found[place - 1], found[place] = found[place], found[place - 1]
             place -= 1

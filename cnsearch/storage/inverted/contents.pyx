@@ -57,6 +57,7 @@ cdef class Inverted:
             table = <SkipTable *>contents.postings.skip_tables[block]
             while table:
                 done, table = table, table.next
+                free(done.members)
                 free(done)
         for document in range(contents.count if contents.word_starts else 0):
             free(contents.word_starts[document])

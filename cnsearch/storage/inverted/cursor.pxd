@@ -16,10 +16,11 @@ cdef struct Skip:  # All that it takes to decode a term's postings from one of t
     int previous  # the document before it, or -1
     int64_t frequency_bit, position_bit
 
-cdef struct SkipTable:  # A term's skips, one for each block, follow this header. A dictionary's block has a list of these.
+cdef struct SkipTable:  # A term's skips, one for each block, follow this. A dictionary's block has a list of these.
     SkipTable *next
     int64_t start
     Skip *last  # the last that is known
+    void *members  # the set of its documents, or NULL
 
 cdef struct Postings:  # Those of all a segment's terms.
     const uint8_t *data
@@ -64,7 +65,6 @@ cdef int seek_block(Cursor *cursor, int target) except -1 nogil
 cdef int read_frequencies(Cursor *cursor) except -1 nogil
 cdef int run_of(Cursor *cursor, Run *run) except -1 nogil
 cdef int add_documents(Cursor *cursor, const uint64_t *among, uint64_t *found, int words) except -1 nogil
-cdef int count_documents(Cursor *cursor, const uint64_t *among) except -1 nogil
 
 
 cdef inline Layout layout_of(int64_t documents, int64_t occurrences, int count) noexcept nogil:

@@ -6,9 +6,13 @@ whose occurrences all have no letters has no positions either.
 
 Documents and frequencies are skipped by counting the set bits of whole words. But where a document's positions start
 is known only from all the postings before it. So a search that passes them leaves a table of skips in memory.
+It also leaves there the set of documents of a term that is common enough for the set to be small beside its postings.
 """
 
-from cnsearch.native.bits cimport END, STREAM_BITS, has, low_bits, lowest_bit, next_member, ones
+from libc.stdlib cimport free
+from libc.string cimport memcpy, memset
+
+from cnsearch.native.bits cimport END, STREAM_BITS, low_bits, lowest_bit, next_member, ones
 from cnsearch.native.memory cimport allocate, publish, published
 from cnsearch.native.stops cimport damaged
 
@@ -17,6 +21,7 @@ cdef enum:
     FEWEST_TO_SKIP = 4 * BLOCK
     PADDING = 8  # bytes after the last postings
     MOST_LETTERS = 1 << 30
+    MOST_WORDS = END // 64  # in a set of documents
 
 
 cdef int open_cursor(Cursor *cursor, const Postings *postings, const Entry *entry) except -1 nogil:
@@ -26,7 +31,8 @@ cdef int open_cursor(Cursor *cursor, const Postings *postings, const Entry *entr
         return 0
     if entry.documents > postings.count or entry.start + entry.size + PADDING > postings.size:
         damaged("postings are out of place")
-    cursor.data, cursor.layout = postings.data + entry.start, layout_of(entry.documents, entry.occurrences, postings.count)
+    cursor.data = postings.data + entry.start
+    cursor.layout = layout_of(entry.documents, entry.occurrences, postings.count)
     if cursor.layout.positions > 8 * entry.size or entry.letters > MOST_LETTERS:
         damaged("postings are out of place")
     cursor.placed.index, cursor.placed.previous, cursor.placed.position_bit = 0, -1, cursor.layout.positions
@@ -62,7 +68,9 @@ cdef inline int64_t _high_bit(const Cursor *cursor, int index, int previous) noe
     return cursor.layout.highs + index + (max(previous, 0) >> cursor.layout.low_width)
 
 
-cdef int _decode_documents(const Cursor *cursor, int first, int64_t high_bit, int previous, int size, int *out) except -1 nogil:
+cdef int _decode_documents(
+    const Cursor *cursor, int first, int64_t high_bit, int previous, int size, int *out
+) except -1 nogil:
     cdef int width = cursor.layout.low_width, zeros = high_bit - cursor.layout.highs - first, faults
     cdef int low_bit = first * width, at = 0
     cdef uint64_t lows, mask = low_bits(width)
@@ -102,13 +110,13 @@ cdef int64_t _decode_frequencies(const Cursor *cursor, int64_t bit, int size, ui
 cdef int seek_block(Cursor *cursor, int target) except -1 nogil:
     """Decode a block that reaches ``target``. After the last, there is one that holds only ``END``."""
     cdef int first, size
-    cdef int64_t bit, zeros, wanted
+    cdef int64_t bit, zeros, wanted, highs_end = cursor.layout.frequencies
     while cursor.last < target:
         first = cursor.first + cursor.size
         if first < cursor.entry.documents:
             bit, wanted = _high_bit(cursor, first, cursor.last), target >> cursor.layout.low_width
             zeros, word = bit - cursor.layout.highs - first, bits_at(cursor.data, bit)
-            while zeros + STREAM_BITS - (passed := ones(word)) < wanted and bit + STREAM_BITS < cursor.layout.frequencies:
+            while zeros + STREAM_BITS - (passed := ones(word)) < wanted and bit + STREAM_BITS < highs_end:
                 first, zeros, bit = first + passed, zeros + STREAM_BITS - passed, bit + STREAM_BITS
                 word = bits_at(cursor.data, bit)
             passed = step = 0
@@ -119,7 +127,7 @@ cdef int seek_block(Cursor *cursor, int target) except -1 nogil:
         if first >= cursor.entry.documents:
             cursor.first, cursor.size, cursor.own_documents[0], cursor.last = cursor.entry.documents, 0, END, END
             break
-        if bit >= cursor.layout.frequencies:
+        if bit >= highs_end:
             damaged("postings are malformed")
         size = JUMP if first >= cursor.first + cursor.size + JUMP else BLOCK
         cursor.first, cursor.size = first, min(size, cursor.entry.documents - first)
@@ -164,7 +172,8 @@ cdef SkipTable *_table(Cursor *cursor) except NULL nogil:
     if not table:
         table = <SkipTable *>allocate(sizeof(SkipTable) + (cursor.entry.documents // BLOCK + 1) * sizeof(Skip))
         table.start, table.last, table.next = cursor.entry.start, <Skip *>(table + 1), <SkipTable *>published(tables)
-        table.last.previous, table.last.frequency_bit, table.last.position_bit = -1, cursor.layout.frequencies, cursor.layout.positions
+        table.last.previous, table.last.frequency_bit = -1, cursor.layout.frequencies
+        table.last.position_bit = cursor.layout.positions
         while not publish(tables, table.next, table):
             table.next = <SkipTable *>published(tables)
     return table
@@ -183,7 +192,8 @@ cdef int _place_at(Cursor *cursor, int index) except -1 nogil:
         placed[0] = (<Skip *>(cursor.table + 1))[min(index, known.index) // BLOCK]
     while placed.index < index:
         size = min(index - placed.index, BLOCK - placed.index % BLOCK)
-        _decode_documents(cursor, placed.index, _high_bit(cursor, placed.index, placed.previous), placed.previous, size, documents)
+        high_bit = _high_bit(cursor, placed.index, placed.previous)
+        _decode_documents(cursor, placed.index, high_bit, placed.previous, size, documents)
         _decode_frequencies(cursor, placed.frequency_bit, size, frequencies)
         _pass(cursor, documents, frequencies, size)
         if last and placed.index == last.index + BLOCK:
@@ -197,7 +207,8 @@ cdef int _place_at(Cursor *cursor, int index) except -1 nogil:
 cdef int run_of(Cursor *cursor, Run *run) except -1 nogil:
     """That of the document that ``seek`` has found."""
     frequencies, placed = frequencies_of(cursor), &cursor.placed
-    run.data, run.size, run.letters, run.spread = cursor.data, frequencies[cursor.at], cursor.entry.letters, cursor.entry.spread
+    run.data, run.size = cursor.data, frequencies[cursor.at]
+    run.letters, run.spread = cursor.entry.letters, cursor.entry.spread
     if not cursor.postings:
         for at in range(placed.index, cursor.at):
             placed.position_bit += <int64_t>frequencies[at] * 64
@@ -216,8 +227,7 @@ cdef int run_of(Cursor *cursor, Run *run) except -1 nogil:
     return 0
 
 
-cdef int add_documents(Cursor *cursor, const uint64_t *among, uint64_t *found, int words) except -1 nogil:
-    """Add to ``found`` the cursor's documents that are ``among`` some."""
+cdef int _decode_into(Cursor *cursor, const uint64_t *among, uint64_t *found, int words) except -1 nogil:
     cdef int least = next_member(among, words, 0) if cursor.entry.documents > BLOCK else 0
     while seek(cursor, least) < END:
         for document in cursor.documents[cursor.at:cursor.size]:
@@ -228,10 +238,19 @@ cdef int add_documents(Cursor *cursor, const uint64_t *among, uint64_t *found, i
     return 0
 
 
-cdef int count_documents(Cursor *cursor, const uint64_t *among) except -1 nogil:
-    cdef int count = 0, least = 0
-    while seek(cursor, least) < END:
-        for document in cursor.documents[cursor.at:cursor.size]:
-            count += has(among, document)
-        least = cursor.last + 1
-    return count
+cdef int add_documents(Cursor *cursor, const uint64_t *among, uint64_t *found, int words) except -1 nogil:
+    """Add to ``found`` a new cursor's documents that are ``among`` some."""
+    cdef uint64_t every[MOST_WORDS]
+    cdef uint64_t own[MOST_WORDS]
+    if not cursor.postings or cursor.entry.documents < max(<int>FEWEST_TO_SKIP, words):
+        return _decode_into(cursor, among, found, words)
+    kept = &_table(cursor).members
+    if not published(kept):
+        memset(every, 0xFF, 8 * words)
+        _decode_into(cursor, every, <uint64_t *>memset(own, 0, 8 * words), words)
+        if not publish(kept, NULL, copy := memcpy(allocate(8 * words), own, 8 * words)):
+            free(copy)
+    members = <uint64_t *>published(kept)
+    for at in range(words):
+        found[at] |= among[at] & members[at]
+    return 0

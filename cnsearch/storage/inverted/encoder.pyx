@@ -108,7 +108,8 @@ cdef class Encoder:
         entry.occurrences, entry.is_whole = total, is_whole
         _put_postings(self, <uint8_t *>memset(out, 0, room), key.cells[0], found, &entry)
         cells = <uint8_t *>grown(self.cells, self.cell_count + key.size + ENTRY_BYTES)
-        self.cell_count = _put_entry(cells + self.cell_count, key, key_at(self.last_key, self.last_size), &entry) - cells
+        last_key = key_at(self.last_key, self.last_size)
+        self.cell_count = _put_entry(cells + self.cell_count, key, last_key, &entry) - cells
         if is_whole:
             peak = <uint16_t *>grown(self.peaks, 0) + block
             peak[0] = max(peak[0], min(entry.documents, 0xFFFF))

@@ -1,10 +1,9 @@
 """Going through the terms of several segments together, in the order of their keys: to merge them, or to count them."""
 
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from cnsearch.native.bits cimport END
 from cnsearch.native.memory cimport address, grown
-from cnsearch.native.stops cimport damaged
 from cnsearch.storage.inverted.alphabet cimport Key
 from cnsearch.storage.inverted.contents cimport Contents, Inverted
 from cnsearch.storage.inverted.cursor cimport Cursor, Run, letters_at, open_cursor, position_at, run_of, seek

@@ -2,13 +2,13 @@
 
 from libc.stdint cimport int64_t, uint8_t
 from libc.stdlib cimport free
-from libc.string cimport memcmp, memset
+from libc.string cimport memcmp
 
 from cnsearch.native.bits cimport END
 from cnsearch.native.memory cimport allocate, grown, publish, published
 from cnsearch.native.stops cimport damaged
 from cnsearch.storage.inverted.alphabet cimport (
-    ALPHABET_SIZE, ESCAPE, KEY_ROOM, LONGEST_CODE, LONGEST_TERM, code_size, decode_part, key_at, put_key, put_rank, rank_at,
+    ALPHABET_SIZE, ESCAPE, KEY_ROOM, LONGEST_TERM, code_size, decode_part, key_at, put_key, put_rank, rank_at,
 )
 from cnsearch.storage.inverted.contents cimport Inverted
 from cnsearch.storage.inverted.cursor cimport Cursor, frequencies_of, open_cursor, seek
@@ -171,7 +171,8 @@ cdef class Shape:
         cdef uint8_t cells[KEY_ROOM]
         ranges = [rank_ranges(each) for each in pattern.ranges]
         self.room, self.size, self.at_end = bytearray(), len(ranges), pattern.at_end
-        self.ranks, self.shortest = <Ranks *>grown(self.room, self.size * sizeof(Ranks)), max(pattern.shortest, self.size)
+        self.ranks = <Ranks *>grown(self.room, self.size * sizeof(Ranks))
+        self.shortest = max(pattern.shortest, self.size)
         for at in range(self.size):
             self.ranks[at].bounds = ranges[at]
         cdef str settled = ""
@@ -182,7 +183,8 @@ cdef class Shape:
         start = cells[1:put_key(cells, 0, settled, 0, len(settled))]
         edges = [(b"", b"")]
         if not self.at_end and len(settled) < self.size:
-            edges = [(cells[:put_rank(cells, a)], cells[:put_rank(cells, b)]) for a, b in ranges[len(settled)] if a <= b]
+            filled = [(a, b) for a, b in ranges[len(settled)] if a <= b]
+            edges = [(cells[:put_rank(cells, a)], cells[:put_rank(cells, b)]) for a, b in filled]
         self.stretches = [(start + low, start + high + b"\xff\xff") for low, high in edges]
 
 
@@ -196,16 +198,20 @@ def commonest_terms(Inverted inverted, int field, Shape shape, limit):
         low, high = bytes([field]) + start, bytes([field]) + end
         first, last = key_at(low, len(low)), key_at(high, len(high))
         for block in range(block_of(dictionary, first), min(block_of(dictionary, last) + 1, dictionary.block_count)):
-            if dictionary.peaks[block] <= floor or not (shape.at_end or _may_hold(dictionary, block, shape.ranks, shape.size)):
+            if dictionary.peaks[block] <= floor:
+                continue
+            if not shape.at_end and not _may_hold(dictionary, block, shape.ranks, shape.size):
                 continue
             enter(&walk, dictionary, block)
             while walk.at < walk.end and step(&walk):
                 key = key_of(&walk)
                 if not walk.entry.is_whole or walk.entry.documents <= floor:
                     continue
-                if _fits(key, shape.ranks, shape.size, shape.at_end, shape.shortest) and compare(first, key) <= 0 < compare(last, key):
+                fits = _fits(key, shape.ranks, shape.size, shape.at_end, shape.shortest)
+                if fits and compare(first, key) <= 0 < compare(last, key):
                     order -= 1
-                    (heappush if len(best) < limit else heapreplace)(best, (walk.entry.documents, order, _text_of(&walk)))
+                    keep = heappush if len(best) < limit else heapreplace
+                    keep(best, (walk.entry.documents, order, _text_of(&walk)))
                     if len(best) == limit:
                         floor = best[0][0]
     return [(documents, text) for documents, _, text in sorted(best, reverse=True)]
