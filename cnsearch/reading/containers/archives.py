@@ -29,10 +29,11 @@ def parsing(source: str, kind: str) -> Iterator[None]:
         raise
     except MemoryError:
         raise SourceError(source, "reading it needs more memory than is available") from None
-    except Exception as error:
-        raise SourceError(
-            source, f"it is damaged, or is no {kind} file ({str(error) or type(error).__name__:.200})"
-        ) from None
+    except BaseException as error:
+        name = type(error).__name__
+        if not isinstance(error, Exception) and name != "PanicException":  # Rust's, which cannot be imported
+            raise
+        raise SourceError(source, f"it is damaged, or is no {kind} file ({str(error) or name:.200})") from None
 
 
 def declared_size(archive: zipfile.ZipFile, packed: int, source: str) -> int:
@@ -47,17 +48,6 @@ def declared_size(archive: zipfile.ZipFile, packed: int, source: str) -> int:
     return size
 
 
-def open_archive(data: bytes, source: str) -> zipfile.ZipFile:
-    """An office file, which is of no use unless all of it can be read."""
-    if data.startswith(OLE_SIGNATURE) and "EncryptedPackage".encode("utf-16-le") in data:
-        raise SourceError(source, ENCRYPTED)
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    declared_size(archive, len(data), source)
-    if any(member.flag_bits & 1 for member in archive.infolist()):
-        raise SourceError(source, ENCRYPTED)
-    return archive
-
-
 def unpack(archive: zipfile.ZipFile, member: str | zipfile.ZipInfo) -> bytes:
     """``ZipFile.read`` would inflate all that is there before it cuts the result to the declared size."""
     info = archive.getinfo(member) if isinstance(member, str) else member
@@ -65,35 +55,44 @@ def unpack(archive: zipfile.ZipFile, member: str | zipfile.ZipInfo) -> bytes:
         return stream.read(info.file_size)
 
 
-def xml_part(archive: zipfile.ZipFile, member: str, source: str) -> Element:
-    try:
-        return parse_xml(unpack(archive, member), source)
-    except SourceError as error:
-        raise SourceError(source, f"it is damaged: in {member}, {error.reason}") from None
-
-
-def optional_part(archive: zipfile.ZipFile, member: str, source: str) -> Element:
-    """A part that the body can be read without. It is empty if it is absent or damaged."""
-    if member in archive.NameToInfo:
-        try:
-            with parsing(source, "office"):
-                return xml_part(archive, member, source)
-        except SourceError:
-            warn(source, f"its part {member} is damaged, and was skipped")
-    return Element("absent")
-
-
 def linked_part(origin: str, link: str) -> str:
     """The member that a link in the member ``origin`` leads to."""
     return posixpath.normpath(posixpath.join(posixpath.dirname(origin), unquote(link))).lstrip("/")
 
 
-def declared_title(archive: zipfile.ZipFile, member: str, source: str) -> str:
-    """The title among the document's properties."""
-    return next((element.text or "" for element in named(optional_part(archive, member, source), "title")), "")
+class Package:
+    """An office file or a book: a ZIP of parts, which is of no use unless all of it can be read."""
 
+    def __init__(self, data: bytes, source: str) -> None:
+        if data.startswith(OLE_SIGNATURE) and "EncryptedPackage".encode("utf-16-le") in data:
+            raise SourceError(source, ENCRYPTED)
+        self.source = source
+        self.archive = zipfile.ZipFile(io.BytesIO(data))
+        self.size = declared_size(self.archive, len(data), source)
+        if any(member.flag_bits & 1 for member in self.archive.infolist()):
+            raise SourceError(source, ENCRYPTED)
 
-def refuse_encrypted_parts(archive: zipfile.ZipFile, source: str) -> None:
-    """OpenDocument and HWPX encrypt each part, and say so in their manifest."""
-    if list(named(optional_part(archive, "META-INF/manifest.xml", source), "encryption-data")):
-        raise SourceError(source, ENCRYPTED)
+    def xml(self, part: str) -> Element:
+        try:
+            return parse_xml(unpack(self.archive, part), self.source)
+        except SourceError as error:
+            raise SourceError(self.source, f"it is damaged: in {part}, {error.reason}") from None
+
+    def optional(self, part: str) -> Element:
+        """A part that the body can be read without. It is empty if it is absent or damaged."""
+        if part in self.archive.NameToInfo:
+            try:
+                with parsing(self.source, "office"):
+                    return self.xml(part)
+            except SourceError:
+                warn(self.source, f"its part {part} is damaged, and was skipped")
+        return Element("absent")
+
+    def title(self, part: str) -> str:
+        """The title among the document's properties."""
+        return next((element.text or "" for element in named(self.optional(part), "title")), "")
+
+    def refuse_encrypted_parts(self) -> None:
+        """OpenDocument and HWPX encrypt each part, and say so in their manifest."""
+        if list(named(self.optional("META-INF/manifest.xml"), "encryption-data")):
+            raise SourceError(self.source, ENCRYPTED)

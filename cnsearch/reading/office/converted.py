@@ -35,8 +35,4 @@ def converted_text(data: bytes, kind: Literal["doc", "rtf"], source: str) -> str
         raise SourceError(source, ENCRYPTED) from None
     except anydoc.ResourceLimitError as error:
         raise SourceError(source, f"it is past a limit of the {kind.upper()} reader ({error.limit})") from None
-    except BaseException as error:
-        if type(error).__name__ != "PanicException":  # a failure in Rust, which is not an Exception
-            raise
-        raise ValueError(str(error)) from None
     return joined(_paragraphs([*document.blocks, *(block for note in document.notes for block in note.blocks)]))

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from cnsearch import limits
 from cnsearch.errors import SourceError
-from cnsearch.reading.containers import archives
+from cnsearch.reading.containers.archives import Package, parsing, unpack
 from cnsearch.reading.content import Content
 from cnsearch.reading.disk.opening import format_of, too_large
 from cnsearch.reading.dispatch.registry import read_content
@@ -59,34 +59,32 @@ class _Reader:
         self._room = limits.UNPACKED_BYTES
 
     def read(self, data: bytes, depth: int = 0) -> Content:
-        source = self._source
-        archive = archives.open_archive(data, source)
-        self._room -= archives.declared_size(archive, len(data), source)
+        package = Package(data, self._source)
+        self._room -= package.size
         if self._room < 0:
-            raise too_large(source, "it unpacks", limits.UNPACKED_BYTES)
-        names = sorted(archive.namelist())
-        main = ooxml.main_part(archive, next(filter(_BODY.fullmatch, names), "word/document.xml"), source)
-        body = archives.xml_part(archive, main, source)
+            raise too_large(self._source, "it unpacks", limits.UNPACKED_BYTES)
+        names = sorted(package.archive.namelist())
+        main = ooxml.main_part(package, next(filter(_BODY.fullmatch, names), "word/document.xml"))
+        body = package.xml(main)
         if chunks := list(named(body, "altChunk")):
-            parts = {key: link.part for key, link in ooxml.links(archive, main, source).items()}
-            texts = {part: self._chunk(archive, part, depth) for part in {parts.get(ooxml.link_id(c)) for c in chunks}}
+            parts = {key: link.part for key, link in ooxml.links(package, main).items()}
+            texts = {part: self._chunk(package, part, depth) for part in {parts.get(ooxml.link_id(c)) for c in chunks}}
             for chunk in chunks:  # a part that is referred to many times is given once
                 SubElement(SubElement(chunk, "p"), "t").text = texts.pop(parts.get(ooxml.link_id(chunk)), "")
-        beside = (archives.optional_part(archive, name, source) for name in filter(_BESIDE.fullmatch, names))
-        figures = (archives.optional_part(archive, name, source) for name in filter(_FIGURE.fullmatch, names))
+        beside = map(package.optional, filter(_BESIDE.fullmatch, names))
+        figures = map(package.optional, filter(_FIGURE.fullmatch, names))
         others = [*(flow_text([part], _WORD) for part in beside), *map(ooxml.figure_text, figures)]
         text = joined([flow_text([body], _WORD), *dict.fromkeys(others)])
-        styled = _styled_title(body, archives.optional_part(archive, "word/styles.xml", source))
-        declared = archives.declared_title(archive, ooxml.PROPERTIES, source)
-        return Content(text, first_title(styled, property_title(declared, text)))
+        styled = _styled_title(body, package.optional("word/styles.xml"))
+        return Content(text, first_title(styled, property_title(package.title(ooxml.PROPERTIES), text)))
 
-    def _chunk(self, archive: zipfile.ZipFile, part: str | None, depth: int) -> str:
+    def _chunk(self, package: Package, part: str | None, depth: int) -> str:
         """A file in another format, which Word converts when it opens the document."""
         try:
-            with archives.parsing(self._source, "Word"):
+            with parsing(self._source, "Word"):
                 if part is None:
                     raise SourceError(self._source, "it is missing")
-                data = archives.unpack(archive, part)
+                data = unpack(package.archive, part)
                 if not zipfile.is_zipfile(io.BytesIO(data)):
                     kind = format_of(part) if format_of(part) in _CHUNK_FORMATS else "doc"
                     return read_content(data, kind, self._source, self._options).text

@@ -3,7 +3,7 @@
 import re
 
 from cnsearch.errors import SourceError
-from cnsearch.reading.containers import archives
+from cnsearch.reading.containers.archives import Package
 from cnsearch.reading.content import Content
 from cnsearch.reading.office.ooxml import figure_text
 from cnsearch.reading.options import ReadOptions
@@ -43,17 +43,18 @@ _SHOWN_BREAKS = str.maketrans({"␍": "", "␊": "\n"})  # how text art stores i
 
 
 def read_hwpx(data: bytes, source: str, options: ReadOptions) -> Content:
-    archive = archives.open_archive(data, source)
-    archives.refuse_encrypted_parts(archive, source)
-    names = sorted(set(archive.namelist()), key=lambda name: (len(name), name))  # section9 comes before section10
+    package = Package(data, source)
+    package.refuse_encrypted_parts()
+    names = sorted(
+        set(package.archive.namelist()), key=lambda name: (len(name), name)
+    )  # section9 comes before section10
     if not (sections := list(filter(_SECTION.fullmatch, names))):
         raise SourceError(source, "it is damaged, or is no HWPX file (it has no section)")
-    texts = [flow_text((archives.xml_part(archive, name, source) for name in sections), HWPX)]
-    texts += (figure_text(archives.optional_part(archive, name, source)) for name in filter(_CHART.fullmatch, names))
-    for name in filter(_MASTER_PAGE.fullmatch, names):
-        texts.append(flow_text([archives.optional_part(archive, name, source)], HWPX))
-    text = joined(dict.fromkeys(texts)).translate(_SHOWN_BREAKS)
-    return Content(text, first_line_title(archives.declared_title(archive, "Contents/content.hpf", source), text))
+    body = flow_text(map(package.xml, sections), HWPX)
+    charts = [figure_text(package.optional(name)) for name in filter(_CHART.fullmatch, names)]
+    masters = [flow_text([package.optional(name)], HWPX) for name in filter(_MASTER_PAGE.fullmatch, names)]
+    text = joined(dict.fromkeys([body, *charts, *masters])).translate(_SHOWN_BREAKS)
+    return Content(text, first_line_title(package.title("Contents/content.hpf"), text))
 
 
 def read_hwpml(data: bytes, source: str, options: ReadOptions) -> Content:

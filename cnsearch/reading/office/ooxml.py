@@ -1,11 +1,10 @@
 """What Word and PowerPoint files share: links between their parts, and drawings."""
 
 import posixpath
-import zipfile
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from cnsearch.reading.containers.archives import linked_part, optional_part
+from cnsearch.reading.containers.archives import Package, linked_part
 from cnsearch.reading.texts.flow import Dialect, flow_text, joined
 
 PROPERTIES = "docProps/core.xml"
@@ -25,19 +24,19 @@ class Link(NamedTuple):
     part: str
 
 
-def links(archive: zipfile.ZipFile, part: str, source: str) -> dict[str, Link]:
+def links(package: Package, part: str) -> dict[str, Link]:
     """The parts that a part refers to, by their ids. Links to the outside are never followed."""
     folder, name = posixpath.split(part)
     found = {}
-    for link in optional_part(archive, posixpath.join(folder, "_rels", f"{name}.rels"), source):
+    for link in package.optional(posixpath.join(folder, "_rels", f"{name}.rels")):
         target = linked_part(part, link.get("Target", ""))
-        if link.get("TargetMode") != "External" and target in archive.NameToInfo:
+        if link.get("TargetMode") != "External" and target in package.archive.NameToInfo:
             found[link.get("Id", "")] = Link(link.get("Type", "").rpartition("/")[2], target)
     return found
 
 
-def main_part(archive: zipfile.ZipFile, usual: str, source: str) -> str:
-    return next((link.part for link in links(archive, "", source).values() if link.kind == "officeDocument"), usual)
+def main_part(package: Package, usual: str) -> str:
+    return next((link.part for link in links(package, "").values() if link.kind == "officeDocument"), usual)
 
 
 def link_id(element: Element) -> str:

@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from cnsearch.reading.containers import archives
+from cnsearch.reading.containers.archives import Package
 from cnsearch.reading.content import Content, paged
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.texts.flow import Dialect, flow_text, joined
@@ -36,14 +36,14 @@ def _styled_title(body: Element) -> str:
 
 
 def read_opendocument(data: bytes, source: str, options: ReadOptions) -> Content:
-    archive = archives.open_archive(data, source)
-    archives.refuse_encrypted_parts(archive, source)
-    body = archives.xml_part(archive, "content.xml", source)
+    package = Package(data, source)
+    package.refuse_encrypted_parts()
+    body = package.xml("content.xml")
     if slides := [slide for presentation in named(body, "presentation") for slide in named(presentation, "page")]:
         text = paged([_text(slide) for slide in slides])
         title = _text(*(frame for frame in named(slides[0], "frame") if attribute(frame, "class") == "title"))
     else:
-        margins = named(archives.optional_part(archive, "styles.xml", source), "master-page")
+        margins = named(package.optional("styles.xml"), "master-page")
         text = joined([_text(body), *dict.fromkeys(map(_text, margins))])
         title = _styled_title(body)
-    return Content(text, first_title(title, property_title(archives.declared_title(archive, "meta.xml", source), text)))
+    return Content(text, first_title(title, property_title(package.title("meta.xml"), text)))

@@ -1,9 +1,8 @@
 """PowerPoint presentations. anydoc does not tell where a slide ends, so this reads the XML itself."""
 
-import zipfile
 from xml.etree.ElementTree import Element
 
-from cnsearch.reading.containers import archives
+from cnsearch.reading.containers.archives import Package
 from cnsearch.reading.content import Content, paged
 from cnsearch.reading.office import ooxml
 from cnsearch.reading.options import ReadOptions
@@ -25,31 +24,29 @@ def _take_heading(slide: Element) -> str:
     return ""
 
 
-def _slide(archive: zipfile.ZipFile, part: str, source: str) -> Content:
-    slide = archives.optional_part(archive, part, source)
+def _slide(package: Package, part: str) -> Content:
+    slide = package.optional(part)
     heading = _take_heading(slide)
     texts = [heading, flow_text([slide], ooxml.DRAWING)]
-    linked = dict.fromkeys(ooxml.links(archive, part, source).values())
+    linked = dict.fromkeys(ooxml.links(package, part).values())
     for kind in _BESIDE:
-        texts += (
-            ooxml.figure_text(archives.optional_part(archive, to.part, source)) for to in linked if to.kind == kind
-        )
+        texts += (ooxml.figure_text(package.optional(to.part)) for to in linked if to.kind == kind)
     return Content(joined(texts), heading)
 
 
 def read_pptx(data: bytes, source: str, options: ReadOptions) -> Content:
-    archive = archives.open_archive(data, source)
-    main = ooxml.main_part(archive, "ppt/presentation.xml", source)
-    lists = (child for child in archives.xml_part(archive, main, source) if local_name(child) == "sldIdLst")
+    package = Package(data, source)
+    main = ooxml.main_part(package, "ppt/presentation.xml")
+    lists = (child for child in package.xml(main) if local_name(child) == "sldIdLst")
     order = [ooxml.link_id(entry) for entries in lists for entry in entries]
-    linked = ooxml.links(archive, main, source)
+    linked = ooxml.links(package, main)
     slides = []
     for number, key in enumerate(order, 1):
         if link := linked.pop(key, None):
-            slides.append(_slide(archive, link.part, source))
+            slides.append(_slide(package, link.part))
         else:
             warn(source, f"slide {number} is missing")
             slides.append(Content(""))
     text = paged([slide.text for slide in slides])
-    declared = archives.declared_title(archive, ooxml.PROPERTIES, source)
+    declared = package.title(ooxml.PROPERTIES)
     return Content(text, first_title(slides[0].title if slides else "", property_title(declared, text)))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from cnsearch.document import Document
 from cnsearch.errors import SourceError
-from cnsearch.reading.containers.archives import ENCRYPTED, OLE_SIGNATURE, PROTECTED, open_archive, parsing
+from cnsearch.reading.containers.archives import ENCRYPTED, OLE_SIGNATURE, PROTECTED, Package, parsing
 from cnsearch.reading.disk.decoding import decode
 from cnsearch.reading.disk.opening import read_bytes
 from cnsearch.reading.disk.walk import SourceFile
@@ -56,7 +56,7 @@ def _sheets(data: bytes, source: str, options: ReadOptions, faults: Faults) -> t
         check_xls(data, source)
         return excel_sheets(data, source)
     if data.startswith(b"PK\x03\x04"):
-        archive = open_archive(data, source)
+        archive = Package(data, source).archive
         members = archive.namelist()
         if "META-INF/manifest.xml" in members and b"encryption-data" in archive.read("META-INF/manifest.xml"):
             raise SourceError(source, ENCRYPTED)
@@ -91,9 +91,4 @@ def _documents(data: bytes, file: SourceFile, options: ReadOptions) -> list[Docu
 def read_workbook(file: SourceFile, options: ReadOptions) -> Iterator[Document]:
     data = read_bytes(file.readable)
     with parsing(file.path, "Excel"):
-        try:
-            return iter(_documents(data, file, options))
-        except BaseException as error:
-            if type(error).__name__ != "PanicException":  # Rust's; it is no Exception, and cannot be imported
-                raise
-            raise ValueError(str(error)) from None
+        return iter(_documents(data, file, options))
