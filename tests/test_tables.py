@@ -17,8 +17,7 @@ from cnsearch import Document, Index, ReadOptions, limits
 from cnsearch.errors import SourceError
 from cnsearch.reading.disk.walk import SourceFile
 from cnsearch.reading.dispatch.formats import read_file
-from cnsearch.reading.faults import MOST_WARNINGS
-from cnsearch.reading.remarks import listening
+from cnsearch.reading.remarks import MOST_WARNINGS, listening
 
 TABLE = 'id,제목,본문,부서\n1,안내,"사과, 포도",총무\n2,공지,"한 줄\n두 줄",인사\n'
 STOCK = [["창고 현황"], ["품목", "수량", "단가"], ["사과 R&D", 3, 1.5], ["포도", 12, 2.25]]

@@ -1,6 +1,6 @@
 """What a reader gets out of a file that is not a table."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -26,6 +26,10 @@ class Content:
     """Empty if the document names none."""
     metadata: Mapping[str, Any] = field(default_factory=dict)
     enclosures: Sequence[Enclosure] = ()
+
+
+def joined(blocks: Iterable[str]) -> str:
+    return "\n\n".join(block for block in blocks if block.strip())
 
 
 def paged(pages: Sequence[str]) -> str:

@@ -9,7 +9,7 @@ from typing import IO, cast
 
 from cnsearch import limits
 from cnsearch.errors import SourceError
-from cnsearch.reading.faults import Faults
+from cnsearch.reading.remarks import Faults
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),

@@ -14,7 +14,7 @@ from typing import IO, cast
 from cnsearch import limits
 from cnsearch.errors import SourceError
 from cnsearch.reading.disk.decoding import decode, decoded_lines
-from cnsearch.reading.faults import Faults
+from cnsearch.reading.remarks import Faults
 
 STANDARD_INPUT = "-"
 

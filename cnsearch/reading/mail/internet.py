@@ -15,11 +15,10 @@ from email.utils import parsedate_to_datetime
 from typing import Any
 
 from cnsearch.errors import SourceError
-from cnsearch.reading.content import Content, Enclosure
+from cnsearch.reading.content import Content, Enclosure, joined
 from cnsearch.reading.disk.decoding import codec_name, decode, wide_encoding
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.remarks import listening, warn
-from cnsearch.reading.texts.flow import joined
 from cnsearch.reading.texts.markup import declared_encoding, html_content
 
 _ENCODED_WORDS = re.compile(r"=\?[^?\s]+\?[bq]\?[^?]*\?=(?:\s*=\?[^?\s]+\?[bq]\?[^?]*\?=)*", re.IGNORECASE)

@@ -7,7 +7,7 @@ import anydoc
 
 from cnsearch.errors import SourceError
 from cnsearch.reading.containers.archives import ENCRYPTED
-from cnsearch.reading.texts.flow import joined
+from cnsearch.reading.content import joined
 
 
 def _line(inlines: Iterable[anydoc.Inline]) -> str:

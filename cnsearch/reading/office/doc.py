@@ -6,11 +6,10 @@ from collections.abc import Iterator
 
 from cnsearch.errors import SourceError
 from cnsearch.reading.containers.compound import Container, open_container, stream, summary_title
-from cnsearch.reading.content import Content
+from cnsearch.reading.content import Content, joined
 from cnsearch.reading.office.converted import converted_text
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.remarks import warn
-from cnsearch.reading.texts.flow import joined
 from cnsearch.reading.titles import property_title
 
 _WORD_6 = b"\xdc\xa5"

@@ -8,13 +8,13 @@ from xml.etree.ElementTree import Element, SubElement
 from cnsearch import limits
 from cnsearch.errors import SourceError
 from cnsearch.reading.containers.archives import Package, parsing, unpack
-from cnsearch.reading.content import Content
+from cnsearch.reading.content import Content, joined
 from cnsearch.reading.disk.opening import format_of, too_large
 from cnsearch.reading.dispatch.registry import read_content
 from cnsearch.reading.office import ooxml
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.remarks import warn
-from cnsearch.reading.texts.flow import Dialect, flow_text, joined
+from cnsearch.reading.texts.flow import Dialect, flow_text
 from cnsearch.reading.texts.markup import attribute, decoded_markup, local_name, named, parse_xml_text
 from cnsearch.reading.titles import first_title, property_title
 

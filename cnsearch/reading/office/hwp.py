@@ -17,13 +17,13 @@ from cnsearch import limits
 from cnsearch.errors import SourceError
 from cnsearch.reading.containers.archives import ENCRYPTED, PROTECTED, parsing
 from cnsearch.reading.containers.compound import Container, open_container, stream, summary_title
-from cnsearch.reading.content import Content
+from cnsearch.reading.content import Content, joined
 from cnsearch.reading.disk.opening import too_large
 from cnsearch.reading.office.hwpx import HWPX
 from cnsearch.reading.office.ooxml import figure_text
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.remarks import warn
-from cnsearch.reading.texts.flow import flow_text, joined
+from cnsearch.reading.texts.flow import flow_text
 from cnsearch.reading.texts.markup import parse_xml
 from cnsearch.reading.titles import first_line_title
 

@@ -4,10 +4,10 @@ import re
 
 from cnsearch.errors import SourceError
 from cnsearch.reading.containers.archives import Package
-from cnsearch.reading.content import Content
+from cnsearch.reading.content import Content, joined
 from cnsearch.reading.office.ooxml import figure_text
 from cnsearch.reading.options import ReadOptions
-from cnsearch.reading.texts.flow import Dialect, flow_text, joined
+from cnsearch.reading.texts.flow import Dialect, flow_text
 from cnsearch.reading.texts.markup import decoded_markup, local_name, named, parse_xml_text
 from cnsearch.reading.titles import first_line_title
 

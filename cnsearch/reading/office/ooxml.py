@@ -5,7 +5,8 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from cnsearch.reading.containers.archives import Package, linked_part
-from cnsearch.reading.texts.flow import Dialect, flow_text, joined
+from cnsearch.reading.content import joined
+from cnsearch.reading.texts.flow import Dialect, flow_text
 
 PROPERTIES = "docProps/core.xml"
 DRAWING = Dialect(

@@ -3,9 +3,9 @@
 from xml.etree.ElementTree import Element
 
 from cnsearch.reading.containers.archives import Package
-from cnsearch.reading.content import Content, paged
+from cnsearch.reading.content import Content, joined, paged
 from cnsearch.reading.options import ReadOptions
-from cnsearch.reading.texts.flow import Dialect, flow_text, joined
+from cnsearch.reading.texts.flow import Dialect, flow_text
 from cnsearch.reading.texts.markup import attribute, named
 from cnsearch.reading.titles import first_title, property_title
 

@@ -7,9 +7,8 @@ from typing import NamedTuple
 from cnsearch.errors import SourceError
 from cnsearch.reading.containers.archives import ENCRYPTED
 from cnsearch.reading.containers.compound import open_container, stream, summary_title
-from cnsearch.reading.content import Content, paged
+from cnsearch.reading.content import Content, joined, paged
 from cnsearch.reading.options import ReadOptions
-from cnsearch.reading.texts.flow import joined
 from cnsearch.reading.titles import first_title, property_title
 
 _SLIDE_ATOM, _SLIDE_ENTRY, _TEXT_HEADER, _SLIDE_LIST, _USER_EDIT = 1007, 1011, 3999, 4080, 4085

@@ -3,11 +3,11 @@
 from xml.etree.ElementTree import Element
 
 from cnsearch.reading.containers.archives import Package
-from cnsearch.reading.content import Content, paged
+from cnsearch.reading.content import Content, joined, paged
 from cnsearch.reading.office import ooxml
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.remarks import warn
-from cnsearch.reading.texts.flow import flow_text, joined
+from cnsearch.reading.texts.flow import flow_text
 from cnsearch.reading.texts.markup import local_name, named
 from cnsearch.reading.titles import first_title, property_title
 

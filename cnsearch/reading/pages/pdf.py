@@ -12,12 +12,11 @@ from pypdfium2 import raw
 
 from cnsearch.errors import SourceError
 from cnsearch.reading.containers.archives import ENCRYPTED
-from cnsearch.reading.content import Content, paged
+from cnsearch.reading.content import Content, joined, paged
 from cnsearch.reading.disk.opening import UnavailableError
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.pages.ocr import recognize
 from cnsearch.reading.remarks import warn
-from cnsearch.reading.texts.flow import joined
 from cnsearch.reading.titles import property_title
 
 _PASSWORD_ERRORS = (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY)

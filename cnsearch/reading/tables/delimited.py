@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from cnsearch import limits
-from cnsearch.reading.faults import Faults
 from cnsearch.reading.options import ReadOptions
+from cnsearch.reading.remarks import Faults
 from cnsearch.reading.tables.grids import COLUMNS, Line
 from cnsearch.reading.tables.records import is_known_column
 

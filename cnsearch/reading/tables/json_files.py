@@ -9,8 +9,8 @@ from cnsearch.document import Document
 from cnsearch.errors import SourceError
 from cnsearch.reading.disk.opening import read_text, stream_lines
 from cnsearch.reading.disk.walk import SourceFile
-from cnsearch.reading.faults import Faults
 from cnsearch.reading.options import ReadOptions
+from cnsearch.reading.remarks import Faults
 from cnsearch.reading.tables.envelopes import Unwrapped, is_records, unwrapped
 from cnsearch.reading.tables.records import CAPTION_LENGTH, Roles, Table, is_listed
 

@@ -14,8 +14,8 @@ from cnsearch.errors import ArgumentError, SourceError
 from cnsearch.reading.disk.decoding import clean
 from cnsearch.reading.disk.opening import plain_name
 from cnsearch.reading.disk.walk import SourceFile
-from cnsearch.reading.faults import Faults
 from cnsearch.reading.options import ReadOptions
+from cnsearch.reading.remarks import Faults
 from cnsearch.text.normalize import normalize
 from cnsearch.text.resources import data_rows
 

@@ -8,8 +8,8 @@ from typing import Any
 from cnsearch.document import Document
 from cnsearch.reading.disk.opening import Readable, format_of, read_text
 from cnsearch.reading.disk.walk import SourceFile
-from cnsearch.reading.faults import Faults
 from cnsearch.reading.options import ReadOptions
+from cnsearch.reading.remarks import Faults
 from cnsearch.reading.tables.delimited import delimited_lines
 from cnsearch.reading.tables.grids import Line, Row, Sheet, rows_of
 from cnsearch.reading.tables.headers import CAPTION_ROWS, NAME_LENGTH, ColumnKeys, column_labels, find_header

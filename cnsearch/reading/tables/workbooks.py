@@ -10,8 +10,8 @@ from cnsearch.reading.containers.archives import ENCRYPTED, OLE_SIGNATURE, PROTE
 from cnsearch.reading.disk.decoding import decode
 from cnsearch.reading.disk.opening import read_bytes
 from cnsearch.reading.disk.walk import SourceFile
-from cnsearch.reading.faults import Faults
 from cnsearch.reading.options import ReadOptions
+from cnsearch.reading.remarks import Faults
 from cnsearch.reading.tables.delimited import delimited_lines
 from cnsearch.reading.tables.excel import check_archive, check_xls, excel_sheets
 from cnsearch.reading.tables.grids import Sheet

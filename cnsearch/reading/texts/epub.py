@@ -2,10 +2,9 @@
 
 from cnsearch.errors import SourceError
 from cnsearch.reading.containers.archives import PROTECTED, Package, linked_part, parsing, unpack
-from cnsearch.reading.content import Content
+from cnsearch.reading.content import Content, joined
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.remarks import warn
-from cnsearch.reading.texts.flow import joined
 from cnsearch.reading.texts.markup import named, read_html
 from cnsearch.reading.titles import first_title
 

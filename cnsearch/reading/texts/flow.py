@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
+from cnsearch.reading.content import joined
 from cnsearch.reading.texts.markup import attribute, local_name
 
 
@@ -88,7 +89,3 @@ def flow_text(roots: Iterable[Element], dialect: Dialect) -> str:
     flow = _Flow(dialect)
     body = [block for root in roots for block in flow.blocks(root)]
     return joined([*body, *dict.fromkeys(flow.asides)])
-
-
-def joined(blocks: Iterable[str]) -> str:
-    return "\n\n".join(block for block in blocks if block.strip())

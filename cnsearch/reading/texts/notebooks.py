@@ -7,10 +7,9 @@ from typing import Any
 
 from markdown_it import MarkdownIt
 
-from cnsearch.reading.content import Content
+from cnsearch.reading.content import Content, joined
 from cnsearch.reading.disk.decoding import decode
 from cnsearch.reading.options import ReadOptions
-from cnsearch.reading.texts.flow import joined
 from cnsearch.reading.texts.markup import html_content
 from cnsearch.reading.titles import first_title
 
