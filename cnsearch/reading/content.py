@@ -1,6 +1,6 @@
-"""What a reader gets out of a file that is not a table."""
+"""What a reader gets out of a file, and how its parts are joined and named."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -26,6 +26,16 @@ class Content:
     """Empty if the document names none."""
     metadata: Mapping[str, Any] = field(default_factory=dict)
     enclosures: Sequence[Enclosure] = ()
+
+
+def unique_name(name: str, taken: dict[str, int], *, mark: str = "~", reserved: Container[str] = ()) -> str:
+    """The second part that asks for a name gets ``name~2``. ``taken`` keeps each name with its last number."""
+    unique = name
+    while unique in taken or unique in reserved:
+        taken[name] = taken.get(name, 1) + 1
+        unique = f"{name}{mark}{taken[name]}"
+    taken[unique] = 1
+    return unique
 
 
 def joined(blocks: Iterable[str]) -> str:

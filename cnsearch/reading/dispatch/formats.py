@@ -14,7 +14,7 @@ from cnsearch.reading.content import Content, Enclosure
 from cnsearch.reading.disk.decoding import clean
 from cnsearch.reading.disk.opening import format_of, plain_name, read_bytes
 from cnsearch.reading.disk.walk import SourceFile, matches
-from cnsearch.reading.dispatch.members import MEMBER, Budget, Labels, OverBudgetError, loaded, member_file
+from cnsearch.reading.dispatch.members import MEMBER, Budget, OverBudgetError, labelling, loaded, member_file
 from cnsearch.reading.dispatch.registry import (
     DOCUMENT_READERS,
     IMAGE_FORMATS,
@@ -120,12 +120,12 @@ def _kind(file: SourceFile, options: ReadOptions) -> str:
 def _members(
     enclosures: Sequence[Enclosure], outer: SourceFile, options: ReadOptions, budget: Budget, depth: int
 ) -> Iterator[Document]:
-    labels = Labels(outer)
+    taken: dict[str, int] = {}
     for enclosure in enclosures:
         if matches(enclosure.path, options.exclude):
             continue
         member = member_file(enclosure, outer)
-        labelled, is_empty = labels.of(member, is_table=is_table(member.name)), True
+        labelled, is_empty = labelling(member, outer, taken, is_table=is_table(member.name)), True
         try:
             with parsing(member.path, _kind(member, options).upper()):
                 member = replace(member, content=loaded(enclosure, member.path))

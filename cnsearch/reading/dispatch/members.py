@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from cnsearch import limits
 from cnsearch.document import Document
 from cnsearch.errors import SourceError
-from cnsearch.reading.content import Enclosure
+from cnsearch.reading.content import Enclosure, unique_name
 from cnsearch.reading.disk.opening import format_of, opened, plain_name, too_large
 from cnsearch.reading.disk.walk import SourceFile
 from cnsearch.reading.dispatch.registry import read_content
@@ -83,33 +83,21 @@ def member_file(enclosure: Enclosure, outer: SourceFile) -> SourceFile:
     return SourceFile(f"{outer.path}!{enclosure.path}", enclosure.path[-_LONGEST_NAME:], enclosure.size, modified)
 
 
-class Labels:
-    """Gives the documents of members their ids and paths in the outer file. No two get the same id."""
+def labelling(
+    member: SourceFile, outer: SourceFile, taken: dict[str, int], *, is_table: bool
+) -> Callable[[Document], Document]:
+    """Gives a member's documents their ids and paths in the outer file. None gets an id that is ``taken``."""
+    prefix = unique_name(f"{outer.name}!{member.name}", taken)
 
-    def __init__(self, outer: SourceFile) -> None:
-        self._outer = outer
-        self._taken: dict[str, int] = {}
+    def labelled(document: Document) -> Document:
+        if document.id == member.name and not (is_table and document.text):
+            identifier = prefix
+        elif document.id.startswith((f"{member.name}#", f"{member.name}!")):
+            identifier = unique_name(prefix + document.id.removeprefix(member.name), taken)
+        else:  # a row with an id of its own
+            identifier = unique_name(f"{prefix}#{document.id}", taken)
+        inner = None if is_table else document.metadata.get(MEMBER)
+        place = {"path": outer.name, MEMBER: f"{member.name}!{inner}" if inner else member.name}
+        return replace(document, id=identifier, metadata={**document.metadata, **place})
 
-    def _unique(self, name: str) -> str:
-        unique = name
-        while unique in self._taken:
-            self._taken[name] += 1
-            unique = f"{name}~{self._taken[name]}"
-        self._taken[unique] = 1
-        return unique
-
-    def of(self, member: SourceFile, *, is_table: bool) -> Callable[[Document], Document]:
-        prefix = self._unique(f"{self._outer.name}!{member.name}")
-
-        def labelled(document: Document) -> Document:
-            if document.id == member.name and not (is_table and document.text):
-                identifier = prefix
-            elif document.id.startswith((f"{member.name}#", f"{member.name}!")):
-                identifier = self._unique(prefix + document.id.removeprefix(member.name))
-            else:  # a row with an id of its own
-                identifier = self._unique(f"{prefix}#{document.id}")
-            inner = None if is_table else document.metadata.get(MEMBER)
-            place = {"path": self._outer.name, MEMBER: f"{member.name}!{inner}" if inner else member.name}
-            return replace(document, id=identifier, metadata={**document.metadata, **place})
-
-        return labelled
+    return labelled

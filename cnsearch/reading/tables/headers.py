@@ -1,11 +1,11 @@
 """Which of a table's first rows are its title and its header, and what they call the columns."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from cnsearch.reading.content import unique_name
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.tables.grids import Row
 from cnsearch.reading.tables.records import is_known_column, is_listed
@@ -128,7 +128,7 @@ class ColumnKeys(dict[int, str]):
     """The metadata key of each column. No two are the same, and a column with no name gets one on first use."""
 
     def __init__(self, labels: dict[int, str], main: Row | None, options: ReadOptions) -> None:
-        self._used: Counter[str] = Counter()
+        self._taken: dict[str, int] = {}
         self.labels: dict[str, str] = {}
         for column, label in labels.items():
             own = _tidy(main.own.get(column, "")) if main else ""
@@ -136,10 +136,7 @@ class ColumnKeys(dict[int, str]):
             self._add(column, own if is_known_column(own, options) else label[:_LONGEST_KEY], label[:_LONGEST_KEY])
 
     def _add(self, column: int, name: str, label: str) -> str:
-        key = name
-        while key in self.labels:
-            self._used[name] += 1
-            key = f"{name}_{self._used[name] + 1}"
+        key = unique_name(name, self._taken, mark="_")
         self[column], self.labels[key] = key, label
         return key
 

@@ -1,7 +1,6 @@
 """Rows and JSON objects as documents: which column is the id, the title and the text."""
 
 import re
-from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
@@ -11,6 +10,7 @@ from typing import Any
 from cnsearch import limits
 from cnsearch.document import FILE_NAME, SHEET, TABLE, Document, RowMark, value_text
 from cnsearch.errors import ArgumentError, SourceError
+from cnsearch.reading.content import unique_name
 from cnsearch.reading.disk.decoding import clean
 from cnsearch.reading.disk.opening import plain_name
 from cnsearch.reading.disk.walk import SourceFile
@@ -112,20 +112,14 @@ class Table:
     """Whether a row replaces an earlier one with the same id. A serial number never does that."""
 
     def __post_init__(self) -> None:
-        self.ids: Counter[str] = Counter()
+        self.ids: dict[str, int] = {}
         self._prefix = f"{self.file.name}#{self.sheet}:" if self.sheet else f"{self.file.name}#"
         is_file = not self.file.name.startswith("stdin:")
         stem = PurePosixPath(plain_name(self.file.name)).stem if is_file else ""
         self._place = {key: value for key, value in ((FILE_NAME, stem), (SHEET, self.sheet)) if value}
 
     def _unused(self, identifier: str) -> str:
-        """The second row that asks for an id gets ``id~2``."""
-        unused = identifier
-        while unused in self.ids or unused in self.earlier:
-            self.ids[identifier] = max(self.ids[identifier], 1) + 1
-            unused = f"{identifier}~{self.ids[identifier]}"
-        self.ids[unused] = 1
-        return unused
+        return unique_name(identifier, self.ids, reserved=self.earlier)
 
     def _id(self, given: str, layout: Roles, number: int, line: int | None, *, is_merged: bool) -> str:
         is_explicit = bool(layout.id)
