@@ -7,7 +7,6 @@ from pathlib import Path
 from cnsearch.errors import ArgumentError, SourceError
 from cnsearch.pairs.names import LEFT, RIGHT, Names
 from cnsearch.pairs.patterns import Pair
-from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.sources import Source
 from cnsearch.reading.tables.rows import csv_rows
 from cnsearch.reading.terminology import read_terminology
@@ -25,7 +24,7 @@ def name_list(names: Source | Iterable[str], side: str) -> list[Sequence[str]]:
 
 def _seed_file(path: Path, names: Names) -> list[Pair]:
     """A title and a header may come first. They are known by having no listed name, above a row that has one."""
-    rows = [(line, list(filter(None, cells))) for line, cells in csv_rows(path, ReadOptions())]
+    rows = [(line, list(filter(None, cells))) for line, cells in csv_rows(path)]
     rows = [(line, cells) for line, cells in rows if cells and not cells[0].startswith("#")]
     listed = (any(names.has(kind, cell) for cell in cells for kind in (LEFT, RIGHT)) for _, cells in rows[:4])
     seeds = []

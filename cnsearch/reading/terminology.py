@@ -1,7 +1,7 @@
 """Terminologies: OBO, JSON Lines, UMLS's RRF files, or a plain list of names."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -68,18 +68,17 @@ def _json(path: Path) -> Iterator[Concept]:
         yield Concept(str(record.get("id", label)), [str(label), *synonyms], definition, list(map(str, parents)))
 
 
-def _rrf(paths: list[Path]) -> Iterator[Concept]:
+def _rrf(*paths: Path) -> Iterator[Concept]:
     concepts: dict[str, Concept] = {}
     for path in paths:
         table = next((name for name in _RRF_COLUMNS if path.name.upper().startswith(name)), "MRCONSO")
+        width = _RRF_COLUMNS[table]
         for number, line in enumerate(stream_lines(path), 1):
             cells = line.split("|")
-            if len(cells) < _RRF_COLUMNS[table]:
-                if line.strip():
-                    raise SourceError(
-                        path, f"a line of {table}.RRF has {_RRF_COLUMNS[table]} fields separated by |", number
-                    )
+            if not line.strip():
                 continue
+            if len(cells) < width:
+                raise SourceError(path, f"a line of {table}.RRF has {width} fields separated by |", number)
             concept = concepts.setdefault(cells[0], Concept(cells[0]))
             if table == "MRCONSO" and cells[1] in ("ENG", "KOR"):
                 concept.names.append(cells[14])
@@ -93,7 +92,7 @@ def _rrf(paths: list[Path]) -> Iterator[Concept]:
 def _list(path: Path) -> Iterator[Concept]:
     """A name on each line, and any synonyms after it. Only a .csv file is cut at commas, which names may hold."""
     if format_of(path.name) == "csv":
-        rows = csv_rows(path, ReadOptions())
+        rows = csv_rows(path)
     else:
         rows = enumerate((list(map(_unquoted, line.split("\t"))) for line in stream_lines(path)), 1)
     named = ((number, [name for name in cells if name and not name.isdigit()]) for number, cells in rows)
@@ -114,19 +113,17 @@ def _unquoted(cell: str) -> str:
     return quoted[1].replace('""', '"').strip() if quoted else cell.strip()
 
 
+_READERS: dict[str, Callable[[Path], Iterator[Concept]]] = {"obo": _obo, "jsonl": _json, "ndjson": _json, "rrf": _rrf}
+
+
 def read_terminology(path: Path) -> list[Concept]:
     """``path`` may be a UMLS folder; MRCONSO.RRF also brings the MRDEF.RRF and MRREL.RRF beside it."""
-    kind = format_of(path.name)
     if path.is_dir() or path.name.upper().startswith("MRCONSO"):
         siblings = (path if path.is_dir() else path.parent).iterdir() if path.exists() else [path]
-        tables = sorted(
-            p for p in siblings if p.name.upper().startswith(tuple(_RRF_COLUMNS)) and format_of(p.name) == "rrf"
-        )
-        concepts = list(_rrf(tables))
+        tables = (p for p in siblings if p.name.upper().startswith(tuple(_RRF_COLUMNS)) and format_of(p.name) == "rrf")
+        concepts = list(_rrf(*sorted(tables)))
     else:
-        concepts = list(
-            _rrf([path]) if kind == "rrf" else {"obo": _obo, "jsonl": _json, "ndjson": _json}.get(kind, _list)(path)
-        )
+        concepts = list(_READERS.get(format_of(path.name), _list)(path))
     if not concepts:
         raise SourceError(path, "it holds no names")
     return concepts

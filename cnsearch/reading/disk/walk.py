@@ -148,15 +148,17 @@ class Walk:
         except (OSError, RuntimeError):
             return None
 
+    def _includes(self, name: str) -> bool:
+        return not self.options.include or matches(name[len(self._prefix) :], self.options.include)
+
     def excludes(self, name: str) -> bool:
         return name.startswith(self._prefix) and matches(name[len(self._prefix) :], self.options.exclude)
 
     def is_gone(self, name: str) -> bool:
         """For a file below the source that was not found. It may be one that the walk was not meant to find."""
-        relative, include = name[len(self._prefix) :], self.options.include
-        if any(map(_is_hidden, relative.split("/"))):
+        if any(map(_is_hidden, name[len(self._prefix) :].split("/"))):
             return not os.path.lexists(name)
-        return not include or matches(relative, include) or self.excludes(name)
+        return self._includes(name) or self.excludes(name)
 
     def __iter__(self) -> Iterator[SourceFile]:
         status = self._status
@@ -187,9 +189,7 @@ class Walk:
                     folders.append((entry.path, real, f"{name}/", status.st_dev or device))
                     if status.st_dev not in (0, device):  # a listing on Windows has no device
                         self._identify(name, entry.path)
-                elif stat.S_ISREG(status.st_mode) and (
-                    not self.options.include or matches(name[len(self._prefix) :], self.options.include)
-                ):
+                elif stat.S_ISREG(status.st_mode) and self._includes(name):
                     yield SourceFile(entry.path, name, status.st_size, status.st_mtime_ns, target=_target(real, name))
             pending += reversed(folders)
 

@@ -38,18 +38,15 @@ class Attempt:
 
     def __iter__(self) -> Iterator[Document]:
         count, failure = 0, None
-        warnings: list[SourceError] = []
-
-        def listener(warning: SourceError | None) -> None:
-            warnings.extend(filter(None, [warning]))
-
+        remarks: list[SourceError | None] = []
+        listener = remarks.append
         try:
             for document in self.isolated.documents(listener) if self.isolated else read_here(*self.task, listener):
                 count += 1
                 yield document
         except SourceError as error:
             failure = error
-        self.outcome = Outcome(count, failure, () if failure else tuple(warnings))
+        self.outcome = Outcome(count, failure, () if failure else tuple(filter(None, remarks)))
 
 
 def attempts(tasks: Iterable[Task], processes: int = 1) -> Generator[Attempt, None, None]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 
 from cnsearch import limits
@@ -34,6 +34,7 @@ _TABLES = {
     "tables.workbooks:read_workbook": ("xlsx", "xlsm", "xlsb", "xls", "ods"),
 }
 _TABLE_READERS = {extension: reader for reader, extensions in _TABLES.items() for extension in extensions}
+_KNOWN = {*DOCUMENT_READERS, *_TABLE_READERS}
 
 LINE_FORMATS = frozenset({"jsonl", "ndjson", "json", "csv", "tsv"})
 """Data that people prepare for indexing, and can fix when told the line."""
@@ -56,7 +57,7 @@ def is_table(name: str) -> bool:
 def is_known(name: str, options: ReadOptions) -> bool:
     """Whether some reader would try a file of this name that is found in a folder."""
     kind = format_of(name.rpartition("/")[2])
-    return options.ocr if kind in IMAGE_FORMATS else kind in DOCUMENT_READERS or kind in _TABLE_READERS
+    return options.ocr if kind in IMAGE_FORMATS else kind in _KNOWN
 
 
 def uses_ocr(name: str) -> bool:
@@ -67,14 +68,14 @@ def uses_ocr(name: str) -> bool:
 def reader_version(name: str) -> int:
     """Goes up when a format gets a reader or a better one, so that the next sync reads its files again."""
     kind = format_of(name)
-    return int((kind in DOCUMENT_READERS or kind in _TABLE_READERS) and kind not in TEXT_FORMATS)
+    return int(kind in _KNOWN and kind not in TEXT_FORMATS)
 
 
 def _file_metadata(file: SourceFile, kind: str) -> dict[str, str]:
     try:
         modified = datetime.fromtimestamp(file.modified_ns // 10**9)
     except (OSError, OverflowError, ValueError):  # Windows refuses times before 1970
-        modified = datetime.min + timedelta(days=719162)
+        modified = datetime(1970, 1, 1)
     return {"path": file.name, "type": kind, "date": modified.isoformat()}
 
 
@@ -112,7 +113,7 @@ def _kind(file: SourceFile, options: ReadOptions) -> str:
     kind = format_of(file.name.rpartition("/")[2]) or ("txt" if file.named else "")
     if kind in IMAGE_FORMATS and not options.ocr:
         raise SourceError(file.path, "it is an image; read it with --ocr")
-    if kind not in DOCUMENT_READERS and kind not in _TABLE_READERS:
+    if kind not in _KNOWN:
         raise SourceError(file.path, f"unknown file type{f' .{kind}' if kind else ''}")
     return kind
 

@@ -145,9 +145,8 @@ def _limit(seconds: float) -> None:
         signal.alarm(int(2 * seconds) + 1)
         with suppress(OSError, ValueError):
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-            resource.setrlimit(
-                resource.RLIMIT_DATA, (limits.READING_MEMORY, resource.getrlimit(resource.RLIMIT_DATA)[1])
-            )
+            _, hard = resource.getrlimit(resource.RLIMIT_DATA)
+            resource.setrlimit(resource.RLIMIT_DATA, (limits.READING_MEMORY, hard))
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ from cnsearch.errors import SourceError
 from cnsearch.reading.containers.archives import OLE_SIGNATURE, PROTECTED, parsing
 from cnsearch.reading.content import Content
 from cnsearch.reading.disk.opening import UnavailableError
-from cnsearch.reading.dispatch.signatures import is_protected, real_format
+from cnsearch.reading.dispatch.signatures import DRM_WRAPPERS, real_format
 from cnsearch.reading.options import ReadOptions
 
 TEXT_FORMATS = ("txt", "text", "log", "rst")
@@ -63,7 +63,7 @@ def load_reader(name: str, source: str) -> Any:
 
 def read_content(data: bytes, kind: str, source: str, options: ReadOptions) -> Content:
     """Read by the content where it shows the format, else by the extension ``kind``. Raises only ``SourceError``."""
-    if is_protected(data):
+    if data.startswith(DRM_WRAPPERS):
         raise SourceError(source, PROTECTED)
     if kind not in (*TEXT_FORMATS, *MARKDOWN_FORMATS, *IMAGE_FORMATS):
         if not data and DOCUMENT_READERS[kind] not in _TEXTUAL:

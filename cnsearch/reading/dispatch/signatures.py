@@ -8,8 +8,10 @@ from contextlib import suppress
 from cnsearch.reading.containers.archives import OLE_SIGNATURE, unpack
 from cnsearch.reading.disk.decoding import wide_encoding
 
+DRM_WRAPPERS = (b"\x9b DRMONE", b"SCDSA00", b"<DOCUMENT SAFER", b"<## NASCA DRM")
+"""How a file starts if a company's DRM system has wrapped it."""
+
 _HEAD = 4096
-_DRM = re.compile(rb"\x9b DRMONE|SCDSA00|<DOCUMENT SAFER|<## NASCA DRM")
 _STREAMS = {"FileHeader": "hwp", "WordDocument": "doc", "PowerPoint Document": "ppt", "__properties_version1.0": "msg"}
 _PARTS = {"word/document.xml": "docx", "ppt/presentation.xml": "pptx", "Contents/section0.xml": "hwpx"}
 _MEDIA_TYPES = {b"opendocument.text": "odt", b"opendocument.presentation": "odp", b"epub+zip": "epub"}
@@ -24,11 +26,6 @@ _WEB = {
     "html": re.compile(_PROLOGUE + r"<(?:html|head|body|meta|style|title|table|div|h\d|p|span)\b", re.IGNORECASE),
     "xml": re.compile(r"<\?xml"),
 }
-
-
-def is_protected(data: bytes) -> bool:
-    """Whether a company's DRM system has wrapped the file."""
-    return bool(_DRM.match(data))
 
 
 def _zip_format(data: bytes) -> str | None:

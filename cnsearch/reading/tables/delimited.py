@@ -24,9 +24,8 @@ def _separator(text: str, usual: str, options: ReadOptions) -> str:
         reader = csv.reader(io.StringIO(text[: 1 << 18]), delimiter=separator, skipinitialspace=True)
         rows = [row for row in islice(reader, _SAMPLE_ROWS) if any(row)]
         known = max((sum(is_known_column(cell, options) for cell in row) for row in rows[:5]), default=0)
-        width, count = max(
-            Counter(len(row) for row in rows if len(row) > 1).items(), key=lambda i: i[::-1], default=(0, 0)
-        )
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        count, width = max(((count, width) for width, count in widths.items()), default=(0, 0))
         if known and all(len(row) == 1 for row in rows[:1]) and not count:  # one column, whatever its text holds
             return known, len(rows), 1
         return known, count, width

@@ -6,12 +6,6 @@ from typing import Any, NamedTuple
 from cnsearch.reading.tables.records import flat_text, is_listed
 
 
-class Unwrapped(NamedTuple):
-    records: list[Any]
-    rest: str
-    """The text around the records, without the service's report on the request."""
-
-
 class _Candidate(NamedTuple):
     path: tuple[str, ...]
     value: Any
@@ -65,8 +59,11 @@ def _is_report(value: Any) -> bool:
     return all(map(_is_report, value)) if isinstance(value, list) else len(str(value)) < 40
 
 
-def unwrapped(value: dict[str, Any]) -> Unwrapped | None:
-    """The table inside an object, as in ``response.body.items.item``. ``None`` if the object is one record."""
+def unwrapped(value: dict[str, Any]) -> tuple[list[Any], str] | None:
+    """The table inside an object, as in ``response.body.items.item``. ``None`` if the object is one record.
+
+    The text around the records comes second, without the service's report on the request.
+    """
     found = list(_candidates(value, ()))
     if any(is_listed(key, "text") for key in value):  # a document's body may hold any list
         found = [each for each in found if is_listed(each.path[-1], "records")]
@@ -79,4 +76,4 @@ def unwrapped(value: dict[str, Any]) -> Unwrapped | None:
     records = inner if isinstance(inner, list) else [inner]
     if all(list(record) == ["item"] and isinstance(record["item"], dict) for record in records):
         records = [record["item"] for record in records]
-    return Unwrapped(records, "\t".join(filter(None, _rest(value, inner))))
+    return records, "\t".join(filter(None, _rest(value, inner)))

@@ -49,9 +49,9 @@ class Row(NamedTuple):
 
     @property
     def cells(self) -> dict[int, Any]:
-        return (
-            dict(sorted({**self.beside, **self.above, **self.own}.items())) if self.above or self.beside else self.own
-        )
+        if self.above or self.beside:
+            return dict(sorted({**self.beside, **self.above, **self.own}.items()))
+        return self.own
 
 
 def cell_value(value: Any) -> Any:

@@ -11,7 +11,7 @@ from cnsearch.reading.disk.opening import read_text, stream_lines
 from cnsearch.reading.disk.walk import SourceFile
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.remarks import Faults
-from cnsearch.reading.tables.envelopes import Unwrapped, is_records, unwrapped
+from cnsearch.reading.tables.envelopes import is_records, unwrapped
 from cnsearch.reading.tables.records import CAPTION_LENGTH, Roles, Table, is_listed
 
 Numbered = tuple[int | None, dict[str, Any]]
@@ -30,12 +30,8 @@ def _parse(text: str, source: object, line: int) -> Any:
         raise too_deep from None
     level = [value]
     for _ in range(limits.NESTING + 1):
-        level = [
-            v
-            for item in level
-            if isinstance(item, dict | list)
-            for v in (item.values() if isinstance(item, dict) else item)
-        ]
+        holders = (item for item in level if isinstance(item, dict | list))
+        level = [inner for item in holders for inner in (item.values() if isinstance(item, dict) else item)]
         if not level:
             return value
     raise too_deep
@@ -124,7 +120,7 @@ def parse_json(text: str, file: SourceFile, options: ReadOptions) -> Iterator[Do
         yield from _documents(_line_records(text.split("\n"), table), table)  # JSON Lines named .json
         return
     found = unwrapped(value) if isinstance(value, dict) else None
-    items, rest = found or Unwrapped(value if isinstance(value, list) else [value], "")
+    items, rest = found or (value if isinstance(value, list) else [value], "")
     if len(rest) > CAPTION_LENGTH:
         yield table.heading(rest)
     else:

@@ -47,9 +47,6 @@ class _Grid:
             self.lines += ((line, self.cells) for line in range(self.line, self.line + times))
         self.line, self.cells = self.line + times, []
 
-    def sheet(self, name: str) -> Sheet:
-        return Sheet(name, self.lines, self.merges)
-
 
 def _attributes(element: Element) -> dict[str, str]:
     return {name.rpartition("}")[2]: value for name, value in element.attrib.items()}
@@ -120,7 +117,8 @@ def xml_sheets(file: IO[bytes] | IO[str], source: str) -> list[Sheet]:
             element.clear()
         elif name in ("table", "Worksheet"):
             attributes = _attributes(element)
-            sheets.append(grid.sheet(attributes.get("name") or attributes.get("Name") or f"Sheet{len(sheets) + 1}"))
+            title = attributes.get("name") or attributes.get("Name") or f"Sheet{len(sheets) + 1}"
+            sheets.append(Sheet(title, grid.lines, grid.merges))
             grid = _Grid(source)
     return sheets
 
@@ -200,4 +198,4 @@ def html_sheet(text: str, source: str) -> Sheet:
     page.close()
     page.end_cell()
     page.end_row()
-    return page.grid.sheet("")
+    return Sheet("", page.grid.lines, page.grid.merges)

@@ -91,9 +91,9 @@ def _lines(path: Readable, options: ReadOptions, faults: Faults) -> Iterator[Lin
     return delimited_lines(read_text(path, options.encoding, faults), usual, options, faults)
 
 
-def csv_rows(path: Path, options: ReadOptions) -> Iterator[Line]:
+def csv_rows(path: Path) -> Iterator[Line]:
     """For lists of names, in which any fault is an error."""
-    return _lines(path, options, Faults(path, strict=True))
+    return _lines(path, ReadOptions(), Faults(path, strict=True))
 
 
 def read_csv(file: SourceFile, options: ReadOptions) -> Iterator[Document]:
