@@ -50,9 +50,8 @@ def bracket(
     tagger = tagger_of(model)
     listed = [_nouns(compound, tagger) for compound in ([compounds] if isinstance(compounds, str) else compounds)]
     concepts = [concept for path in source_list(terminology) for concept in read_terminology(Path(path))]
-    knowledge = Knowledge(
-        concepts, (text for document in read(corpus) for text in (document.title, document.text)), tagger
-    )
+    texts = (text for document in read(corpus) for text in (document.title, document.text))
+    knowledge = Knowledge(concepts, texts, tagger)
     if not knowledge and method not in ("evidence", "left"):
         raise ArgumentError(f"The method {method} needs a corpus or a terminology.")
     trees = []

@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from math import sqrt
 
@@ -48,18 +48,15 @@ class Knowledge:
             for name in concept.names:
                 units[words := words_of(name, tagger)] += 1
                 self._named[words].append(concept.id)
-        prose = (
-            sentence
-            for text in (*texts, *(c.definition for c in self._concepts.values()))
-            for sentence in _SENTENCE_END.split(text)
-        )
-        units.update(words_of(sentence, tagger) for sentence in prose if sentence)
+        for text in (*texts, *(concept.definition for concept in self._concepts.values())):
+            units.update(words_of(sentence, tagger) for sentence in _SENTENCE_END.split(text) if sentence)
         self._units, self._repeats = [f" {' '.join(unit)} " for unit in units], list(units.values())
         self._postings: dict[str, array[int]] = defaultdict(lambda: array("i"))
         for number, unit in enumerate(units):
             for word in set(unit):
                 self._postings[word].append(number)
         self._found: dict[Words, frozenset[int]] = {}
+        self._vectors: dict[str | Words, dict[str, float]] = {}
 
     def __bool__(self) -> bool:
         return bool(self._units)
@@ -112,10 +109,6 @@ class Knowledge:
                 found[word].append(words)
         return found
 
-    @cached_property
-    def _vectors(self) -> dict[object, dict[str, float]]:
-        return {}
-
     def _first_order(self, word: str) -> dict[str, float]:
         """The words that share definitions with this one."""
         if word not in self._vectors:
@@ -129,9 +122,8 @@ class Knowledge:
             own = self._named.get(term, [])
             near = [*own, *sorted({other for each in own for other in self._adjacent.get(each, ())})[:30]]
             total: dict[str, float] = defaultdict(float)
-            for word, count in Counter(
-                w for each in near for w in self._content(self._concepts[each].definition)
-            ).items():
+            words = Counter(word for each in near for word in self._content(self._concepts[each].definition))
+            for word, count in words.items():
                 for other, weight in self._first_order(word).items():
                     total[other] += count * weight
             self._vectors[term] = _unit_length(total)
@@ -149,7 +141,7 @@ class Knowledge:
         return None
 
 
-def _unit_length(vector: "dict[str, float] | dict[str, int]") -> dict[str, float]:
+def _unit_length(vector: Mapping[str, float]) -> dict[str, float]:
     length = sqrt(sum(value * value for value in vector.values()))
     return {word: value / length for word, value in vector.items()}
 

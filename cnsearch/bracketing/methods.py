@@ -56,19 +56,15 @@ def adjacency(knowledge: Knowledge, parts: Parts, *, unique: bool = False) -> Tr
 
 def jaccard(knowledge: Knowledge, first: Words, second: Words, *, unique: bool = False) -> float:
     both = knowledge.together(first, second, unique=unique)
-    return both and both / (
-        knowledge.frequency(first, unique=unique) + knowledge.frequency(second, unique=unique) - both
-    )
+    either = knowledge.frequency(first, unique=unique) + knowledge.frequency(second, unique=unique) - both
+    return both / either if both else 0.0
 
 
 def definition_cosine(knowledge: Knowledge, first: Words, second: Words) -> float:
     """The paper's UMLSRel. It is 0 for a term that names no concept."""
-    other = knowledge.definition_vector(second)
-    return (
-        sum(weight * other.get(word, 0.0) for word, weight in knowledge.definition_vector(first).items())
-        if other
-        else 0.0
-    )
+    if not (other := knowledge.definition_vector(second)):
+        return 0.0
+    return sum(weight * other.get(word, 0.0) for word, weight in knowledge.definition_vector(first).items())
 
 
 def shortest_path(knowledge: Knowledge, first: Words, second: Words) -> float:

@@ -25,12 +25,11 @@ def noun_groups(tags: Sequence[str], *, published: bool = False) -> list[Span]:
 def adapted(lexicon: Mapping[str, Any], general: Mapping[str, Any]) -> dict[str, Any]:
     """A bootstrapped lexicon, with the general one's words for those that its text lacked."""
     own = {word for words in lexicon["words"].values() for word in words.split()}
-    rest = {key: [word for word in words.split() if word not in own] for key, words in general["words"].items()}
-    words = {
-        key: " ".join([*lexicon["words"].get(key, "").split(), *rest.get(key, ())])
-        for key in {*lexicon["words"], *rest}
-    }
-    return {"words": dict(sorted(words.items())), "rules": {**general["rules"], **lexicon["rules"]}}
+    words = {key: listed.split() for key, listed in lexicon["words"].items()}
+    for key, listed in general["words"].items():
+        words.setdefault(key, []).extend(word for word in listed.split() if word not in own)
+    merged = {key: " ".join(words[key]) for key in sorted(words)}
+    return {"words": merged, "rules": {**general["rules"], **lexicon["rules"]}}
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The algorithm as the paper gives it (section 3). ``validated`` is the default; this is kept to compare with."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import product
 from statistics import fmean
 
@@ -15,8 +15,9 @@ Context = tuple[str, str]
 _MERGED = {"POSS": "DET", "OBJ": "PRON", "PART": "PREP", "DEGREE": "GRAD"} | dict.fromkeys(PUNCTUATION, "PUNCT")
 
 
-def _closed(token: str) -> str | None:
-    tag = closed_class(token)
+def _closed(word: str) -> str | None:
+    """An empty word is the edge of a sentence."""
+    tag = closed_class(word.upper() if word.endswith("b-") else word) if word else EDGE_TAG
     return None if tag is None or tag == "FADV" else _MERGED.get(tag, tag)
 
 
@@ -37,10 +38,7 @@ class Published:
         self._words: list[str] = [""]
         for sentence in sentences:
             self._words += (*(token.lower() for token in sentence), "")
-        self._closed = [
-            _closed(word.upper() if word.endswith("b-") else word) if word else _MERGED[EDGE_TAG]
-            for word in self._words
-        ]
+        self._closed = list(map(_closed, self._words))
         self._open = [at for at, tag in enumerate(self._closed) if tag is None]
         self._vocabulary = {self._words[at] for at in self._open}
         self.validation_sets: dict[str, set[str]] = {tag: set() for tag in OPEN_CLASSES}
@@ -121,16 +119,12 @@ class Published:
             for tag, score in scores.items():
                 by_left[left][tag].append(score)
         tags = self._retagged()
-
-        def options(at: int) -> Iterator[list[tuple[float, str]]]:
-            contexts = product(tags[at - 1], tags[at + 1])
-            yield [(score, tag) for context in contexts for tag, score in self.rules.get(context, {}).items()]
-            yield [(fmean(scores), tag) for tag, scores in by_left[tags[at - 1][0]].items()]
-
         for at in self._open:  # left to right, so each left context is settled already
             if len(tags[at]) != 1:
-                allowed = (
-                    [option for option in each if option[1] in (tags[at] or OPEN_CLASSES)] for each in options(at)
-                )
-                tags[at] = (max(next(filter(None, allowed), [(0.0, (*tags[at], "N")[0])]))[1],)
+                allowed = tags[at] or OPEN_CLASSES
+                rules = (self.rules.get(context, {}) for context in product(tags[at - 1], tags[at + 1]))
+                matching = [(score, tag) for rule in rules for tag, score in rule.items() if tag in allowed]
+                means = ((fmean(scores), tag) for tag, scores in by_left[tags[at - 1][0]].items() if tag in allowed)
+                _, best = max(matching or means, default=(0.0, tags[at][0] if tags[at] else "N"))
+                tags[at] = (best,)
         return self._without_edges([tag for (tag,) in tags])

@@ -61,9 +61,8 @@ class _Corpus:
     def _code(self, token: str, opens_sentence: bool) -> tuple[int, int]:
         if not is_acronym(token) and (closed := closed_class(token)):
             return self.tag_numbers.setdefault(closed, len(self.tag_numbers)), -1
-        return 0, self.entries.setdefault(
-            (token.lower(), shape(token, opens_sentence=opens_sentence)), len(self.entries)
-        )
+        entry = token.lower(), shape(token, opens_sentence=opens_sentence)
+        return 0, self.entries.setdefault(entry, len(self.entries))
 
     def beside(self, offset: int, tags: str) -> NDArray[np.bool_]:
         """Which open-class tokens have one of these closed classes at that distance."""
@@ -99,9 +98,8 @@ def _rule_weights(left: NDArray[Any], right: NDArray[Any], shares: Shares, size:
     overall = shares.mean(axis=0)
     halves = [_normalized(_sums(side, shares, size) + _RULE_SMOOTHING * overall) for side in (left, right)]
     expected = _normalized(halves[0][:, None] * halves[1][None, :] / overall).reshape(size * size, -1)
-    weights: Shares = (
-        _normalized(_sums(left * size + right, shares, size * size) + _RULE_SMOOTHING * expected) / overall
-    )
+    sightings = _sums(left * size + right, shares, size * size)
+    weights: Shares = _normalized(sightings + _RULE_SMOOTHING * expected) / overall
     return weights
 
 

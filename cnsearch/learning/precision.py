@@ -69,7 +69,7 @@ def algorithm_3(
     already, so only the other rules add to them.
     """
     terms = [initial.joiner.join(nouns) for nouns in made.compounds]
-    productive = np.bincount(made.rule_numbers, minlength=len(rules)) > 0
+    candidates = np.bincount(made.rule_numbers, minlength=len(rules))
     adds = np.array([not joins_adjacent_nouns(rule.tags, rule.positions) for rule in rules])
     bar = {size: value - _TOLERANCE for size, value in threshold.items()}  # seeds at the very mean are compounds too
     statistics = initial
@@ -79,7 +79,7 @@ def algorithm_3(
         pairs = zip(terms, made.compounds, strict=True)
         actual = np.array([term in known and mi(term, nouns) > bar[len(nouns)] for term, nouns in pairs])
         precision = rule_precision(made, actual, len(rules))  # steps 1 and 6
-        cycles.append(float(precision[productive].mean()))  # steps 2 and 7
+        cycles.append(float(precision[candidates > 0].mean()))  # steps 2 and 7
         if len(cycles) == _MAX_CYCLES or (len(cycles) > 1 and abs(cycles[-1] - cycles[-2]) < _TOLERANCE):  # step 8
             break
         modified = (precision * adds)[made.rule_numbers] * made.frequencies  # step 3
@@ -88,8 +88,7 @@ def algorithm_3(
         for number in np.flatnonzero(modified >= MIN_COUNT).tolist():  # step 5
             expanded[terms[number]] = expanded.get(terms[number], 0) + round(modified[number])
         statistics = replace(initial, compounds=expanded)
-    scored = _with_pooled(rules, precision.tolist(), np.bincount(made.rule_numbers, minlength=len(rules)).tolist())
-    return scored, statistics, cycles
+    return _with_pooled(rules, precision.tolist(), candidates.tolist()), statistics, cycles
 
 
 def _with_pooled(rules: Sequence[Rule], precision: list[float], candidates: list[int]) -> list[Rule]:

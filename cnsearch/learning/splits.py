@@ -45,9 +45,8 @@ def learn_misread(complete: Counter[Nouns]) -> dict[str, Nouns]:
         word = "".join(nouns)
         if len(nouns) == 2 and usable_seed(nouns) and all(map(is_syllable, word)) and word not in misread:
             morphemes = tagger.tag([word])[0].morphemes[1:-1]
-            if not all(morpheme.is_noun for morpheme in morphemes) and not _is_noun_and_particle(
-                morphemes, complete, count
-            ):
+            is_nouns = all(morpheme.is_noun for morpheme in morphemes)
+            if not is_nouns and not _is_noun_and_particle(morphemes, complete, count):
                 misread[word] = nouns
     return dict(sorted(misread.items()))
 

@@ -80,7 +80,7 @@ def _round(by_pattern: Mapping[Template, Sequence[Occurrence]], trusted: set[Pai
     return Round(patterns, confidences, support)
 
 
-def bootstrap(found: Sequence[Occurrence], seeds: set[Pair], max_iterations: int = MAX_ITERATIONS) -> list[Round]:
+def bootstrap(found: Sequence[Occurrence], seeds: set[Pair], max_iterations: int) -> list[Round]:
     """Each iteration's result. It stops when an iteration trusts no new pair."""
     by_pattern: dict[Template, list[Occurrence]] = defaultdict(list)
     for occurrence in found:

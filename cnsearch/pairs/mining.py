@@ -60,15 +60,11 @@ def _documents(
 
 
 def _mining(last: Round, seeds: set[Pair], iterations: int, unused: list[Pair]) -> Mining:
-    pairs = [
-        MinedPair(
-            *pair,
-            confidence,
-            tuple({Evidence(o.sentence.document, o.sentence.text, str(p)): 0 for o, p in last.support[pair]}),
-        )
-        for pair, confidence in last.confidences.items()
-        if pair not in seeds
-    ]
+    pairs = []
+    for pair, confidence in last.confidences.items():
+        if pair not in seeds:
+            evidence = (Evidence(o.sentence.document, o.sentence.text, str(p)) for o, p in last.support[pair])
+            pairs.append(MinedPair(*pair, confidence, tuple(dict.fromkeys(evidence))))
     pairs.sort(key=lambda pair: (-pair.confidence, -len(pair.evidence), pair.left, pair.right))
     patterns = [Pattern(str(pattern), tally.frequency, tally.confidence) for pattern, tally in last.patterns.items()]
     patterns.sort(key=lambda pattern: (-pattern.frequency, -pattern.confidence, len(pattern.pattern), pattern.pattern))

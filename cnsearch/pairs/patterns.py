@@ -8,6 +8,7 @@ from cnsearch.pairs.sentences import NOT, SLOTS, Sentence
 
 MAX_GAP = 6
 """The most items between two slots."""
+_LIST_JOINERS = (",", "and", "or", "와", "나", "및")
 
 Pair = tuple[str, str]
 
@@ -31,10 +32,6 @@ class Occurrence(NamedTuple):
 def generalisations(context: Template) -> set[Template]:
     """The patterns that a context matches: itself, and itself without the word before, the word after, or both."""
     return {Template(before, context.middle, after) for before in ("", context.before) for after in ("", context.after)}
-
-
-def _is_list_item(items: tuple[str, ...], at: int, kind: str) -> bool:
-    return items[at] in (kind, ",", "and", "or", "와", "나", "및")
 
 
 def _are_one_word(sentence: Sentence, first: Mention, second: Mention) -> bool:
@@ -75,7 +72,7 @@ def _list_around(items: tuple[str, ...], at: int) -> tuple[int, int]:
     edges = []
     for step in (-1, 1):
         edge = reach = at
-        while 0 <= (reach := reach + step) < len(items) and _is_list_item(items, reach, items[at]):
+        while 0 <= (reach := reach + step) < len(items) and items[reach] in (items[at], *_LIST_JOINERS):
             edge = reach if items[reach] == items[at] else edge
         edges.append(edge)
     return edges[0], edges[1] + 1

@@ -118,9 +118,8 @@ def _normalised(document: str, sentence: str, plain: str, mentions: list[Mention
         else:
             items += _head(group)
         group = []
-    return Sentence(
-        document, sentence, plain, (*items, *_head(group)), tuple(placed), tuple(arguments), tuple(predicates)
-    )
+    items += _head(group)
+    return Sentence(document, sentence, plain, tuple(items), tuple(placed), tuple(arguments), tuple(predicates))
 
 
 def select(documents: Iterable[Document], names: Names, tagger: Tagger) -> Iterator[Sentence]:

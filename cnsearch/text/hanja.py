@@ -3,21 +3,19 @@
 import re
 from functools import cache
 
+from cnsearch.text.hangul import is_syllable, jamo_of, syllable_of
 from cnsearch.text.resources import data_rows
 
 HANJA = "\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff"
 HANJA_RUN = re.compile(f"[{HANJA}]+")
 
-_NIEUN, _RIEUL, _IEUNG = 2, 5, 11
-_IOTIZED_VOWELS = {2, 6, 7, 12, 17, 20}  # ㅑ ㅕ ㅖ ㅛ ㅠ ㅣ
-
 
 def word_initial(syllable: str) -> str:
     """The initial sound law (두음 법칙): 로 opens a word as 노, and 녀 as 여."""
-    consonant, rest = divmod(ord(syllable) - 0xAC00, 588)
-    if consonant in (_NIEUN, _RIEUL):
-        consonant = _IEUNG if rest // 28 in _IOTIZED_VOWELS else _NIEUN
-    return chr(0xAC00 + consonant * 588 + rest)
+    initial, vowel, final = jamo_of(syllable)
+    if initial in "ㄴㄹ":
+        initial = "ㅇ" if vowel in "ㅑㅕㅖㅛㅠㅣ" else "ㄴ"
+    return syllable_of(initial, vowel, final)
 
 
 @cache
@@ -35,6 +33,6 @@ def read_hanja(run: str) -> str:
     for at in range(1, len(run)):  # 比率 is 비율: after a vowel or ㄴ, 률 and 렬 lose their ㄹ too
         if syllables[at] in "률렬" and (ord(syllables[at - 1]) - 0xAC00) % 28 in (0, 4):
             syllables[at] = word_initial(syllables[at])
-    if "가" <= syllables[0] <= "힣":
+    if is_syllable(syllables[0]):
         syllables[0] = word_initial(syllables[0])
     return "".join(syllables)

@@ -1,6 +1,6 @@
 """What spelling rules are given, and what they give."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from cnsearch.tagging.morphemes import Morpheme
@@ -45,7 +45,8 @@ class Respelling(NamedTuple):
     """Whether they satisfy a required word or a quoted phrase too. If not, they are only a clue for the ranking."""
 
 
-TermRule = Callable[[Normalized], Iterable[tuple[str, str, int, int]]]
+Terms = Iterator[tuple[str, str, int, int]]
+TermRule = Callable[[Normalized], Terms]
 """Gives more terms for documents and queries alike, each as its field, text, start and end."""
 
 JoinRule = Callable[[str], Iterable[list[Span]]]

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, WORD
-from cnsearch.analysis.spellings.kinds import PHRASE, Respelling, Typed, Word
+from cnsearch.analysis.spellings.kinds import PHRASE, Respelling, Terms, Typed, Word
 from cnsearch.text.hangul import is_syllable, jamo_of, syllable_of
 from cnsearch.text.hanja import HANJA_RUN
 from cnsearch.text.normalize import Normalized, normalize
@@ -16,7 +16,7 @@ _PREDICATE_TAGS = ("VCP", "XSV", "XSA")
 _POLITE = re.compile("(.*)(.)(니[다까]|세요|요)")
 
 
-def hanja_as_written(normalized: Normalized) -> Iterator[tuple[str, str, int, int]]:
+def hanja_as_written(normalized: Normalized) -> Terms:
     """事故 and 思考 are both searched as 사고. Their characters tell them apart."""
     done = at = 0
     for match in HANJA_RUN.finditer(original := normalized.original):
@@ -52,9 +52,8 @@ def whole_nouns(typed: Typed) -> Iterator[Respelling]:
             if morpheme.tag in _PREDICATE_TAGS and end - at > 1:
                 yield Respelling(at, end, NOUN, (typed.text[at:end],), "as_typed", False)
                 if at - start > 1 and morphemes[0][0].is_noun and morpheme.tag == "VCP":
-                    yield Respelling(
-                        start, end, PHRASE, (f"{typed.text[start:at]} {typed.text[at:end]}",), "whole_noun", False
-                    )
+                    apart = f"{typed.text[start:at]} {typed.text[at:end]}"
+                    yield Respelling(start, end, PHRASE, (apart,), "whole_noun", False)
 
 
 def _polite_forms(stem: str) -> Iterator[str]:

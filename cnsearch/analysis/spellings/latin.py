@@ -5,12 +5,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from cnsearch.analysis.fields import GRAM, NOUN
-from cnsearch.analysis.spellings.kinds import PHRASE, Respelling, Typed
+from cnsearch.analysis.spellings.kinds import PHRASE, Respelling, Terms, Typed
 from cnsearch.tagging.english_words import closed_class
 from cnsearch.tagging.stemmer import stem
 from cnsearch.text.normalize import Normalized
-
-_Terms = Iterator[tuple[str, str, int, int]]
 
 _ALPHANUMERIC = re.compile("[A-Za-z][A-Za-z]{1,59}+(?![A-Za-z])")
 _HUMP = re.compile("[A-Z]?[a-z]+|[A-Z]+(?:s(?![a-z])|(?![a-z]))")
@@ -34,7 +32,7 @@ def _humps(text: str) -> Iterator[list[re.Match[str]]]:
             yield humps
 
 
-def camel_case(normalized: Normalized) -> _Terms:
+def camel_case(normalized: Normalized) -> Terms:
     """maxRetryCount gives max, retry and count, and HTTPServer gives http and server."""
     for humps in _humps(normalized.text):
         for hump in humps:
@@ -49,7 +47,7 @@ def _mixed(text: str) -> Iterator[tuple[int, list[re.Match[str]]]]:
             yield word.start(), pieces
 
 
-def letters_and_digits(normalized: Normalized) -> _Terms:
+def letters_and_digits(normalized: Normalized) -> Terms:
     """16GB gives 16 and gb, and Windows11 gives windows and 11."""
     for at, pieces in _mixed(normalized.text):
         yield from ((GRAM, piece[0], at + piece.start(), at + piece.end()) for piece in pieces)

@@ -5,10 +5,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from cnsearch.analysis.fields import GRAM, WORD
-from cnsearch.analysis.spellings.kinds import PHRASE, Respelling, Typed
+from cnsearch.analysis.spellings.kinds import PHRASE, Respelling, Terms, Typed
 from cnsearch.text.normalize import Normalized
-
-_Terms = Iterator[tuple[str, str, int, int]]
 
 # Each pattern starts with a digit and then looks back, which is searched for several times as fast as the reverse.
 _FIRST = r"[0-9](?<![0-9].)(?<![0-9][.,].)"
@@ -47,7 +45,7 @@ def _plain(number: str) -> str:
     return number.replace(",", "").lstrip("0") or "0"
 
 
-def number_and_counter(normalized: Normalized) -> _Terms:
+def number_and_counter(normalized: Normalized) -> Terms:
     """제750조 gives 750조, 03월 gives 3월, and 제7조의2 gives 7조의2. A counter is known by its first syllable."""
     for match in _COUNTED.finditer(normalized.text):
         number, counter, branch = match.groups()
@@ -67,7 +65,7 @@ def amount_value(text: str) -> int:
     return int(total + group + (number or 0))
 
 
-def amounts(normalized: Normalized) -> _Terms:
+def amounts(normalized: Normalized) -> Terms:
     """1만 5천원 gives 15000 and 15000원, as 15,000원 does."""
     for match in _AMOUNT.finditer(normalized.text):
         value = str(amount_value(match[1]))
@@ -88,7 +86,7 @@ def _dates(text: str) -> Iterator[tuple[int, int, int, int, int]]:
             yield int(year[0]), _MONTHS.index(found[2].lower()) + 1, int(named), found.start(), year.end()
 
 
-def dates(normalized: Normalized) -> _Terms:
+def dates(normalized: Normalized) -> Terms:
     """2024.3.5, 20240305 and March 5, 2024 give 2024년, 3월 and 5일, as 2024년 3월 5일 does."""
     text = normalized.text
     for year, month, day, start, end in _dates(text):
@@ -96,13 +94,13 @@ def dates(normalized: Normalized) -> _Terms:
             yield from ((WORD, part, start, end) for part in (f"{year}년", f"{month}월", f"{day}일"))
 
 
-def leading_zeros(normalized: Normalized) -> _Terms:
+def leading_zeros(normalized: Normalized) -> Terms:
     """INV-004271 gives 4271."""
     for match in _ZEROS.finditer(normalized.text):
         yield GRAM, match[1], *match.span(1)
 
 
-def phone_numbers(normalized: Normalized) -> _Terms:
+def phone_numbers(normalized: Normalized) -> Terms:
     """010.1234.5678 and +82 10 1234 5678 give 01012345678, and that gives 010, 1234 and 5678."""
     for match in _PHONE.finditer(normalized.text):
         if match[0].isdigit():
