@@ -3,16 +3,18 @@
 import re
 from collections.abc import Iterator
 from itertools import pairwise
+from string import ascii_letters, digits
 
 from cnsearch.analysis.fields import GRAM, NOUN
 from cnsearch.analysis.spellings.kinds import PHRASE, Respelling, Terms, Typed
 from cnsearch.tagging.english_words import closed_class
 from cnsearch.tagging.stemmer import stem
-from cnsearch.text.normalize import Normalized
+from cnsearch.text.normalize import Normalized, Span
 
-_ALPHANUMERIC = re.compile("[A-Za-z][A-Za-z]{1,59}+(?![A-Za-z])")
+_FROM_INNER_CAPITAL = re.compile("[A-Z](?<=[A-Za-z].)[A-Za-z]*+")
+_MOST_LETTERS = 60
 _HUMP = re.compile("[A-Z]?[a-z]+|[A-Z]+(?:s(?![a-z])|(?![a-z]))")
-_MIXED = re.compile(r"[A-Za-z0-9](?<![A-Za-z0-9].)(?:(?<=[0-9])[0-9]*+[A-Za-z]|(?<![0-9])[A-Za-z]*+[0-9])[A-Za-z0-9]*+")
+_FROM_MIXED_DIGIT = re.compile("[0-9](?:(?<=[A-Za-z].)|(?=[A-Za-z]))[A-Za-z0-9]*+")
 _LETTERS_OR_DIGITS = re.compile("[a-z]+|[0-9]+")
 _MOST_PIECES = 4
 """A hash or a serial number has more, and they mean nothing."""
@@ -25,10 +27,17 @@ _KOREAN_FUNCTION_TAGS = ("NP", "MAJ", "IC")
 _QUESTION_WORDS = ("어", "누", "무", "뭐", "언", "얼")
 
 
+def _words(text: str, rest: re.Pattern[str], characters: str) -> Iterator[Span]:
+    """The runs of ``characters`` that end in a match. Looking for the rare part first passes over most words."""
+    done = 0
+    for match in rest.finditer(text):
+        yield done + len(text[done : match.start()].rstrip(characters)), match.end()
+        done = match.end()
+
+
 def _humps(text: str) -> Iterator[list[re.Match[str]]]:
-    for word in _ALPHANUMERIC.finditer(text):
-        rest = word[0][1:]
-        if not rest.islower() and not word[0].isupper() and len(humps := list(_HUMP.finditer(text, *word.span()))) > 1:
+    for start, end in _words(text, _FROM_INNER_CAPITAL, ascii_letters):
+        if len(humps := list(_HUMP.finditer(text, max(start, end - _MOST_LETTERS), end))) > 1:
             yield humps
 
 
@@ -42,9 +51,9 @@ def camel_case(normalized: Normalized) -> Terms:
 
 
 def _mixed(text: str) -> Iterator[tuple[int, list[re.Match[str]]]]:
-    for word in _MIXED.finditer(text):
-        if len(pieces := list(_LETTERS_OR_DIGITS.finditer(word[0].lower()))) <= _MOST_PIECES:
-            yield word.start(), pieces
+    for start, end in _words(text, _FROM_MIXED_DIGIT, ascii_letters + digits):
+        if len(pieces := list(_LETTERS_OR_DIGITS.finditer(text[start:end].lower()))) <= _MOST_PIECES:
+            yield start, pieces
 
 
 def letters_and_digits(normalized: Normalized) -> Terms:
