@@ -1,33 +1,27 @@
 """Commands that change the documents or settings of an index."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import cnsearch
 from cnsearch.cli import options as o
 from cnsearch.cli.results import DEFAULT_INDEX
 from cnsearch.cli.terminal import activity, counted, note, print_line
 
-if TYPE_CHECKING:
-    pass
-
 
 def delete(
-    ids: Annotated[
-        list[str] | None, typer.Argument(metavar="ID", help="Document ids, or indexed files and folders.")
-    ] = None,
+    ids: Annotated[list[str] | None, o.argument("ID", "Document ids, or indexed files and folders.")] = None,
     index: o.IndexPath = DEFAULT_INDEX,
     where: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=VALUE", help="Delete the documents that have exactly this value.")
+        list[str] | None, o.option("KEY=VALUE", "Delete the documents that have exactly this value.")
     ] = None,
     wait: o.Wait = 10.0,
 ) -> None:
     """Delete documents from the index."""
-    from cnsearch import Index
-
     if bool(ids) == bool(where):
         raise typer.BadParameter("Give either ids or --where.")
-    with Index.open(index, timeout=wait) as opened:
+    with cnsearch.Index.open(index, timeout=wait) as opened:
         found = [o.document_id(opened, each) for each in ids or ()]
         others = [each for each in found if each not in opened]
         deleted = opened.delete(found) if ids else opened.delete(where=o.where_of(where, None, all_exact=True))
@@ -41,12 +35,12 @@ def delete(
 
 
 def update(
-    id: Annotated[str, typer.Argument(metavar="ID", help="A document's id, or its file.")],
+    id: Annotated[str, o.argument("ID", "A document's id, or its file.")],
     index: o.IndexPath = DEFAULT_INDEX,
-    title: Annotated[str | None, typer.Option(metavar="TEXT", help="The new title.")] = None,
-    text: Annotated[str | None, typer.Option("--text", metavar="TEXT", help="The new text.")] = None,
+    title: Annotated[str | None, o.option("TEXT", "The new title.")] = None,
+    text: Annotated[str | None, o.option("--text TEXT", "The new text.")] = None,
     metadata: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=VALUE", help="A new metadata value. KEY= alone removes the key.")
+        list[str] | None, o.option("KEY=VALUE", "A new metadata value. KEY= alone removes the key.")
     ] = None,
     wait: o.Wait = 10.0,
 ) -> None:
@@ -54,15 +48,13 @@ def update(
 
     Example: cnsearch update item-7 --metadata price=9900
     """
-    from cnsearch import Index
-
     pairs = [item.partition("=") for item in metadata or ()]
     if not all(key and sign for key, sign, _ in pairs):
         raise typer.BadParameter("--metadata takes KEY=VALUE.")
     if title is None and text is None and not pairs:
         raise typer.BadParameter("Give --title, --text or --metadata.")
     changes = {key: o.metadata_value(value) if value else None for key, _, value in pairs}
-    with Index.open(index, timeout=wait) as opened:
+    with cnsearch.Index.open(index, timeout=wait) as opened:
         opened.update(o.document_id(opened, id), title=title, text=text, metadata=changes)
     print_line("Updated 1 document.")
 
@@ -80,11 +72,9 @@ def rebuild(
     cluster: o.Cluster = None,
 ) -> None:
     """Analyse the stored text again, for a new model, filter, dictionary, searchable keys or version."""
-    from cnsearch import Index
-
-    with Index.open(index, timeout=wait, cluster=cluster) as opened, activity("Rebuilding") as progress:
+    with cnsearch.Index.open(index, timeout=wait, cluster=cluster) as opened, activity("Rebuilding") as progress:
         if synonyms:  # a malformed line must fail the command before it has changed anything
-            Index.in_memory(synonyms=synonyms)
+            cnsearch.Index.in_memory(synonyms=synonyms)
         count = o.worker_count(workers)
         opened.rebuild(
             model=model,

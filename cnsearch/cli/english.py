@@ -5,19 +5,18 @@ from typing import Annotated
 
 import typer
 
+import cnsearch
+from cnsearch.cli import options as o
 from cnsearch.cli.terminal import note, print_line
 from cnsearch.errors import ArgumentError
 
 
 def chunk(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="English text; - is standard input.", allow_dash=True)],
-    pretokenized: Annotated[
-        bool, typer.Option("--pretokenized", help="Tokens are separated by spaces already.")
-    ] = False,
-    published: Annotated[bool, typer.Option("--published", help="Run the paper's algorithm as published.")] = False,
+    file: Annotated[Path, o.argument("FILE", "English text; - is standard input.", allow_dash=True)],
+    pretokenized: Annotated[bool, o.flag("--pretokenized", "Tokens are separated by spaces already.")] = False,
+    published: Annotated[bool, o.flag("--published", "Run the paper's algorithm as published.")] = False,
 ) -> None:
     """Print each line of an English text with its noun groups in square brackets."""
-    import cnsearch
     from cnsearch.reading.disk.opening import read_text
 
     text = read_text(file)
@@ -33,24 +32,18 @@ def chunk(
 
 def bracket(
     compounds: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="COMPOUND", help="Compounds, each in quotes. With -, they are the lines of standard input."
-        ),
+        list[str], o.argument("COMPOUND", "Compounds, each in quotes. With -, they are the lines of standard input.")
     ],
-    corpus: Annotated[list[str] | None, typer.Option(metavar="SOURCE", help="Text to count phrases in.")] = None,
-    terminology: Annotated[
-        list[str] | None, typer.Option(metavar="FILE", help="OBO, JSON Lines, UMLS RRF or a list.")
-    ] = None,
+    corpus: Annotated[list[str] | None, o.option("SOURCE", "Text to count phrases in.")] = None,
+    terminology: Annotated[list[str] | None, o.option("FILE", "OBO, JSON Lines, UMLS RRF or a list.")] = None,
     method: Annotated[
-        str, typer.Option(metavar="NAME", help="How to decide, such as frequency, jaccard, definitions, path or vote.")
+        str, o.option("NAME", "How to decide, such as frequency, jaccard, definitions, path or vote.")
     ] = "evidence",
 ) -> None:
     """Print the tree of each long compound.
 
     Example: cnsearch bracket 'cancer cell line' --terminology hp.obo
     """
-    import cnsearch
     from cnsearch.reading.disk.opening import read_lines
 
     if len(compounds) > 2 and all(word.isascii() and word.isalpha() for word in compounds):

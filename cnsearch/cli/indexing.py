@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from time import monotonic
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
+import cnsearch
 from cnsearch.cli import options as o
 from cnsearch.cli.reports import print_report
 from cnsearch.cli.results import DEFAULT_INDEX, open_index
@@ -15,28 +17,20 @@ from cnsearch.cli.terminal import activity, counted
 from cnsearch.cli.watching import changes_in_folders, keep_current
 from cnsearch.errors import CnsearchError, IndexNotFoundError
 
-if TYPE_CHECKING:
-    from cnsearch import Index, Model
-
 _FILES = "Choosing and reading files"
-
-
-def _reading(metavar: str, help: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(metavar=metavar, help=help, rich_help_panel=_FILES)
-    return option
+_reading = partial(o.option, rich_help_panel=_FILES)
+_reading_flag = partial(o.flag, rich_help_panel=_FILES)
 
 
 def index(
     sources: Annotated[
         list[str] | None,
-        typer.Argument(
-            metavar="SOURCE", help="Files and folders, or - for standard input. The default is the remembered sources."
-        ),
+        o.argument("SOURCE", "Files and folders, or - for standard input. The default is the remembered sources."),
     ] = None,
     index: o.IndexPath = DEFAULT_INDEX,
-    watch: Annotated[bool, typer.Option("--watch", help="Keep running, and index changes as they happen.")] = False,
+    watch: Annotated[bool, o.flag("--watch", "Keep running, and index changes as they happen.")] = False,
     model: o.ModelFile = None,
-    learn: Annotated[bool, typer.Option("--learn", help="Learn the model from the sources first.")] = False,
+    learn: Annotated[bool, o.flag("--learn", "Learn the model from the sources first.")] = False,
     filter: o.Filter = None,
     dictionary: o.Dictionary = None,
     synonyms: o.Synonyms = None,
@@ -49,32 +43,21 @@ def index(
     title_column: Annotated[str | None, _reading("NAME", "The column that holds its title.")] = None,
     text_column: Annotated[list[str] | None, _reading("NAME", "A column that holds its text.")] = None,
     encoding: Annotated[str | None, _reading("NAME", "The encoding of text that is not Unicode.")] = None,
-    ocr: Annotated[
-        bool, typer.Option("--ocr", help="Read scanned pages and images with Tesseract.", rich_help_panel=_FILES)
-    ] = False,
+    ocr: Annotated[bool, _reading_flag("--ocr", "Read scanned pages and images with Tesseract.")] = False,
     no_unreadable_names: Annotated[
-        bool,
-        typer.Option(
-            "--no-unreadable-names", help="Do not index the name of a file that cannot be read.", rich_help_panel=_FILES
-        ),
+        bool, _reading_flag("--no-unreadable-names", "Do not index the name of a file that cannot be read.")
     ] = False,
-    strict: Annotated[
-        bool, typer.Option("--strict", help="Fail on a file that cannot be read.", rich_help_panel=_FILES)
-    ] = False,
+    strict: Annotated[bool, _reading_flag("--strict", "Fail on a file that cannot be read.")] = False,
     workers: o.Workers = None,
     memory: o.Memory = 512,
     wait: o.Wait = 10.0,
-    shards: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Partition a new index by id into this many shards.")
-    ] = None,
+    shards: Annotated[int | None, o.option("N", "Partition a new index by id into this many shards.", min=1)] = None,
     cluster: o.Cluster = None,
 ) -> None:
     """Index files and folders. Run it again to pick up what has changed.
 
     Example: cnsearch index ~/Documents --exclude 'drafts'
     """
-    import cnsearch
-
     if learn and (model or not sources or "-" in sources):
         raise typer.BadParameter("--learn needs files or folders as sources, and no --model.")
     if watch and sources == ["-"]:
@@ -93,7 +76,7 @@ def index(
     )
     if not sources:
         open_index(index).close()  # with no source, there is nothing to make a new index from
-    chosen: Model | None = cnsearch.Model.load(model) if model else None
+    chosen = cnsearch.Model.load(model) if model else None
     if learn and sources:
         with activity("Learning") as progress:
             chosen = cnsearch.learn(cnsearch.read(sources, options=options), progress=progress)
@@ -116,20 +99,18 @@ def index(
 
 
 @contextmanager
-def _target(path: Path, settings: dict[str, Any], wait: float, cluster: str | None) -> Iterator["Index"]:
+def _target(path: Path, settings: dict[str, Any], wait: float, cluster: str | None) -> Iterator["cnsearch.Index"]:
     """The index, made if need be. A first run that fails leaves no empty index behind."""
-    from cnsearch import Index
-
     created = None
     try:
         try:
-            opened = Index.open(path, timeout=wait, cluster=cluster)
+            opened = cnsearch.Index.open(path, timeout=wait, cluster=cluster)
         except IndexNotFoundError:
             if cluster and "shards" not in settings:
                 raise typer.BadParameter("A new index needs --shards to use --cluster.") from None
-            created = Index.create(path, exist_ok=True, timeout=wait, **settings)
+            created = cnsearch.Index.create(path, exist_ok=True, timeout=wait, **settings)
             created.close()
-            opened = Index.open(path, timeout=wait, cluster=cluster)
+            opened = cnsearch.Index.open(path, timeout=wait, cluster=cluster)
         with opened:
             yield opened
     except (CnsearchError, KeyboardInterrupt):
@@ -139,7 +120,7 @@ def _target(path: Path, settings: dict[str, Any], wait: float, cluster: str | No
         raise
 
 
-def _require_settings(index: "Index", path: Path, settings: dict[str, Any], synonyms: Path | None) -> None:
+def _require_settings(index: "cnsearch.Index", path: Path, settings: dict[str, Any], synonyms: Path | None) -> None:
     """Only a new index takes these settings on. This also finds a malformed synonym before anything has changed."""
     if not settings and not synonyms:
         return

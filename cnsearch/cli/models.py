@@ -6,26 +6,23 @@ from typing import Annotated
 
 import typer
 
+import cnsearch
 from cnsearch.cli import options as o
 from cnsearch.cli.results import open_index
 from cnsearch.cli.terminal import activity, console, note, print_json, print_line
+from cnsearch.cli.views import analysis_view, facts_view
 from cnsearch.errors import CnsearchError
 
 
 def learn(
-    sources: Annotated[
-        list[str], typer.Argument(metavar="SOURCE", help="Files and folders, or Sejong-tagged .conllu.")
-    ],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write the model.")],
-    seeds: Annotated[Path | None, typer.Option(metavar="FILE", help="Known compounds, one a line: 정보 검색.")] = None,
+    sources: Annotated[list[str], o.argument("SOURCE", "Files and folders, or Sejong-tagged .conllu.")],
+    output: Annotated[Path, o.option("--output -o FILE", "Where to write the model.")],
+    seeds: Annotated[Path | None, o.option("FILE", "Known compounds, one a line: 정보 검색.")] = None,
 ) -> None:
     """Learn compound rules from a corpus.
 
     Example: cnsearch learn papers/ --output papers.model
     """
-    import cnsearch
-    from cnsearch.cli.views import facts_view
-
     if output.is_file() and output.stat().st_size:
         try:
             cnsearch.Model.load(output)
@@ -43,16 +40,14 @@ def learn(
 
 def rules(
     model: o.ModelFile = None,
-    language: Annotated[str, typer.Option(metavar="CODE", help="The language: ko or en.")] = "ko",
+    language: Annotated[str, o.option("CODE", "The language: ko or en.")] = "ko",
     json: o.Json = False,
 ) -> None:
     """List a model's rules.
 
     Each line has the rule's precision, and then: front tag | tags | rear tag | positions to join.
     """
-    from cnsearch import Model
-
-    listed = (Model.load(model) if model else Model.default()).rules(language)
+    listed = (cnsearch.Model.load(model) if model else cnsearch.Model.default()).rules(language)
     if json:
         print_json({"rules": [asdict(rule) for rule in listed]})
     for rule in () if json else listed:
@@ -60,10 +55,8 @@ def rules(
 
 
 def analyze(
-    text: Annotated[list[str], typer.Argument(metavar="TEXT", help="The text. Several arguments are joined.")],
-    index: Annotated[
-        Path | None, typer.Option("--index", "-i", metavar="DIR", help="Analyse as this index does.")
-    ] = None,
+    text: Annotated[list[str], o.argument("TEXT", "The text. Several arguments are joined.")],
+    index: Annotated[Path | None, o.option("--index -i DIR", "Analyse as this index does.")] = None,
     model: o.ModelFile = None,
     filter: o.Filter = None,
     json: o.Json = False,
@@ -72,9 +65,6 @@ def analyze(
 
     Example: cnsearch analyze '정보를 검색하는 방법'
     """
-    import cnsearch
-    from cnsearch.cli.views import analysis_view
-
     if index and (model or filter):
         raise typer.BadParameter("An index has its own model and filter.")
     joined = " ".join(text)
@@ -88,21 +78,18 @@ def analyze(
 
 
 def evaluate(
-    collection: Annotated[Path, typer.Argument(metavar="COLLECTION", help="A folder in BEIR's layout.")],
+    collection: Annotated[Path, o.argument("COLLECTION", "A folder in BEIR's layout.")],
     model: o.ModelFile = None,
     filter: o.Filter = None,
     p: o.P = 2.0,
     operator: o.OperatorOption = o.Operator.AND,
     weights: o.WeightsOption = o.Weights.SATURATING,
-    depth: Annotated[int, typer.Option(min=10, metavar="N", help="How many hits of each query count.")] = 100,
-    run: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the ranking as a TREC run.")] = None,
+    depth: Annotated[int, o.option("N", "How many hits of each query count.", min=10)] = 100,
+    run: Annotated[Path | None, o.option("FILE", "Also write the ranking as a TREC run.")] = None,
     workers: o.Workers = None,
     json: o.Json = False,
 ) -> None:
     """Index a judged collection in a temporary folder, and measure retrieval quality."""
-    import cnsearch
-    from cnsearch.cli.views import facts_view
-
     ranking, count = o.ranking_of(p, operator, weights), o.worker_count(workers)
     with activity("Evaluating") as progress:
         result = cnsearch.evaluate(

@@ -5,16 +5,14 @@ import os
 import unicodedata
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
+import cnsearch
 from cnsearch.cli.results import INDEX_VARIABLE
 from cnsearch.cli.terminal import note
 from cnsearch.errors import ArgumentError
-
-if TYPE_CHECKING:
-    from cnsearch import Index, Model, Ranking
 
 FilterName = StrEnum("FilterName", {letter: letter for letter in "ABCDEFGH"})  # type: ignore[misc]
 
@@ -35,84 +33,73 @@ class Weights(StrEnum):
     BINARY = "binary"
 
 
-IndexPath = Annotated[
-    Path, typer.Option("--index", "-i", metavar="DIR", envvar=INDEX_VARIABLE, help="The index's folder.")
-]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Limit = Annotated[int, typer.Option("--limit", "-n", min=0, metavar="N", help="How many results to show.")]
-ModelFile = Annotated[Path | None, typer.Option("--model", metavar="FILE", help="A model from `cnsearch learn`.")]
+def argument(metavar: str, help: str, **settings: Any) -> Any:
+    return typer.Argument(metavar=metavar, help=help, **settings)
+
+
+def option(usage: str, help: str, **settings: Any) -> Any:
+    """``usage`` is as in ``--index -i DIR``. With ``DIR`` alone, the option is named after its parameter."""
+    *names, metavar = usage.split()
+    return typer.Option(*names, metavar=metavar, help=help, **settings)
+
+
+def flag(name: str, help: str, **settings: Any) -> Any:
+    return typer.Option(name, help=help, **settings)
+
+
+IndexPath = Annotated[Path, option("--index -i DIR", "The index's folder.", envvar=INDEX_VARIABLE)]
+Json = Annotated[bool, flag("--json", "Print JSON.")]
+Limit = Annotated[int, option("--limit -n N", "How many results to show.", min=0)]
+ModelFile = Annotated[Path | None, option("--model FILE", "A model from `cnsearch learn`.")]
 Filter = Annotated[
     FilterName | None,
-    typer.Option(
-        "--filter", case_sensitive=False, metavar="A..H", help="Which filter chooses the compounds. A new index has H."
-    ),
+    option("--filter A..H", "Which filter chooses the compounds. A new index has H.", case_sensitive=False),
 ]
-Dictionary = Annotated[Path | None, typer.Option(metavar="FILE", help="A user dictionary in Nori's format.")]
-Synonyms = Annotated[Path | None, typer.Option(metavar="FILE", help="Synonyms in Solr's format.")]
+Dictionary = Annotated[Path | None, option("FILE", "A user dictionary in Nori's format.")]
+Synonyms = Annotated[Path | None, option("FILE", "Synonyms in Solr's format.")]
 Workers = Annotated[
-    int | None,
-    typer.Option(min=1, metavar="N", help="How many worker processes to use. The default is one for each core."),
+    int | None, option("N", "How many worker processes to use. The default is one for each core.", min=1)
 ]
-Memory = Annotated[
-    int, typer.Option(min=1, metavar="MB", help="About how much memory each process may use for a batch or a merge.")
-]
-Wait = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for another writer.")]
+Memory = Annotated[int, option("MB", "About how much memory each process may use for a batch or a merge.", min=1)]
+Wait = Annotated[float, option("SECONDS", "How long to wait for another writer.", min=0)]
 Cluster = Annotated[
-    str | None,
-    typer.Option(
-        metavar="ADDRESS", help="The Dask scheduler that works on the shards. local starts one on this machine."
-    ),
+    str | None, option("ADDRESS", "The Dask scheduler that works on the shards. local starts one on this machine.")
 ]
 Syntax = Annotated[
-    bool | None,
-    typer.Option("--syntax/--no-syntax", help="Read the query strictly as syntax, or all of it as plain words."),
+    bool | None, flag("--syntax/--no-syntax", "Read the query strictly as syntax, or all of it as plain words.")
 ]
 WhereOption = Annotated[
     list[str] | None,
-    typer.Option(
-        "--where",
-        metavar="KEY=VALUE",
-        help="A metadata filter. The value may be a range, LOW..HIGH. Several values of one key are alternatives.",
+    option(
+        "--where KEY=VALUE",
+        "A metadata filter. The value may be a range, LOW..HIGH. Several values of one key are alternatives.",
     ),
 ]
 ExactOption = Annotated[
-    list[str] | None,
-    typer.Option("--exact", metavar="KEY=VALUE", help="A metadata filter that compares the value exactly."),
+    list[str] | None, option("--exact KEY=VALUE", "A metadata filter that compares the value exactly.")
 ]
-MatchOption = Annotated[
-    Match,
-    typer.Option("--match", case_sensitive=False, metavar="any|all", help="With all, a hit must have every word."),
-]
+MatchOption = Annotated[Match, option("--match any|all", "With all, a hit must have every word.", case_sensitive=False)]
 SearchableOption = Annotated[
-    list[str] | None,
-    typer.Option("--searchable", metavar="KEY[=WEIGHT]", help="A metadata key to search as text. The text weighs 1."),
+    list[str] | None, option("--searchable KEY[=WEIGHT]", "A metadata key to search as text. The text weighs 1.")
 ]
-P = Annotated[
-    float, typer.Option("--p", "-p", min=1, metavar="P", help="The p of the p-norm, from 1 to infinity (inf).")
-]
+P = Annotated[float, option("--p -p P", "The p of the p-norm, from 1 to infinity (inf).", min=1)]
 OperatorOption = Annotated[
-    Operator,
-    typer.Option("--operator", case_sensitive=False, metavar="and|or", help="The operator that joins plain words."),
+    Operator, option("--operator and|or", "The operator that joins plain words.", case_sensitive=False)
 ]
 WeightsOption = Annotated[
-    Weights,
-    typer.Option("--weights", metavar="NAME", help="The term weights: saturating, binary, or the paper's atn.ntc."),
+    Weights, option("--weights NAME", "The term weights: saturating, binary, or the paper's atn.ntc.")
 ]
 
 
-def ranking_of(p: float, operator: Operator, weights: Weights) -> "Ranking":
-    from cnsearch import Ranking
-
+def ranking_of(p: float, operator: Operator, weights: Weights) -> "cnsearch.Ranking":
     try:
-        return Ranking(p=p, operator=operator.value, weights=weights.value)
+        return cnsearch.Ranking(p=p, operator=operator.value, weights=weights.value)
     except ArgumentError as error:
         raise typer.BadParameter(str(error)) from None
 
 
 def where_of(where: list[str] | None, exact: list[str] | None, *, all_exact: bool = False) -> dict[str, Any] | None:
     """The filters of ``--where`` and ``--exact``. A shell has only text, so ``--exact n=7`` also matches the number."""
-    from cnsearch import Exact
-
     filters: dict[str, Any] = {}
     for item, is_exact in (*((each, False) for each in where or ()), *((each, True) for each in exact or ())):
         key, sign, value = item.partition("=")
@@ -125,7 +112,7 @@ def where_of(where: list[str] | None, exact: list[str] | None, *, all_exact: boo
         if is_range:
             filters[key] = low or None, high or None
         elif is_exact or all_exact:
-            filters.setdefault(key, []).extend([Exact(value), *map(Exact, _as_json(value))])
+            filters.setdefault(key, []).extend(map(cnsearch.Exact, (value, *_as_json(value))))
         else:
             filters.setdefault(key, []).append(value)
     return filters or None
@@ -160,7 +147,7 @@ def worker_count(workers: int | None) -> int:
     return workers or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
 
-def document_id(index: "Index", given: str) -> str:
+def document_id(index: "cnsearch.Index", given: str) -> str:
     """A file's id is its absolute path, but people type the relative one."""
     if given in index or "\0" in given:
         return given
@@ -168,7 +155,7 @@ def document_id(index: "Index", given: str) -> str:
     return next((each for each in (absolute, unicodedata.normalize("NFC", absolute)) if each in index), given)
 
 
-def note_fallbacks(model: "Model") -> None:
+def note_fallbacks(model: "cnsearch.Model") -> None:
     for code in model.languages:
         if not model.report(code)["learned"]:
             name = {"ko": "Korean", "en": "English"}.get(code, code)

@@ -4,14 +4,17 @@ import csv
 import io
 import sys
 from dataclasses import asdict
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import cnsearch
 from cnsearch.cli import options as o
 from cnsearch.cli.results import open_index
 from cnsearch.cli.terminal import activity, console, counted, note, print_json, safe
+from cnsearch.cli.views import table
 from cnsearch.errors import ArgumentError, IndexNotFoundError
 
 if TYPE_CHECKING:
@@ -34,10 +37,8 @@ def _print_csv(rows: list[list[object]]) -> None:
 
 
 def _is_index(source: str) -> bool:
-    from cnsearch import Index
-
     try:
-        Index.open(source).close()
+        cnsearch.Index.open(source).close()
     except (ArgumentError, IndexNotFoundError):
         return False
     return True
@@ -50,33 +51,23 @@ def _summary(pair: "MinedPair") -> dict[str, list[str]]:
 
 
 def pairs(
-    seeds: Annotated[Path, typer.Option(metavar="TSV", help="Known pairs: two columns of TSV or CSV.")],
-    left: Annotated[Path, typer.Option(metavar="LIST", help="Names of the first kind: a list or a terminology.")],
-    right: Annotated[Path, typer.Option(metavar="LIST", help="Names of the second kind.")],
-    sources: Annotated[list[str] | None, typer.Argument(metavar="SOURCE", help="Files and folders.")] = None,
-    index: Annotated[
-        Path | None, typer.Option("--index", "-i", metavar="DIR", help="Read this index's documents.")
-    ] = None,
-    iterations: Annotated[int, typer.Option(min=1, metavar="N", help="The most iterations to run.")] = 5,
+    seeds: Annotated[Path, o.option("TSV", "Known pairs: two columns of TSV or CSV.")],
+    left: Annotated[Path, o.option("LIST", "Names of the first kind: a list or a terminology.")],
+    right: Annotated[Path, o.option("LIST", "Names of the second kind.")],
+    sources: Annotated[list[str] | None, o.argument("SOURCE", "Files and folders.")] = None,
+    index: Annotated[Path | None, o.option("--index -i DIR", "Read this index's documents.")] = None,
+    iterations: Annotated[int, o.option("N", "The most iterations to run.", min=1)] = 5,
     limit: Annotated[
-        int | None,
-        typer.Option("--limit", "-n", min=0, metavar="N", help="How many rows: 50 in a table, and all in JSON or CSV."),
+        int | None, o.option("--limit -n N", "How many rows: 50 in a table, and all in JSON or CSV.", min=0)
     ] = None,
-    patterns: Annotated[
-        bool, typer.Option("--patterns", help="List the learned patterns instead of the pairs.")
-    ] = False,
+    patterns: Annotated[bool, o.flag("--patterns", "List the learned patterns instead of the pairs.")] = False,
     json: o.Json = False,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV that is safe to open in a spreadsheet.")] = False,
+    as_csv: Annotated[bool, o.flag("--csv", "Print CSV that is safe to open in a spreadsheet.")] = False,
 ) -> None:
     """Find more pairs that are related as some known ones are.
 
     Example: cnsearch pairs papers/ --seeds known.tsv --left drugs.txt --right targets.txt
     """
-    from itertools import chain
-
-    import cnsearch
-    from cnsearch.cli.views import table
-
     if not (sources or index) or (json and as_csv):
         raise typer.BadParameter("Give a SOURCE or --index, and at most one of --json and --csv.")
     folders = [*([index] if index else []), *(Path(each) for each in sources or () if _is_index(each))]

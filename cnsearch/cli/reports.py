@@ -4,13 +4,10 @@ import os
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import cnsearch
 from cnsearch.cli.terminal import counted, note, print_line
 from cnsearch.errors import SourceError
-
-if TYPE_CHECKING:
-    from cnsearch import Index, SyncReport
 
 _LISTED = 20
 _FILE_KEYS = "path", "type", "date", "filename", "sheet", "table", "member", "unreadable"
@@ -29,7 +26,7 @@ def _list(heading: str, errors: Sequence[SourceError]) -> None:
             note(f"  and {count - _LISTED:,} more: {reason}")
 
 
-def print_report(report: "SyncReport", index: "Index", path: Path, seconds: float) -> None:
+def print_report(report: "cnsearch.SyncReport", index: "cnsearch.Index", path: Path, seconds: float) -> None:
     is_files = all(os.path.isfile(error.source) for error in report.skipped)  # noqa: PTH113 - it never raises
     _list(f"Skipped {counted(len(report.skipped), 'file' if is_files else 'path')}:", report.skipped)
     _list(f"{counted(len(report.warnings), 'warning')}:", report.warnings)

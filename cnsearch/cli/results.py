@@ -5,13 +5,10 @@ import os
 from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import cnsearch
 from cnsearch.cli.terminal import console, note, print_json
 from cnsearch.errors import IndexNotFoundError
-
-if TYPE_CHECKING:
-    from cnsearch import Hit, Index, Passage, Results
 
 DEFAULT_INDEX = Path("indexes/default")
 INDEX_VARIABLE = "CNSEARCH_INDEX"
@@ -21,11 +18,9 @@ DEFAULT_PASSAGES = 5
 _VALUED = {"--index": "index", "-i": "index", "--limit": "limit", "-n": "limit"}
 
 
-def open_index(path: Path, cluster: str | None = None) -> "Index":
-    from cnsearch import Index
-
+def open_index(path: Path, cluster: str | None = None) -> "cnsearch.Index":
     try:
-        index = Index.open(path, cluster=cluster)
+        index = cnsearch.Index.open(path, cluster=cluster)
     except IndexNotFoundError:
         option = "" if path == DEFAULT_INDEX else f" --index {path}"
         raise IndexNotFoundError(
@@ -37,7 +32,7 @@ def open_index(path: Path, cluster: str | None = None) -> "Index":
     return index
 
 
-def note_missing_sources(index: "Index", hits: "Iterable[Hit | Passage]") -> None:
+def note_missing_sources(index: "cnsearch.Index", hits: "Iterable[cnsearch.Hit | cnsearch.Passage]") -> None:
     """Only if a hit's file is gone, so that an ordinary search looks at no other drive."""
     paths = (hit.metadata.get("path") for hit in islice(hits, DEFAULT_LIMIT))
     if any(isinstance(path, str) and not os.path.lexists(path) for path in paths):
@@ -45,7 +40,7 @@ def note_missing_sources(index: "Index", hits: "Iterable[Hit | Passage]") -> Non
             note(f"The source {source} is missing. If it has moved, index its new path and delete the old.", "Warning")
 
 
-def print_results(results: "Results", offset: int = 0, *, json: bool) -> None:
+def print_results(results: "cnsearch.Results", offset: int = 0, *, json: bool) -> None:
     if json:
         print_json(results.to_json())
         return
@@ -59,7 +54,7 @@ def print_results(results: "Results", offset: int = 0, *, json: bool) -> None:
         note(results.suggestion, "Did you mean")
 
 
-def print_passages(passages: "list[Passage]", *, json: bool) -> None:
+def print_passages(passages: "list[cnsearch.Passage]", *, json: bool) -> None:
     if json:
         print_json({"passages": list(map(vars, passages))})
         return

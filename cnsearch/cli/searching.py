@@ -19,10 +19,11 @@ from cnsearch.cli.results import (
 )
 from cnsearch.cli.terminal import console, counted, note, print_json, print_line
 from cnsearch.cli.usage import Command
+from cnsearch.cli.views import explanation_view, facts_view
 
 _EXCLUDED = re.compile(r"-(?:[^\0-\x7f]|[A-Za-z]{2})")
 
-Query = Annotated[list[str], typer.Argument(metavar="QUERY", help="Words or a sentence. Several arguments are joined.")]
+Query = Annotated[list[str], o.argument("QUERY", "Words or a sentence. Several arguments are joined.")]
 
 
 class QueryCommand(Command):
@@ -41,26 +42,22 @@ class QueryCommand(Command):
 def search(
     query: Query,
     index: o.IndexPath = DEFAULT_INDEX,
-    limit: Annotated[
-        int | None, typer.Option("--limit", "-n", min=0, metavar="N", help="How many to show: 10 hits, or 5 passages.")
-    ] = None,
-    offset: Annotated[int, typer.Option(min=0, metavar="N", help="How many hits to skip first.")] = 0,
+    limit: Annotated[int | None, o.option("--limit -n N", "How many to show: 10 hits, or 5 passages.", min=0)] = None,
+    offset: Annotated[int, o.option("N", "How many hits to skip first.", min=0)] = 0,
     sort: Annotated[
-        list[str] | None, typer.Option(metavar="KEY", help="Sort by a metadata key, title or id. -date is descending.")
+        list[str] | None, o.option("KEY", "Sort by a metadata key, title or id. -date is descending.")
     ] = None,
-    count_by: Annotated[list[str] | None, typer.Option(metavar="KEY", help="Count all hits by a metadata key.")] = None,
+    count_by: Annotated[list[str] | None, o.option("KEY", "Count all hits by a metadata key.")] = None,
     p: o.P = 2.0,
     operator: o.OperatorOption = o.Operator.AND,
     weights: o.WeightsOption = o.Weights.SATURATING,
     where: o.WhereOption = None,
     exact: o.ExactOption = None,
     match: o.MatchOption = o.Match.ANY,
-    as_you_type: Annotated[bool, typer.Option("--as-you-type", help="The last word may be unfinished.")] = False,
+    as_you_type: Annotated[bool, o.flag("--as-you-type", "The last word may be unfinished.")] = False,
     syntax: o.Syntax = None,
-    passages: Annotated[bool, typer.Option("--passages", help="Show the passages that answer, not documents.")] = False,
-    size: Annotated[
-        int | None, typer.Option(metavar="N", help="The most characters in a passage. The default is 500.")
-    ] = None,
+    passages: Annotated[bool, o.flag("--passages", "Show the passages that answer, not documents.")] = False,
+    size: Annotated[int | None, o.option("N", "The most characters in a passage. The default is 500.")] = None,
     json: o.Json = False,
     cluster: o.Cluster = None,
 ) -> None:
@@ -82,10 +79,9 @@ def search(
             print_passages(found, json=json)
             note_missing_sources(opened, found)
             return
-        limit = DEFAULT_LIMIT if limit is None else limit
         results = opened.search(
             text,
-            limit,
+            DEFAULT_LIMIT if limit is None else limit,
             offset=offset,
             where=filters,
             sort=sort,
@@ -100,7 +96,7 @@ def search(
 
 
 def similar(
-    id: Annotated[str, typer.Argument(metavar="ID", help="A document's id, or its file.")],
+    id: Annotated[str, o.argument("ID", "A document's id, or its file.")],
     index: o.IndexPath = DEFAULT_INDEX,
     limit: o.Limit = DEFAULT_LIMIT,
     where: o.WhereOption = None,
@@ -113,10 +109,8 @@ def similar(
 
 
 def explain(
-    query: Annotated[str, typer.Argument(metavar="QUERY", help="Words or a sentence, in quotes.")],
-    id: Annotated[
-        str | None, typer.Argument(metavar="ID", help="A document's id or file. The default is the first hit.")
-    ] = None,
+    query: Annotated[str, o.argument("QUERY", "Words or a sentence, in quotes.")],
+    id: Annotated[str | None, o.argument("ID", "A document's id or file. The default is the first hit.")] = None,
     index: o.IndexPath = DEFAULT_INDEX,
     p: o.P = 2.0,
     operator: o.OperatorOption = o.Operator.AND,
@@ -128,8 +122,6 @@ def explain(
     json: o.Json = False,
 ) -> None:
     """Show each term's share of a score, and the rule behind each compound."""
-    from cnsearch.cli.views import explanation_view
-
     ranking, filters = o.ranking_of(p, operator, weights), o.where_of(where, exact)
     options: dict[str, Any] = {"ranking": ranking, "where": filters, "match": match.value, "syntax": syntax}
     with open_index(index) as opened:
@@ -144,7 +136,7 @@ def explain(
 
 
 def complete(
-    text: Annotated[str, typer.Argument(metavar="TEXT", help="The start of a query: 정보거 or ㅈㅂㄱㅅ.")],
+    text: Annotated[str, o.argument("TEXT", "The start of a query: 정보거 or ㅈㅂㄱㅅ.")],
     index: o.IndexPath = DEFAULT_INDEX,
     limit: o.Limit = DEFAULT_LIMIT,
     where: o.WhereOption = None,
@@ -157,7 +149,7 @@ def complete(
 
 
 def related(
-    text: Annotated[str, typer.Argument(metavar="TEXT", help="A noun or a compound.")],
+    text: Annotated[str, o.argument("TEXT", "A noun or a compound.")],
     index: o.IndexPath = DEFAULT_INDEX,
     limit: o.Limit = DEFAULT_LIMIT,
     where: o.WhereOption = None,
@@ -179,8 +171,6 @@ def shell(index: o.IndexPath = DEFAULT_INDEX, cluster: o.Cluster = None) -> None
 
 def info(index: o.IndexPath = DEFAULT_INDEX, json: o.Json = False) -> None:
     """Show the index's size, settings and versions."""
-    from cnsearch.cli.views import facts_view
-
     with open_index(index) as opened:
         facts = asdict(opened.info())
     if json:

@@ -4,8 +4,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from cnsearch.cli import options as o
 from cnsearch.cli.results import DEFAULT_INDEX, open_index
 from cnsearch.cli.terminal import note
@@ -14,25 +12,20 @@ from cnsearch.errors import CnsearchError
 
 def serve(
     index: o.IndexPath = DEFAULT_INDEX,
-    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="The port. 0 takes any free one.")] = 8000,
-    host: Annotated[
-        str, typer.Option(metavar="ADDRESS", help="Where to listen. Any address but loopback needs a token.")
-    ] = "127.0.0.1",
+    port: Annotated[int, o.option("N", "The port. 0 takes any free one.", min=0, max=65535)] = 8000,
+    host: Annotated[str, o.option("ADDRESS", "Where to listen. Any address but loopback needs a token.")] = "127.0.0.1",
     token: Annotated[
-        str | None,
-        typer.Option(metavar="TEXT", envvar="CNSEARCH_TOKEN", help="The Bearer token that clients must send."),
+        str | None, o.option("TEXT", "The Bearer token that clients must send.", envvar="CNSEARCH_TOKEN")
     ] = None,
-    allow_host: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Another name to accept in the Host header.")
-    ] = None,
+    allow_host: Annotated[list[str] | None, o.option("NAME", "Another name to accept in the Host header.")] = None,
     allow_origin: Annotated[
-        list[str] | None, typer.Option(metavar="ORIGIN", help="Let pages of this origin call the server (CORS).")
+        list[str] | None, o.option("ORIGIN", "Let pages of this origin call the server (CORS).")
     ] = None,
     writable: Annotated[
-        bool, typer.Option("--writable", help="Let clients add, update and delete documents. Needs a token.")
+        bool, o.flag("--writable", "Let clients add, update and delete documents. Needs a token.")
     ] = False,
     expose: Annotated[
-        list[Path] | None, typer.Option(metavar="FOLDER", help="Let clients download the indexed files in this folder.")
+        list[Path] | None, o.option("FOLDER", "Let clients download the indexed files in this folder.")
     ] = None,
     cluster: o.Cluster = None,
 ) -> None:

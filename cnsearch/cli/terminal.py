@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from time import monotonic
 from typing import Any
 
 from rich.console import Console
@@ -61,8 +62,6 @@ def counted(count: int, noun: str) -> str:
 @contextmanager
 def activity(doing: str) -> Iterator[Callable[[int | str], None]]:
     """Shows progress on stderr: a spinner on a terminal, and an occasional line in a log."""
-    from time import monotonic
-
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
     errors = console(stderr=True)

@@ -11,16 +11,12 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from cnsearch import Hit, Passage, Results
 from cnsearch.cli.terminal import counted, marked, safe
 
 if TYPE_CHECKING:
+    from cnsearch import Hit, Passage, Results
     from cnsearch.analysis.report import Analysis
     from cnsearch.results.explanation import Explanation
-
-
-def value_text(value: object) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def table(headers: str, rows: Iterable[Iterable[object]]) -> Table:
@@ -38,7 +34,7 @@ def _relative(name: str) -> str:
     return name.removeprefix(Path.cwd().as_posix().rstrip("/") + "/")
 
 
-def _place(hit: Hit | Passage, width: int) -> str:
+def _place(hit: "Hit | Passage", width: int) -> str:
     """The id, shortened from the left, and relative if it is a path below the current folder."""
     name, metadata = _relative(hit.id), hit.metadata
     if hit.page:
@@ -54,7 +50,7 @@ def _place(hit: Hit | Passage, width: int) -> str:
     return f"…{shown}"
 
 
-def _snippet(hit: Hit) -> Text:
+def _snippet(hit: "Hit") -> Text:
     text = marked(hit.snippet, hit.snippet_spans)
     gaps = [at for gap in re.finditer("  +", text.plain) for at in (gap.start() + 1, gap.end())]
     text = Text().join(list(text.divide(gaps))[::2])
@@ -63,57 +59,55 @@ def _snippet(hit: Hit) -> Text:
     return Text.assemble(before, text, after)
 
 
-def show_hits(out: Console, results: Results, offset: int = 0) -> None:
-    number_width = len(str(offset + len(results)))
-    indent = " " * (number_width + 2)
+def _show_heading(out: Console, number: str, title: Text, score: float, width: int) -> None:
+    title.truncate(width - 7, overflow="ellipsis", pad=True)
+    out.print(Text.assemble((number, "cyan"), title, (f"  {score:.3f}", "dim")), soft_wrap=True)
+
+
+def _show_wrapped(out: Console, indent: str, text: Text, width: int) -> None:
+    for line in text.wrap(out, width, overflow="fold"):
+        line.rstrip()
+        out.print(Text(indent) + line, soft_wrap=True)
+
+
+def show_hits(out: Console, results: "Results", offset: int = 0) -> None:
+    indent = " " * (len(str(offset + len(results))) + 2)
     width = max(min(out.width, 120) - len(indent), 12)
     for number, hit in enumerate(results, offset + 1):
         title = marked(hit.title, hit.title_spans, "bold") if hit.title else Text(_place(hit, width - 7), "bold")
-        title.truncate(width - 7, overflow="ellipsis", pad=True)
-        out.print(
-            Text.assemble((f"{number:>{number_width}}  ", "cyan"), title, (f"  {hit.score:.3f}", "dim")), soft_wrap=True
-        )
+        _show_heading(out, f"{number}  ".rjust(len(indent)), title, hit.score, width)
         if hit.title:
             out.print(Text(indent + _place(hit, width if out.is_terminal else 10_000), "green"), soft_wrap=True)
         for key in (name for name in hit.matched_fields if name not in ("title", "text") and name in hit.metadata):
-            out.print(Text(f"{indent}{safe(key)}: {safe(value_text(hit.metadata[key])[:200])}", "dim"), soft_wrap=True)
-        if not hit.snippet and "unreadable" in hit.metadata:
-            out.print(
-                Text(f"{indent}Found by its name only: {safe(hit.metadata['unreadable'])}", "dim"), soft_wrap=True
-            )
-        for line in _snippet(hit).wrap(out, width, overflow="fold") if hit.snippet else ():
-            line.rstrip()
-            out.print(Text(indent) + line, soft_wrap=True)
+            value = hit.metadata[key]
+            shown = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            out.print(Text(f"{indent}{safe(key)}: {safe(shown[:200])}", "dim"), soft_wrap=True)
+        if hit.snippet:
+            _show_wrapped(out, indent, _snippet(hit), width)
+        elif "unreadable" in hit.metadata:
+            reason = safe(hit.metadata["unreadable"])
+            out.print(Text(f"{indent}Found by its name only: {reason}", "dim"), soft_wrap=True)
         out.print()
     for key, counts in results.counts.items():
-        out.print(
-            table(
-                f"{safe(key).replace('|', '/').lstrip('>')}|>hits", ((value, f"{n:,}") for value, n in counts.items())
-            )
-        )
+        header = safe(key).replace("|", "/").lstrip(">")
+        out.print(table(f"{header}|>hits", ((value, f"{n:,}") for value, n in counts.items())))
         out.print()
 
 
-def show_passages(out: Console, passages: list[Passage]) -> None:
+def show_passages(out: Console, passages: "list[Passage]") -> None:
     indent = " " * (len(str(len(passages))) + 2)
     width = max(min(out.width, 120) - len(indent), 12)
     for number, passage in enumerate(passages, 1):
         names = dict.fromkeys(filter(None, (passage.title, passage.heading)))
         title = Text(safe(" > ".join(names)) or _place(passage, width - 7), "bold")
-        title.truncate(width - 7, overflow="ellipsis", pad=True)
-        out.print(
-            Text.assemble((f"{number}".ljust(len(indent)), "cyan"), title, (f"  {passage.score:.3f}", "dim")),
-            soft_wrap=True,
-        )
+        _show_heading(out, f"{number}".ljust(len(indent)), title, passage.score, width)
         place = _place(passage, width if out.is_terminal else 10_000)
         out.print(Text(f"{indent}{place}  [{passage.start}:{passage.end}]", "green"), soft_wrap=True)
-        for line in marked(passage.text, passage.spans).wrap(out, width, overflow="fold"):
-            line.rstrip()
-            out.print(Text(indent) + line, soft_wrap=True)
+        _show_wrapped(out, indent, marked(passage.text, passage.spans), width)
         out.print()
 
 
-def summary(results: Results, offset: int = 0) -> str:
+def summary(results: "Results", offset: int = 0) -> str:
     if not results:
         return f"No hits on this page; there are {results.total:,} in all." if results.total else "No hits."
     return f"{offset + 1}-{offset + len(results)} of {counted(results.total, 'hit')}"
