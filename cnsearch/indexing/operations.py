@@ -15,7 +15,7 @@ from cnsearch.indexing.batches import Sourced
 from cnsearch.indexing.ledger import Ledger
 from cnsearch.indexing.sync import Sync, SyncReport
 from cnsearch.indexing.transaction import Effort, InputFailure, Transaction, writing
-from cnsearch.indexing.workers import Pool
+from cnsearch.indexing.workers import Pools
 from cnsearch.metadata.passing import passing
 from cnsearch.model.model import Model, as_model
 from cnsearch.query.nodes import Filter
@@ -33,9 +33,6 @@ from cnsearch.tagging.dictionary import parse_dictionary
 
 Lines = Source | Iterable[str]
 """The path of a file, or its lines."""
-
-Pools = Callable[[Recipe], Pool]
-"""Gives a cluster's workers, set up to analyse with a recipe."""
 
 
 def _table(
@@ -189,12 +186,7 @@ class Writer:
         with self._transaction(effort) as (transaction, snapshot, _):
             if transaction.upgrade():  # a sync that finds nothing new commits nothing itself
                 transaction.commit()
-            kind = Sync
-            if snapshot.commit.shards:
-                from cnsearch.indexing.shards import ShardedSync
-
-                kind = ShardedSync
-            return kind(transaction, _ledger(snapshot), strict=strict).run(sources, options)
+            return Sync(transaction, _ledger(snapshot), strict=strict).run(sources, options)
 
     def rebuild(self, change: Callable[[Recipe], Recipe], effort: Effort) -> None:
         with self._transaction(effort) as (transaction, _, analyzer):

@@ -40,23 +40,17 @@ def _software() -> tuple[int, str, str]:
     return VERSION, dictionary_version(), stemmer_version()
 
 
-def is_outdated(commit: Commit) -> bool:
-    """Whether this installation would analyse text differently from the one that built the index."""
-    return (commit.settings.analyzer, commit.settings.tagger, commit.settings.stemmer) != _software()
+def differences(commit: Commit) -> list[tuple[str, object, object]]:
+    """Each piece of software that analyses text differently here: its name, its version in the index, and ours."""
+    versions = zip(("analyzer", "tagger", "stemmer"), _software(), strict=True)
+    return [(name, was, now) for name, now in versions if (was := getattr(commit.settings, name)) != now]
 
 
 def outdated(snapshot: Snapshot) -> str | None:
-    """What to tell the user about that."""
-    if not is_outdated(snapshot.commit):
+    """What to tell the user about the first of them."""
+    if not (found := differences(snapshot.commit)):
         return None
-    settings = snapshot.commit.settings
-    built = zip(
-        ("analyzer", "tagger", "stemmer"),
-        (settings.analyzer, settings.tagger, settings.stemmer),
-        _software(),
-        strict=True,
-    )
-    name, was, now = next(each for each in built if each[1] != each[2])
+    name, was, now = found[0]
     return (
         f"The index {snapshot.folder} was built with another {name} ({was}; this one is {now}), so searches may be "
         "slower or miss some words. Adding documents updates it, "

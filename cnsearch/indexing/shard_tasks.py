@@ -27,13 +27,6 @@ def shard_of(document_id: str, shards: int) -> int:
 
 
 @dataclass(frozen=True)
-class Target:
-    files: SegmentFiles
-    shards: int
-    batch_characters: int
-
-
-@dataclass(frozen=True)
 class ShardRead:
     """Files to read. Several tasks share a large one: each keeps the shards numbered ``stripe`` modulo ``stripes``."""
 
@@ -42,68 +35,64 @@ class ShardRead:
     stripes: int = 1
 
 
-def _partitioned(analyzer: Analyzer, target: Target, documents: Iterable[Sourced]) -> list[SegmentEntry]:
-    batches: dict[int, list[Sourced]] = defaultdict(list)
-    sizes: Counter[int] = Counter()
-    runs: dict[int, Run] = defaultdict(lambda: Run(target.files))
-    held = 0
+@dataclass(frozen=True)
+class ShardTasks:
+    """Its public methods are the tasks. Each takes a worker's analyzer and one item, as ``Pool.map`` gives them."""
 
-    def flush(shard: int) -> int:
-        runs[shard].append(target.files.write(build_segment(analyzer, batches.pop(shard)), shard_prefix(shard)))
-        return sizes.pop(shard)
+    files: SegmentFiles
+    shards: int
+    batch_characters: int
 
-    for item in documents:
-        shard, weight = shard_of(item[0].id, target.shards), weight_of(item[0])
-        batches[shard].append(item)
-        sizes[shard] += weight
-        held += weight
-        if sizes[shard] >= target.batch_characters or len(batches[shard]) == MAX_DOCUMENTS:
-            held -= flush(shard)
-        elif held >= _BATCHES_HELD * target.batch_characters:
-            held -= flush(sizes.most_common(1)[0][0])
-    for shard in list(batches):
-        flush(shard)
-    return [entry for run in runs.values() for entry in run.finish()]
+    def index(self, analyzer: Analyzer, documents: Iterable[Sourced]) -> list[SegmentEntry]:
+        batches: dict[int, list[Sourced]] = defaultdict(list)
+        sizes: Counter[int] = Counter()
+        runs: dict[int, Run] = defaultdict(lambda: Run(self.files))
+        held = 0
 
+        def flush(shard: int) -> int:
+            runs[shard].append(self.files.write(build_segment(analyzer, batches.pop(shard)), shard_prefix(shard)))
+            return sizes.pop(shard)
 
-def index_batch(analyzer: Analyzer, task: tuple[Target, list[Sourced]]) -> list[SegmentEntry]:
-    return _partitioned(analyzer, *task)
+        for item in documents:
+            shard, weight = shard_of(item[0].id, self.shards), weight_of(item[0])
+            batches[shard].append(item)
+            sizes[shard] += weight
+            held += weight
+            if sizes[shard] >= self.batch_characters or len(batches[shard]) == MAX_DOCUMENTS:
+                held -= flush(shard)
+            elif held >= _BATCHES_HELD * self.batch_characters:
+                held -= flush(sizes.most_common(1)[0][0])
+        for shard in list(batches):
+            flush(shard)
+        return [entry for run in runs.values() for entry in run.finish()]
 
+    def index_stored(self, analyzer: Analyzer, entry: SegmentEntry) -> list[SegmentEntry]:
+        return self.index(analyzer, self.files.documents([entry]))
 
-def index_stored(analyzer: Analyzer, task: tuple[Target, SegmentEntry]) -> list[SegmentEntry]:
-    target, entry = task
-    return _partitioned(analyzer, target, target.files.documents([entry]))
+    def index_files(self, analyzer: Analyzer, reading: ShardRead) -> tuple[list[SegmentEntry], list[Outcome]]:
+        outcomes: list[Outcome] = []
 
+        def documents() -> Iterator[Sourced]:
+            for attempt in tried:
+                count = 0
+                for document in attempt:
+                    if shard_of(document.id, self.shards) % reading.stripes == reading.stripe:
+                        count += 1
+                        yield document, attempt.task.file.name
+                outcomes.append(attempt.outcome._replace(documents=count))
 
-def index_files(analyzer: Analyzer, task: tuple[Target, ShardRead]) -> tuple[list[SegmentEntry], list[Outcome]]:
-    target, reading = task
-    outcomes: list[Outcome] = []
+        with closing(attempts(reading.files)) as tried:
+            return self.index(analyzer, documents()), outcomes
 
-    def documents() -> Iterator[Sourced]:
-        for attempt in tried:
-            count = 0
-            for document in attempt:
-                if shard_of(document.id, target.shards) % reading.stripes == reading.stripe:
-                    count += 1
-                    yield document, attempt.task.file.name
-            outcomes.append(attempt.outcome._replace(documents=count))
+    def _keeping(self, entries: list[SegmentEntry]) -> SegmentFiles:
+        return replace(self.files, kept=frozenset(entry.name for entry in entries))
 
-    with closing(attempts(reading.files)) as tried:
-        return _partitioned(analyzer, target, documents()), outcomes
+    def join_run(self, _: Analyzer, entries: list[SegmentEntry]) -> list[SegmentEntry]:
+        """Merge what many tasks wrote for one shard, keeping its order."""
+        run = Run(self._keeping(entries))
+        for entry in entries:
+            run.append(entry)
+        return run.finish()
 
-
-def _keeping(files: SegmentFiles, entries: list[SegmentEntry]) -> SegmentFiles:
-    return replace(files, kept=frozenset(entry.name for entry in entries))
-
-
-def join_run(_: object, task: tuple[SegmentFiles, list[SegmentEntry]]) -> list[SegmentEntry]:
-    """Merge what many tasks wrote for one shard, keeping its order."""
-    run = Run(_keeping(*task))
-    for entry in task[1]:
-        run.append(entry)
-    return run.finish()
-
-
-def compact(_: object, task: tuple[SegmentFiles, list[SegmentEntry], bool]) -> list[SegmentEntry]:
-    files, entries, fully = task
-    return _keeping(files, entries).compacted(entries, fully=fully)
+    def compact(self, _: Analyzer, entries: list[SegmentEntry], *, fully: bool) -> list[SegmentEntry]:
+        return self._keeping(entries).compacted(entries, fully=fully)

@@ -4,7 +4,6 @@ import time
 import zlib
 from collections import deque
 from collections.abc import Iterator
-from contextlib import closing
 from dataclasses import dataclass
 
 from cnsearch.errors import ArgumentError, SourceError
@@ -14,7 +13,7 @@ from cnsearch.indexing.survey import Survey
 from cnsearch.indexing.transaction import Transaction
 from cnsearch.indexing.workers import Pool
 from cnsearch.reading.disk.opening import STANDARD_INPUT, UnavailableError
-from cnsearch.reading.dispatch.attempts import Outcome, Task, attempts
+from cnsearch.reading.dispatch.attempts import Outcome, Task
 from cnsearch.reading.dispatch.formats import is_table, name_document, reader_version, uses_ocr
 from cnsearch.reading.dispatch.isolation import StoppedError
 from cnsearch.reading.options import ReadOptions
@@ -99,7 +98,7 @@ class Sync:
                 self._settle(workers)
             while queue:
                 deadline = float("inf") if all_or_nothing else time.monotonic() + CHECKPOINT_SECONDS
-                self._index(_until(deadline, queue), workers)
+                self._transaction.add_files(_until(deadline, queue), workers, self._record)
                 self._settle(workers)
                 if queue:
                     self._commit()
@@ -140,15 +139,6 @@ class Sync:
         for document in read_standard_input(options):
             self._documents += 1
             yield document, None
-
-    def _index(self, tasks: Iterator[Task], workers: Pool) -> None:
-        def documents() -> Iterator[Sourced]:
-            for attempt in tried:
-                yield from ((document, attempt.task.file.name) for document in attempt)
-                self._record(attempt.task, attempt.outcome)
-
-        with closing(attempts(tasks, workers.count)) as tried:
-            self._transaction.add(documents(), workers)
 
     def _record(self, task: Task, outcome: Outcome) -> None:
         name, seen, error = task.file.name, _as_it_is(task), outcome.error

@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.filters import COLLECTION_FREQUENCY
@@ -16,9 +15,10 @@ from cnsearch.errors import ArgumentError, CnsearchError, StorageError
 from cnsearch.indexing.batches import Sourced, batched, build_segment, count_compounds
 from cnsearch.indexing.clashes import Clash, Part, resolve
 from cnsearch.indexing.ledger import Ledger
-from cnsearch.indexing.recipe import freeze, is_outdated
+from cnsearch.indexing.recipe import differences, freeze
 from cnsearch.indexing.segments import Run, SegmentFiles
 from cnsearch.indexing.workers import Pool, Workers
+from cnsearch.reading.dispatch.attempts import Outcome, Task, attempts
 from cnsearch.storage import commit as commits
 from cnsearch.storage.commit import DICTIONARY, LEDGER, MODEL, SOURCES, Commit, SegmentEntry
 from cnsearch.storage.encoding import pack_json
@@ -107,6 +107,17 @@ class Transaction:
             self._advance(built.documents)
         self._new += run.finish()
 
+    def add_files(self, files: Iterable[Task], workers: Pool, record: Callable[[Task, Outcome], None]) -> None:
+        """``record`` is told how the reading of each went."""
+
+        def documents() -> Iterator[Sourced]:
+            for attempt in tried:
+                yield from ((document, attempt.task.file.name) for document in attempt)
+                record(attempt.task, attempt.outcome)
+
+        with closing(attempts(files, workers.count)) as tried:
+            self.add(documents(), workers)
+
     def _advance(self, documents: int) -> None:
         self._done += documents
         if self._effort.progress:
@@ -119,15 +130,6 @@ class Transaction:
 
     def _open(self, entry: SegmentEntry) -> Segment:
         return self.opened.get(entry.name) or open_segment(self._folder, entry)
-
-    def _drop(self, entries: list[SegmentEntry], doomed: Callable[[Segment], NDArray[np.bool_]]) -> int:
-        dropped = 0
-        for at, entry in enumerate(entries):
-            with commits.decoding(self._folder, entry.name):
-                live, gone = entry.live(), doomed(self._open(entry))
-            dropped += int((live & gone).sum())
-            entries[at] = entry.with_live(live & ~gone)
-        return dropped
 
     def delete(self, ids: Collection[str]) -> list[str | None]:
         """Returns the source of each document that was there."""
@@ -143,12 +145,14 @@ class Transaction:
 
     def drop_sources(self, names: Collection[str], *, committed: bool) -> int:
         """Delete the documents of these files: the committed ones, or else those that this transaction added."""
-
-        def doomed(segment: Segment) -> NDArray[np.bool_]:
-            column = segment.column(SOURCE_COLUMN)
-            return column.where([name in names for name in column.values])
-
-        return self._drop(self._old if committed else self._new, doomed) if names else 0
+        entries, dropped = self._old if committed else self._new, 0
+        for at, entry in enumerate(entries if names else ()):
+            with commits.decoding(self._folder, entry.name):
+                column = self._open(entry).column(SOURCE_COLUMN)
+                live, gone = entry.live(), column.where([name in names for name in column.values])
+            dropped += int((live & gone).sum())
+            entries[at] = entry.with_live(live & ~gone)
+        return dropped
 
     def sources_among(self, names: Collection[str]) -> set[str]:
         """Those of these files that have committed documents."""
@@ -196,7 +200,7 @@ class Transaction:
 
     def upgrade(self) -> bool:
         """Analyse the stored text again if other software analysed it, so that new segments are like the old."""
-        if is_due := is_outdated(self._base):
+        if is_due := bool(differences(self._base)):
             self.reanalyse(self._analyzer.recipe)
             self._done = 0
         return is_due
@@ -211,10 +215,9 @@ class Transaction:
         recipe, stored, self._old = self._analyzer.recipe, self._old, []
         if recipe.filter == "D":  # the first pass that only this filter needs
             counts: Counter[str] = Counter()
+            batches = batched(self._segments.documents(stored), self._effort.batch_characters)
             with self.workers(Analyzer(replace(recipe, filter="G"))) as workers:
-                for part in workers.map(
-                    count_compounds, batched(self._segments.documents(stored), self._effort.batch_characters)
-                ):
+                for part in workers.map(count_compounds, batches):
                     counts.update(part)
             recipe = replace(recipe, frequent={term for term, count in counts.items() if count >= COLLECTION_FREQUENCY})
         self._done = 0
@@ -237,7 +240,7 @@ class Transaction:
         """Publish the changes so far. The transaction can go on afterwards."""
         self._resolve_ids()
         is_reanalysed = self._files.get(MODEL) != self._base.files.get(MODEL)
-        is_left_old = is_outdated(self._base) and not is_reanalysed  # deleting is no reason to wait for an upgrade
+        is_left_old = not is_reanalysed and bool(differences(self._base))  # a deletion need not wait for an upgrade
         if self._settings.filter == "D" and not is_left_old and self._old != self._analysed:
             self.reanalyse()
         entries = [entry for entry in self._old if entry.live().any()]

@@ -9,6 +9,7 @@ from itertools import chain, islice
 from queue import SimpleQueue
 from typing import Any, Protocol, TypeVar
 
+from cnsearch.analysis.analyzer import Recipe
 from cnsearch.errors import ArgumentError, StorageError
 from cnsearch.runtime.child import Child, receive, send
 
@@ -50,6 +51,10 @@ class Pool(Protocol):
     def map(self, function: Callable[[Any, Item], Result], items: Iterable[Item]) -> Iterator[Result]: ...
 
     def close(self) -> None: ...
+
+
+Pools = Callable[[Recipe], Pool]
+"""Gives a cluster's workers, set up to analyse with a recipe."""
 
 
 class Workers:
