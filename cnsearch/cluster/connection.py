@@ -80,19 +80,8 @@ def _analyzer(recipe: bytes) -> Analyzer:
     return Analyzer(pickle.loads(recipe))  # sent by the client, like any Dask task
 
 
-def _with_analyzer(function: Callable[[Analyzer, Item], Result], recipe: bytes, item: "_Opaque") -> Result:
-    return function(_analyzer(recipe), item.value)
-
-
-class _Opaque:
-    """Dask looks inside lists and tuples for tasks and keys. A user's text is neither."""
-
-    def __init__(self, value: Any) -> None:
-        self.value = value
-
-
-def _unwrapped(function: Callable[[Item], Result], item: _Opaque) -> Result:
-    return function(item.value)
+def _with_analyzer(function: Callable[[Analyzer, Item], Result], item: Item, recipe: bytes) -> Result:
+    return function(_analyzer(recipe), item)
 
 
 @contextmanager
@@ -182,7 +171,10 @@ class Cluster:
         return self._roster[1]
 
     def submit(self, function: Callable[..., Any], *arguments: object, worker: str = "") -> Any:
-        """``worker`` is a preference: if that one is lost, another takes the task."""
+        """``worker`` is a preference: if that one is lost, another takes the task.
+
+        Dask looks for tasks and keys in ``arguments``. A user's text is neither, so bind it to ``function`` instead.
+        """
         placement = {"workers": [worker], "allow_other_workers": True} if worker else {}
         with self._talking():
             return self._client.submit(_checked, _software(), function, *arguments, pure=False, **placement)
@@ -214,7 +206,7 @@ class Cluster:
         placed = list(zip(items, cycle(workers)))
         answers = self._ask(function, placed)
         tasks = {
-            at: self.submit(_unwrapped, function, _Opaque(item), worker=worker)
+            at: self.submit(partial(function, item), worker=worker)
             for at, (item, worker) in enumerate(placed)
             if answers[at] is None
         }
@@ -253,7 +245,7 @@ class ClusterPool:
     def map(self, function: Callable[[Any, Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         self._running = running = deque[Any]()
         for item in items:
-            running.append(self._cluster.submit(_with_analyzer, function, self._recipe, _Opaque(item)))
+            running.append(self._cluster.submit(partial(_with_analyzer, function, item), self._recipe))
             if len(running) > 3 * max(self.count, sum(self._cluster.threads().values())):
                 yield self._cluster.result(running.popleft())
         while running:
