@@ -107,18 +107,17 @@ class _Tools:
         for each hit its id, title, metadata, a short snippet and the PDF page. Pass the id and snippet_start to
         read_document to read on. If there is a suggestion, it is a corrected query that is worth trying.
         """
-        with _reporting():
-            if not query.strip() and not where:
-                raise ToolError("The query is empty. Give words to search for, or `where` to list documents.")
-            results = self._index.search(query, limit, offset=offset, where=self._filters(where))
-            hits = [
-                _about(hit.id, hit.title, hit.metadata)
-                | {"score": round(hit.score, 4), "snippet": hit.snippet}
-                | {"snippet_start": hit.snippet_start, "page": hit.page}
-                for hit in results
-            ]
-            remarks = {"suggestion": results.suggestion, "notice": results.notice}
-            return {"total": results.total, "hits": hits} | {name: text for name, text in remarks.items() if text}
+        if not query.strip() and not where:
+            raise ToolError("The query is empty. Give words to search for, or `where` to list documents.")
+        results = self._index.search(query, limit, offset=offset, where=self._filters(where))
+        hits = [
+            _about(hit.id, hit.title, hit.metadata)
+            | {"score": round(hit.score, 4), "snippet": hit.snippet}
+            | {"snippet_start": hit.snippet_start, "page": hit.page}
+            for hit in results
+        ]
+        remarks = {"suggestion": results.suggestion, "notice": results.notice}
+        return {"total": results.total, "hits": hits} | {name: text for name, text in remarks.items() if text}
 
     def get_passages(
         self,
@@ -140,8 +139,7 @@ class _Tools:
             raise ToolError("The question is empty. Give words to search for.")
         if limit * size > TEXT_CHARACTERS:
             raise ToolError(f"limit * size is {limit * size}, and the most is {TEXT_CHARACTERS}. Lower one of them.")
-        with _reporting():
-            found = self._index.passages(question, limit, size, self._filters(where))
+        found = self._index.passages(question, limit, size, self._filters(where))
         return {
             "passages": [
                 _about(each.id, each.title, each.metadata)
@@ -162,8 +160,7 @@ class _Tools:
         The answer has the text from start to end, and the document's total_characters. To continue, call again with
         next_start as start. It is null at the end of the document. In a PDF, a form feed separates the pages.
         """
-        with _reporting():
-            document = self._index.get(id)
+        document = self._index.get(id)
         if document is None:
             raise ToolError(f"The index has no document {_clipped(id)!r}. Use an id from search or get_passages.")
         total = len(document.text)
@@ -196,5 +193,5 @@ def serve(index: Index) -> None:
     server = _Server("cnsearch", instructions=_INSTRUCTIONS, version=__version__, log_level="WARNING")
     tools, hints = _Tools(index), ToolAnnotations(read_only_hint=True, idempotent_hint=True, open_world_hint=False)
     for tool in (tools.search, tools.get_passages, tools.read_document):
-        server.add_tool(tool, description=inspect.getdoc(tool), annotations=hints)
+        server.add_tool(_reporting()(tool), description=inspect.getdoc(tool), annotations=hints)
     server.run("stdio")

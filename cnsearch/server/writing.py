@@ -15,24 +15,18 @@ from cnsearch.server.searching import require
 from cnsearch.server.where import where_of
 
 
-class _Queue:
-    """Runs writes in the order of their arrival. One that waits holds no thread, so searches always find one."""
+def add_write_routes(app: FastAPI, index: Index) -> None:
+    turn = asyncio.Lock()
 
-    def __init__(self) -> None:
-        self._turn = asyncio.Lock()
-
-    async def run(self, request: Request, write: Callable[[], dict[str, int]]) -> Response:
-        async with self._turn:
+    async def in_turn(request: Request, write: Callable[[], dict[str, int]]) -> Response:
+        """Runs writes in the order of their arrival. One that waits holds no thread, so searches always find one."""
+        async with turn:
             while True:
                 try:
                     return json_response(await run_in_threadpool(write))
                 except IndexBusyError:  # another process is writing: wait for as long as the client does
                     if await request.is_disconnected():
                         raise
-
-
-def add_write_routes(app: FastAPI, index: Index) -> None:
-    queue = _Queue()
 
     @app.post("/documents", response_model=schemas.Added, operation_id="add")
     async def add(request: Request, body: Addition) -> Response:
@@ -46,7 +40,7 @@ def add_write_routes(app: FastAPI, index: Index) -> None:
             index.add(documents.values())
             return {"added": len(documents)}
 
-        return await queue.run(request, write)
+        return await in_turn(request, write)
 
     @app.patch("/document", response_model=schemas.Updated, operation_id="update")
     async def update(request: Request, id: Text, where: Where, body: Change) -> Response:
@@ -57,12 +51,12 @@ def add_write_routes(app: FastAPI, index: Index) -> None:
             index.update(id, title=body.title, text=body.text, metadata=body.metadata)
             return {"updated": 1}
 
-        return await queue.run(request, write)
+        return await in_turn(request, write)
 
     @app.delete("/document", response_model=schemas.Deleted, operation_id="delete")
     async def delete(request: Request, id: Text, where: Where) -> Response:
         """Delete one document."""
-        return await queue.run(request, lambda: {"deleted": index.delete(require(index, id, where).id)})
+        return await in_turn(request, lambda: {"deleted": index.delete(require(index, id, where).id)})
 
     @app.post("/documents/delete", response_model=schemas.Deleted, operation_id="delete_many")
     async def delete_many(request: Request, body: Deletion) -> Response:
@@ -70,4 +64,4 @@ def add_write_routes(app: FastAPI, index: Index) -> None:
         if (body.ids is None) == (body.where is None) or body.where == {}:
             raise Refused(400, "Give either ids, or a where that is not empty.")
         where = where_of(body.where) or None
-        return await queue.run(request, lambda: {"deleted": index.delete(body.ids, where=where)})
+        return await in_turn(request, lambda: {"deleted": index.delete(body.ids, where=where)})
