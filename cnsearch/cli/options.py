@@ -112,7 +112,7 @@ def where_of(where: list[str] | None, exact: list[str] | None, *, all_exact: boo
         if is_range:
             filters[key] = low or None, high or None
         elif is_exact or all_exact:
-            filters.setdefault(key, []).extend(map(cnsearch.Exact, (value, *_as_json(value))))
+            filters.setdefault(key, []).extend([cnsearch.Exact(value), *map(cnsearch.Exact, _as_json(value))])
         else:
             filters.setdefault(key, []).append(value)
     return filters or None
