@@ -158,6 +158,8 @@ cdef Py_ssize_t _add_run(Tokens tokens, Py_ssize_t start) except -1:
         at += 1
     if at > start and letters + digits == at - start:  # one plain word, which needs no patterns
         _add(tokens, GRAM_FIELD, start, at - start, start, at, not digits, None)
+    elif letters + digits == at - start - 1 > 0 and tokens.points[at - 1] in ",.;:)":
+        _add(tokens, GRAM_FIELD, start, at - start - 1, start, at - 1, not digits, None)
     elif letters + digits + unusual:
         for term, first, end, is_whole in run_terms(tokens.text[start:at]):
             _add_term(tokens, GRAM_FIELD, term, start + <int>first, start + <int>end, is_whole, None)

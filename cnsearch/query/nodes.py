@@ -130,6 +130,8 @@ Node = Has | Phrase | Near | Filter | Words | Group | Either | Not | Required | 
 
 def all_filters(node: Node | None) -> Iterator[Where | Same]:
     match node:
+        case None | Words() | Phrase() | Has() | Near():
+            pass
         case Where() | Same():
             yield node
         case Filters(_, children) | Group(_, children) | Either(children):
@@ -137,8 +139,6 @@ def all_filters(node: Node | None) -> Iterator[Where | Same]:
                 yield from all_filters(child)
         case Not(child) | Preferred(child) | Required(child, _) | Otherwise(child, _):
             yield from all_filters(child)
-        case Words() | Has() | Phrase() | Near() | None:
-            pass
         case _:
             assert_never(node)
 

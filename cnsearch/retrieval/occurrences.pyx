@@ -79,6 +79,14 @@ cdef int _add_runs(Batch *batch, Cursor *cursor, int row) except -1 nogil:
     return 0
 
 
+cdef int _add_places(Batch *batch, const Numbers *places, int letters, int row) except -1 nogil:
+    cdef Cursor cursor
+    cdef Listed listed
+    list_places(&batch.part.work.scratch, places, &listed)
+    open_listed(&cursor, &listed, letters)
+    return _add_runs(batch, &cursor, row)
+
+
 cdef int _find_surface(Part *part, Key key, Entry *entry) except -1 nogil:
     cdef uint8_t cells[512]
     memcpy(cells, key.cells, key.size)
@@ -139,6 +147,11 @@ cdef int gather_term(Gathering *gathering, const Term *term) except -1 nogil:
         if term.wildcard != EXACTLY:
             _add_prefix(&batch, term)
             continue
+        if term.phrase and not batch.part.found[term.row].is_known:
+            places = no_numbers(&batch.part.work.scratch)
+            find_phrase(batch.part, term.phrase, _documents(&batch), &places, True)
+            _add_places(&batch, &places, term.phrase.letters, term.row)
+            continue
         if stands_as_surface(term.key):
             _find_surface(batch.part, term.key, &entry)
             open_cursor(&cursor, &batch.part.contents.postings, &entry)
@@ -158,8 +171,6 @@ cdef uint64_t *_documents(Batch *batch) except NULL nogil:
 cdef int gather_quoted(Gathering *gathering, const Condition *quoted, int first_row) except -1 nogil:
     """A phrase takes one row. A proximity phrase takes one for the whole, and one for each word. Returns how many."""
     cdef Batch batch
-    cdef Cursor cursor
-    cdef Listed listed
     cdef int count = quoted.size if quoted.kind == NEAR else 1
     phrases = quoted.children if quoted.kind == NEAR else <Condition **>&quoted
     batch.gathering, batch.end = gathering, 0
@@ -172,7 +183,5 @@ cdef int gather_quoted(Gathering *gathering, const Condition *quoted, int first_
         if quoted.kind == NEAR:
             find_near(part, quoted, _documents(&batch), places + 1)
         for at in range(count):
-            list_places(&part.work.scratch, &places[at], &listed)
-            open_listed(&cursor, &listed, phrases[at].phrase.letters)
-            _add_runs(&batch, &cursor, first_row + at)
+            _add_places(&batch, &places[at], phrases[at].phrase.letters, first_row + at)
     return count

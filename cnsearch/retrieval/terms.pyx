@@ -87,13 +87,19 @@ cdef int open_term(Cursor *cursor, Part *part, const Term *term) except -1 nogil
 
 
 cdef int64_t live_count(Part *part, const Term *term) except -1 nogil:
+    """A phrase of one slot, such as a syllable anywhere in a word, is counted without its many positions."""
     cdef Cursor cursor
-    if not part.has_deletions:
+    cdef bint is_one_slot = term.phrase and term.phrase.size == 1 and part.contents.has_positions
+    if not part.has_deletions and not is_one_slot:
         found = look_up(part, term)
         return found.entry.documents + found.listed.size
-    before, having = part.work.scratch, no_documents(part)
-    open_term(&cursor, part, term)
-    add_documents(&cursor, part.live, having, part.words)
+    before = part.work.scratch
+    having = copy_of(part, part.live) if is_one_slot else no_documents(part)
+    if is_one_slot:
+        find_phrase(part, term.phrase, having, NULL, True)
+    else:
+        open_term(&cursor, part, term)
+        add_documents(&cursor, part.live, having, part.words)
     count = member_count(having, part.words)
     give_back(&part.work.scratch, &before)
     return count

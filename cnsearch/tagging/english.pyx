@@ -15,6 +15,7 @@ from cnsearch.tagging.stemmer import stem
 cdef enum:
     CACHED_TOKENS = 100_000
     OPEN_COUNT = 4
+    LONGEST_ABBREVIATION = 4  # in ``TOKEN``
 
 cdef double SURE = 0.98
 _PIECE = re.compile(r"[^\W\d_]{2,}|[0-9]{2,}")
@@ -32,18 +33,23 @@ cdef class _Word:
 
 
 cdef list _tokens(str text, list starts):
-    """``TOKEN.findall``, with where each starts. Most are letters between spaces, which need no pattern."""
+    """``TOKEN.findall``, with where each starts. Most are letters and perhaps a mark, which need no pattern."""
     cdef Py_ssize_t start = 0, end, size = len(text)
-    cdef bint after_break
+    cdef bint after_break, has_mark
     tokens = []
     while start < size:
         end = start
         while end < size and "a" <= <Py_UCS4>(<unsigned int>text[end] | 32) <= "z":
             end += 1
-        if end == size or text[end] == " ":
+        has_mark = end < size and (text[end] in ",;:)" or (text[end] == "." and end - start > LONGEST_ABBREVIATION))
+        if end + has_mark == size or text[end + has_mark] == " ":
             if end > start:
                 tokens.append(text[start:end])
                 starts.append(start)
+            if has_mark:
+                tokens.append(text[end:end + 1])
+                starts.append(end)
+            end += has_mark
         else:
             after_break = False
             while end < size and (text[end] != " " or after_break):  # a blank line may have spaces

@@ -1,6 +1,6 @@
 """The byte code of stored text and term keys, in which the commonest characters take one byte. Its table is fixed."""
 
-from cpython.unicode cimport PyUnicode_2BYTE_KIND, PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
+from cpython.unicode cimport PyUnicode_2BYTE_KIND, PyUnicode_FromKindAndData
 from libc.stdint cimport uint32_t
 from libc.string cimport memchr, memset
 
@@ -60,22 +60,21 @@ cdef bint stands_as_surface(Key key) noexcept nogil:
 
 
 cdef inline Py_ssize_t _after(const uint8_t *code, Py_ssize_t size, Py_ssize_t characters) noexcept nogil:
-    """The size of the first characters of a code without escapes, where each has one byte below ``SHORT_CODES``."""
+    """The size of a code's first characters. Each has one byte below ``SHORT_CODES``, or three after an ``ESCAPE``."""
     cdef Py_ssize_t at = 0
+    cdef int passed
     while characters > 0 and at < size:
-        end = min(at + characters, size)
+        end, passed = min(at + characters, size), 0
         for place in range(at, end):
-            characters -= code[place] < SHORT_CODES
-        at = end
+            passed += <int>(code[place] < SHORT_CODES) - 2 * <int>(code[place] == ESCAPE)
+        at, characters = end, characters - passed
     return at
 
 
-cdef str _decode_plain(const uint8_t *code, Py_ssize_t size):
+cdef Py_ssize_t _decode_plain(const uint8_t *code, Py_ssize_t size, uint16_t *out) except -1:
     """For a code without escapes. A second byte is never a first of two, so no step waits for the one before it."""
     cdef Py_ssize_t count = 0
     cdef unsigned int base = 0, faults = 0, is_first
-    room = bytearray()
-    out = <uint16_t *>grown(room, 2 * size + 2)
     for at in range(size):
         cell = code[at]
         is_first = cell >= SHORT_CODES
@@ -83,31 +82,29 @@ cdef str _decode_plain(const uint8_t *code, Py_ssize_t size):
         out[count] = points[base + cell & is_first - 1]
         count += 1 - is_first
         base = (cell - SHORT_CODES + 1) * SHORT_CODES & -is_first
-    if faults or base:
-        damaged("text is malformed")
-    return PyUnicode_FromKindAndData(PyUnicode_2BYTE_KIND, out, count)
+    return damaged("text is malformed") if faults or base else count
 
 
 cdef str decode_part(const uint8_t *code, Py_ssize_t size, Py_ssize_t start, Py_ssize_t end):
     """The characters from ``start`` up to ``end``."""
+    cdef Py_ssize_t count = 0, skipped = _after(code, size, start)
     cdef uint32_t point
-    pieces = []
-    while end > 0:
-        escape = <const uint8_t *>memchr(code, ESCAPE, size)
-        if not escape:
-            skipped = _after(code, size, start)
-            wanted = size - skipped if end >= size else _after(code + skipped, size - skipped, end - max(start, 0))
-            pieces.append(_decode_plain(code + skipped, wanted))
-            break
+    code, size = code + skipped, size - skipped
+    size = size if end >= size + skipped else _after(code, size, end - max(start, 0))
+    pieces, room = [], bytearray()
+    out = <uint16_t *>grown(room, 2 * size + 2)
+    while escape := <const uint8_t *>memchr(code, ESCAPE, size):
         passed = escape + LONGEST_CODE - code
         if passed > size or max(escape[1], escape[2], escape[3]) >= SHORT_CODES:
             damaged("text is malformed")
-        point = rank_at(escape) - ALPHABET_SIZE
+        count, point = count + _decode_plain(code, escape - code, out + count), rank_at(escape) - ALPHABET_SIZE
         if point > 0x10FFFF:
             damaged("text is malformed")
-        piece = _decode_plain(code, escape - code) + PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, &point, 1)
-        pieces.append(piece[max(start, 0):end])
-        code, size, start, end = code + passed, size - passed, start - len(piece), end - len(piece)
+        if point > 0xFFFF:
+            pieces += PyUnicode_FromKindAndData(PyUnicode_2BYTE_KIND, out, count), chr(point)
+        out[count], count = point, 0 if point > 0xFFFF else count + 1
+        code, size = code + passed, size - passed
+    pieces.append(PyUnicode_FromKindAndData(PyUnicode_2BYTE_KIND, out, count + _decode_plain(code, size, out + count)))
     return "".join(pieces)
 
 
