@@ -141,10 +141,10 @@ def test_files_are_synced_before_the_commit_names_them(tmp_path, monkeypatch):
     fsync, replace = os.fsync, Path.replace
     monkeypatch.setattr(os, "fsync", lambda fd: events.append(os.fstat(fd).st_ino) or fsync(fd))
     monkeypatch.setattr(Path, "replace", lambda *paths: events.append("rename") or replace(*paths))
+    before = set(path.iterdir())
     Index.open(path).add([Document("c", "참외")])
-    written = {
-        file.stat().st_ino for file in path.iterdir() if file.name.startswith(("MAIN_", "_MAIN")) and file.suffix
-    }
+    written = {file.stat().st_ino for file in set(path.iterdir()) - before}
+    assert len(written) == 2  # a segment and a commit
     assert written <= set(events[: events.index("rename")])
     assert os.name == "nt" or events[-1] == path.stat().st_ino
 
@@ -241,7 +241,9 @@ def test_a_worker_whose_answer_nobody_reads_ends_silently(capfd):
 @pytest.mark.parametrize("damage", ["remove", "cut", "flip"])
 def test_damage_is_reported_and_nothing_is_overwritten(tmp_path, cli, pattern, damage):
     path = start(tmp_path / "index")
-    (file,) = path.glob(pattern)
+    for name in "xy":  # so that the next write merges, and has to read every segment
+        Index.open(path).add(Document(name, "감"))
+    file = max(path.glob(pattern), key=lambda each: each.stat().st_size)
     data = bytearray(file.read_bytes())
     data[-40 if pattern == "*.toc" else len(data) // 4] ^= 0xFF
     file.unlink()
