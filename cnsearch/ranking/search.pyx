@@ -1,7 +1,6 @@
 """The core's entry: one query's plan, run over all segments. Its loops over postings do not hold the GIL."""
 
 cimport cython
-from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 
 from cnsearch.native.bits cimport END, member_count, next_member, put
@@ -17,11 +16,9 @@ from cnsearch.ranking.values cimport evaluate, weigh
 from cnsearch.retrieval.conditions cimport hits_of
 from cnsearch.retrieval.part cimport copy_of, no_documents
 from cnsearch.retrieval.plan cimport Value
-from cnsearch.storage.inverted.contents cimport id_of
 
 from typing import NamedTuple
 
-from cnsearch.native.stops import DamageError
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.weights import WEIGHTS
 
@@ -97,11 +94,8 @@ cdef class Search(Scope):
         cdef Scored entry
         entries, names = [], [live.entry.name for live in self.segments]
         for hit in top.hits[:top.size]:
-            entry, key = Scored.__new__(Scored), id_of(hit.part.contents, hit.document)
-            try:
-                entry.id = PyUnicode_DecodeUTF8(<char *>key.cells, key.size, "surrogatepass")
-            except UnicodeDecodeError as error:
-                raise DamageError(error) from error
+            entry = Scored.__new__(Scored)
+            entry.id = self.segments[hit.part.number].segment.id(hit.document)
             entry.score, entry.segment, entry.number = hit.score, names[hit.part.number], hit.document
             entries.append(entry)
         return entries

@@ -1,10 +1,7 @@
 """Each term's share of one document's score."""
 
-from cnsearch.native.bits cimport has, put
 from cnsearch.ranking.pnorm cimport MOST_SUMMED_P, gain, power
-from cnsearch.ranking.values cimport evaluate, weight_in_document
-from cnsearch.retrieval.conditions cimport narrow
-from cnsearch.retrieval.part cimport no_documents
+from cnsearch.ranking.values cimport evaluate, truths_of, weight_in_document
 from cnsearch.retrieval.plan cimport AND, BEST, NOT, OR, WHERE, WORDS
 from cnsearch.retrieval.terms cimport open_term
 from cnsearch.storage.inverted.cursor cimport Cursor, frequencies_of, seek
@@ -50,8 +47,5 @@ cdef list shares_of(Part *part, const Weighting *weighting, const Value *value, 
     if value.kind == BEST:
         chosen = values.index(max(values))
     elif value.kind == WHERE and value.size > 1:
-        holding = no_documents(part)
-        put(holding, document.items[0])
-        narrow(part, value.condition, holding)
-        chosen = not has(holding, document.items[0])
+        chosen = not truths_of(part, value.condition, document)[0]
     return [] if value.kind == NOT else shares_of(part, weighting, value.children[chosen], document, share)

@@ -3,7 +3,7 @@ from libc.stdint cimport uint32_t
 from cnsearch.native.memory cimport Arena, Numbers
 from cnsearch.ranking.term_weights cimport ATN_NTC, Weighting, atn, saturating
 from cnsearch.retrieval.part cimport Part
-from cnsearch.retrieval.plan cimport Clause, Term, Value
+from cnsearch.retrieval.plan cimport Clause, Condition, Term, Value
 from cnsearch.storage.inverted.contents cimport lengths_of
 from cnsearch.storage.inverted.cursor cimport Cursor
 
@@ -11,6 +11,7 @@ cdef int weigh(Value *value, const Weighting *weighting, Arena *arena) except -1
 cdef int add_gains(
     Part *part, const Weighting *weighting, const Clause *clause, Cursor *cursor, const Numbers *documents, double *sums
 ) except -1 nogil
+cdef double *truths_of(Part *part, const Condition *condition, const Numbers *documents) except NULL nogil
 cdef double *evaluate(
     Part *part, const Weighting *weighting, const Value *value, const Numbers *documents
 ) except NULL nogil

@@ -10,7 +10,7 @@ from cnsearch.ranking.pnorm cimport MOST_SUMMED_P, add_operand, add_to_norm, fro
 from cnsearch.ranking.term_weights cimport BINARY, weight_in_query
 from cnsearch.retrieval.conditions cimport narrow
 from cnsearch.retrieval.part cimport no_documents
-from cnsearch.retrieval.plan cimport AND, BEST, NOT, OR, PREFERRED, WHERE, WORDS, Condition
+from cnsearch.retrieval.plan cimport AND, BEST, NOT, OR, PREFERRED, WHERE, WORDS
 from cnsearch.retrieval.terms cimport open_term
 from cnsearch.storage.inverted.cursor cimport frequencies_of, seek
 
@@ -103,7 +103,7 @@ cdef int _evaluate_words(
     return 0
 
 
-cdef double *_truths(Part *part, const Condition *condition, const Numbers *documents) except NULL nogil:
+cdef double *truths_of(Part *part, const Condition *condition, const Numbers *documents) except NULL nogil:
     truths, holding = <double *>take(&part.work.scratch, documents.size * sizeof(double)), no_documents(part)
     for document in documents.items[:documents.size]:
         put(holding, document)
@@ -120,7 +120,7 @@ cdef int _add_child(
     """Work one child's values into its parent's."""
     p, child = weighting.p, value.children[number]
     own = evaluate(part, weighting, child, documents)
-    truths = _truths(part, value.condition, documents) if value.condition else NULL
+    truths = truths_of(part, value.condition, documents) if value.condition else NULL
     for at in range(documents.size):
         if value.kind in (AND, OR):
             out[at] = add_operand(out[at], value.kind == AND, child.weight, own[at], p)
@@ -143,7 +143,7 @@ cdef double *evaluate(
     cdef double norm = 0
     spend(&part.work.deadline, documents.size)
     if value.kind == WORDS and weighting.scheme == BINARY:
-        return _truths(part, value.condition, documents)
+        return truths_of(part, value.condition, documents)
     out = <double *>take_zeros(&part.work.scratch, documents.size * sizeof(double))
     if value.kind == WORDS:
         _evaluate_words(part, weighting, value, documents, out)

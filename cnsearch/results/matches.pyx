@@ -11,7 +11,7 @@ from cnsearch.results.marks cimport Marks, find_marks, fragments_of, spans_of
 from cnsearch.results.windows cimport PAGE, Outline, Preference, Window, choose_windows, outline_of
 from cnsearch.retrieval.occurrences cimport Gathering, gather_quoted, gather_term, start_gathering
 from cnsearch.retrieval.part cimport Hit
-from cnsearch.retrieval.plan cimport NEAR, Condition
+from cnsearch.retrieval.plan cimport Condition, rows_of
 from cnsearch.text.letters cimport letter_count
 
 import re
@@ -55,7 +55,7 @@ cdef class Matches:
             for at in range(self.count):
                 self.hits[at].part, self.hits[at].document = search.part_of(places[at][0], None), places[at][1]
         for quoted in (<Condition **>search.plan.quoted.items)[:search.plan.quoted.size]:
-            self.rows += quoted.size if quoted.kind == NEAR else 1
+            self.rows += rows_of(quoted)
         self.fragments = fragments_of(search.plan, &self.arena, self.rows)
         for _, text in search.plan.rows:
             self.has_signs |= (<str?>text).endswith(("+", "#"))

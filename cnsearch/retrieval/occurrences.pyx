@@ -9,7 +9,7 @@ from cnsearch.native.memory cimport append, gallop, no_numbers, sort, take, take
 from cnsearch.native.stops cimport spend
 from cnsearch.retrieval.part cimport no_documents, place_of
 from cnsearch.retrieval.phrases cimport find_phrase
-from cnsearch.retrieval.plan cimport NEAR
+from cnsearch.retrieval.plan cimport NEAR, rows_of
 from cnsearch.retrieval.proximity cimport find_near
 from cnsearch.retrieval.terms cimport list_places, open_term
 from cnsearch.storage.inverted.alphabet cimport Key, key_at, stands_as_surface
@@ -169,9 +169,9 @@ cdef uint64_t *_documents(Batch *batch) except NULL nogil:
 
 
 cdef int gather_quoted(Gathering *gathering, const Condition *quoted, int first_row) except -1 nogil:
-    """A phrase takes one row. A proximity phrase takes one for the whole, and one for each word. Returns how many."""
+    """Returns how many rows it takes."""
     cdef Batch batch
-    cdef int count = quoted.size if quoted.kind == NEAR else 1
+    cdef int count = rows_of(quoted)
     phrases = quoted.children if quoted.kind == NEAR else <Condition **>&quoted
     batch.gathering, batch.end = gathering, 0
     while _next_batch(&batch):

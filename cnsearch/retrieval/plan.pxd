@@ -75,6 +75,11 @@ cdef struct Branch:  # Some of the hits, and what scores them. No two branches o
     const Value *value
 
 
+cdef inline int rows_of(const Condition *quoted) noexcept nogil:
+    """Among the matches of a hit, a phrase has one row. A proximity phrase has one more for each of its words."""
+    return quoted.size if quoted.kind == NEAR else 1
+
+
 cdef class Plan:
     cdef Arena arena
     cdef readonly dict rows
