@@ -5,19 +5,19 @@ one constant at a time shows its power, and all scores can then be worked out fo
 """
 
 from contextlib import contextmanager
-from math import log
+from math import e, log
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.sparse import csr_array
-from scipy.special import expit, logit
+from scipy.sparse import block_diag, csr_array
+from scipy.special import expit
 
 from cnsearch import Ranking
 from cnsearch.analysis.fields import FIELDS, TEXT_FIELDS
 from cnsearch.query.nodes import Words
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.lowering import search_of
-from cnsearch.ranking.weights import EVIDENCE, NEARNESS, saturation_names
+from cnsearch.ranking.weights import EVIDENCE, NEARNESS
 from cnsearch.searching.collecting import Request
 from cnsearch.searching.interpreter import Wording
 
@@ -38,33 +38,20 @@ def constants(values):
         CONSTANTS.update(before)
 
 
-def free(name, value):
-    """A constant on a scale without bounds."""
-    return logit(value) if name.endswith("_b") else log(value)
-
-
-def bound(name, value):
-    return float(expit(value) if name.endswith("_b") else np.exp(value))
-
-
-def saturation_of(field):
-    return saturation_names(field)[0].removesuffix("_k")
-
-
 def _powers(segments, words, names):
-    """log q² of each term, and how it changes with each free constant."""
+    """log q² of each term, and how it changes with the log of each constant."""
 
     def logs():
-        return 2 * np.log([q for *_, q, _, _ in search_of(segments, words, Ranking()).explain(0, 0)[2]])
+        return 2 * np.log([q + 1e-9 for *_, q, _, _ in search_of(segments, words, Ranking()).explain(0, 0)[2]])
 
     base = logs()
     slopes = np.zeros((len(names), len(base)))
     traits = {trait for own in words.traits.values() for trait in own}
     for at, name in enumerate(names):
         if name in traits or name in FIELDS:
-            with constants({name: bound(name, free(name, CONSTANTS[name]) + 1)}):
+            with constants({name: CONSTANTS[name] * e}):
                 slopes[at] = logs() - base
-    return base - [free(name, CONSTANTS[name]) for name in names] @ slopes, slopes.T
+    return base - [log(CONSTANTS[name]) for name in names] @ slopes, slopes.T
 
 
 class Sample:
@@ -76,19 +63,13 @@ class Sample:
         self._present = np.zeros(self._gains.shape, bool)
         self._evidence = {name: np.zeros(self._gains.shape) for name in EVIDENCE}
         self._is_english = np.zeros((len(queries), 1))
-        terms, postings = [], []
+        terms, term_gains = [], [np.zeros((CANDIDATES, 0))] * len(queries)
         for number, (query, text) in enumerate(queries.items()):
-            self._draw(index._current(), number, text, judgments[query], terms, postings)
-        self._offsets, slopes, self._query, self._field = map(np.concatenate, zip(*terms, strict=True))
-        self._slopes = csr_array(slopes.round(9))
-        starts = np.cumsum([0, *(len(each[0]) for each in terms)])
-        self._term = np.concatenate([each[0] + start for each, start in zip(postings, starts, strict=False)])
-        _, self._cell, self._tf, self._length = map(np.concatenate, zip(*postings, strict=True))
-        self._kinds = sorted(set(map(saturation_of, FIELDS)))
-        self._kind = np.array([self._kinds.index(saturation_of(field)) for field in FIELDS])[self._field[self._term]]
-        self._in_text = np.array([saturation_of(field) != "title" for field in FIELDS])[self._field]
+            self._draw(index._current(), number, text, judgments[query], terms, term_gains)
+        self._offsets, slopes, self._query, self._in_text = map(np.concatenate, zip(*terms, strict=True))
+        self._slopes, self._term_gains = csr_array(slopes.round(9)), csr_array(block_diag(term_gains))
 
-    def _draw(self, searcher, number, text, grades, terms, postings):
+    def _draw(self, searcher, number, text, grades, terms, term_gains):
         words = searcher.interpreter.query(text, Request(Ranking(), 0), Wording(syntax=False)).node
         if not isinstance(words, Words):
             return
@@ -101,50 +82,34 @@ class Sample:
         self._gains[number, :size] = [max(grades.get(entry.id, 0), 0) / ideal for entry in entries]
         self._present[number, :size] = True
         shares = np.array([search.explain(*place)[2] for place in places])
-        frequencies, names = shares[:, :, 1].T.astype(np.float32), list(search.plan.rows)
-        fields = np.array([FIELDS.index(names[int(row)][0]) for row in shares[0, :, 0]])
-        unit = (shares[0, fields < len(TEXT_FIELDS), 3] ** 2).sum()
+        names = [list(search.plan.rows)[int(row)] for row in shares[0, :, 0]]
+        in_text = np.array([name[0] in TEXT_FIELDS and name not in words.fragments.values() for name in names])
+        term_gains[number] = csr_array(np.pad(1 - (1 - shares[:, :, 4]) ** 2, ((0, CANDIDATES - size), (0, 0))))
+        terms.append((*_powers(searcher.segments, words, self.names), np.full(len(names), number), in_text))
+        unit = (shares[0, in_text, 3] ** 2).sum()
         search.rescore(entries, [])
         for field, _, weight, gains, _ in search.operands:
             self._evidence[field][number, :size] += np.array(gains) * weight / unit / CONSTANTS[field]
         if search.second_step.feedback:
             self._is_english[number] = 1
-            self._evidence[NEARNESS][number] /= CONSTANTS["english_nearness"]
-        documents, totals, _ = search.collection()
-        means = [total / documents or 1 for total in totals[: len(FIELDS)]]
-        own = np.array([searcher.segments[at].segment.lengths[: len(FIELDS), n] for at, n in places])
-        lengths = np.minimum(own / means, CONSTANTS["longest"])
-        rows, cells = frequencies.nonzero()
-        terms.append((*_powers(searcher.segments, words, self.names), np.full(len(fields), number), fields))
-        own_lengths = lengths[cells, fields[rows]].astype(np.float32)
-        postings.append((rows, number * CANDIDATES + cells, frequencies[rows, cells], own_lengths))
+            self._evidence[NEARNESS][number] /= CONSTANTS["english"]
 
     def objective(self, point):
-        """Smooth nDCG@10 at a point of free constants, and its gradient."""
-        values = dict(CONSTANTS) | {name: bound(name, x) for name, x in zip(self.names, point, strict=True)}
+        """Smooth nDCG@10 at a point, which has the log of each constant; and its gradient."""
+        values = dict(CONSTANTS) | dict(zip(self.names, np.exp(point), strict=True))
         weights = np.exp(self._offsets + self._slopes @ point)
-        ks, bs = (np.array([values[f"{kind}_{end}"] for kind in self._kinds], np.float32) for end in "kb")
-        k, b, own = ks[self._kind], bs[self._kind], weights.astype(np.float32)[self._term]
-        half = k * (1 - b + b * self._length)
-        missing = half / (self._tf + half)
-        sums = np.bincount(self._cell, own * (1 - missing**2), self._gains.size).reshape(self._gains.shape)
+        sums = (self._term_gains @ weights).reshape(self._gains.shape)
         units = np.bincount(self._query, weights * self._in_text, self.count)[:, None] + 1e-9
         extra = {name: values[name] * gains for name, gains in self._evidence.items()}
-        extra[NEARNESS] *= values["english_nearness"] ** self._is_english
+        extra[NEARNESS] *= values["english"] ** self._is_english
 
         value, by_score = _smooth_ndcg(sums / units + sum(extra.values()), self._gains, self._present)
 
-        by_posting = (by_score / units).astype(np.float32).ravel()[self._cell]
-        by_weight = np.bincount(self._term, by_posting * (1 - missing**2), len(weights))
+        by_weight = self._term_gains.T @ (by_score / units).ravel()
         by_weight -= ((by_score * sums).sum(axis=1) / units[:, 0] ** 2)[self._query] * self._in_text
         gradient = dict(zip(self.names, self._slopes.T @ (by_weight * weights), strict=True))
         gradient |= {name: (by_score * gains).sum() for name, gains in extra.items()}
-        gradient["english_nearness"] = (by_score * extra[NEARNESS] * self._is_english).sum()
-        by_half = by_posting * own * -2 * missing * self._tf / (self._tf + half) ** 2
-        by_k = np.bincount(self._kind, by_half * half, len(ks))
-        by_b = np.bincount(self._kind, by_half * k * (self._length - 1), len(ks)) * bs * (1 - bs)
-        for at, kind in enumerate(self._kinds):
-            gradient[f"{kind}_k"], gradient[f"{kind}_b"] = by_k[at], by_b[at]
+        gradient["english"] += (by_score * extra[NEARNESS] * self._is_english).sum()
         return value, np.array([gradient[name] for name in self.names])
 
 
@@ -172,7 +137,7 @@ def _smooth_ndcg(scores, gains, present):
 def fitted(samples, prior):
     """``samples`` are pairs of a weight and a sample. Returns a value for each constant of the ``prior``."""
     names = list(prior)
-    start = np.array([free(name, prior[name]) for name in names])
+    start = np.log(list(prior.values()))
     total = sum(weight for weight, _ in samples)
 
     def loss(moves):
@@ -181,4 +146,4 @@ def fitted(samples, prior):
         return 100 * (PULL * moves @ moves - value), 100 * (2 * PULL * moves - gradient)
 
     moves = minimize(loss, np.zeros(len(names)), jac=True, method="L-BFGS-B", options={"maxfun": 15}).x
-    return {name: round(bound(name, x), 3) for name, x in zip(names, start + moves, strict=True)}
+    return {name: round(float(np.exp(x)), 3) for name, x in zip(names, start + moves, strict=True)}

@@ -1,8 +1,8 @@
-"""Tune the ranking's constants, and score each collection with constants that were tuned without it.
+"""Tune the ranking's constants, and score each collection with constants that were tuned without its kind.
 
 python -m benchmarks.tuning ../shared/data [--write] [--ablate] [--indexes DIR]
 
-A script-derived collection is left out together with the one that it is made from. The scores are the engine's own, on
+A script-derived collection is of the kind of the one that it is made from. The scores are the engine's own, on
 all judged queries. --write puts the constants that all collections give into cnsearch/data/ranking.toml. --ablate
 shows what the left-out collections lose when one constant at a time is put back to its prior.
 """
@@ -17,7 +17,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks import derived
-from benchmarks.fitting import Sample, constants, fitted, free
+from benchmarks.fitting import Sample, constants, fitted
 from benchmarks.report import print_table
 from cnsearch import Index, Ranking
 from cnsearch.evaluation.collection import TestCollection
@@ -26,12 +26,18 @@ from cnsearch.indexing.workers import core_count
 from cnsearch.ranking.constants import FILE
 from cnsearch.ranking.weights import EVIDENCE
 
-# What one would choose without any collection: BM25's usual saturation, half weights, and no effect of any trait.
-PRIOR = {"compound": 0.5, "word": 0.5, "gram": 0.25, "title": 0.5, "title_gram": 0.125}
-PRIOR |= {"text_k": 2.4, "text_b": 0.75, "title_k": 4.8, "title_b": 0.9}
-PRIOR |= {"english_compound": 0.5, "english_gram": 0.5, "english_nearness": 0.5}
-PRIOR |= {"number": 1, "one_syllable": 1, "english_title": 1}
-PRIOR |= {"nearness": 0.2, "title_share": 0.2, "feedback": 0.25}
+# Round values, from which the fit starts and towards which it is pulled.
+PRIOR = {"compound": 0.5, "word": 0.75, "gram": 0.25, "title": 0.5, "title_gram": 0.125, "number": 1.5, "english": 0.5}
+PRIOR |= {"nearness": 0.5, "lead": 0.5, "title_share": 0.25, "feedback": 0.5}
+
+KINDS = {
+    "law": ("prec-casename", "prec-statute"),
+    "encyclopedia": ("miracl-articles", "korquad-long"),
+    "pages of guides and reports": ("welfare", "autorag"),
+    "abstracts": ("cranfield", "cisi", "scifact", "npl"),
+    "products": ("epqa", "crowdflower"),
+}
+"""Any other collection is a kind of its own."""
 
 SAMPLED = 800
 DERIVED_WEIGHT = 0.5
@@ -52,6 +58,10 @@ def collections(data, scratch):
             yield f"{name}, no titles", name, derived.untitled(collection, scratch / "untitled.jsonl"), "untitled"
 
 
+def kind_of(name):
+    return next((kind for kind, names in KINDS.items() if name in names), name)
+
+
 def ndcg(index, collection, values):
     queries = {query: collection.queries[query] for query in collection.judgments}
     with constants(values):
@@ -69,7 +79,7 @@ def ablation(rows, folds):
     """In smooth nDCG@10, which is less noisy than the measure itself."""
 
     def value(sample, values):
-        return sample.objective(np.array([free(name, values[name]) for name in PRIOR]))[0]
+        return sample.objective(np.log([values[name] for name in PRIOR]))[0]
 
     for name, prior in PRIOR.items():
         neutral = {name: 1e-9 if name in EVIDENCE else prior}
@@ -103,15 +113,16 @@ def main():
             kept = [
                 (1 if name == parent else DERIVED_WEIGHT, sample)
                 for name, parent, *_, sample in rows
-                if parent != left_out
+                if kind_of(parent) != left_out
             ]
             return fitted(kept, PRIOR)
 
-        folds, whole = {parent: tuned(parent) for parent in dict.fromkeys(row[1] for row in rows)}, tuned(None)
+        without, whole = {kind: tuned(kind) for kind in {kind_of(row[1]) for row in rows}}, tuned(None)
+        folds = {parent: without[kind_of(parent)] for _, parent, *_ in rows}
         scores = (
             (name, *(ndcg(index, c, each) for each in (folds[parent], whole))) for name, parent, c, index, _ in rows
         )
-        print_table(["nDCG@10", "tuned without it", "tuned on all"], scores, 4)
+        print_table(["nDCG@10", "tuned without its kind", "tuned on all"], scores, 4)
         spread = (
             [PRIOR[n] * 1.0, whole[n], *(f(each[n] for each in folds.values()) for f in (min, max))] for n in PRIOR
         )

@@ -16,11 +16,11 @@ from cnsearch.indexing.recipe import analyzer_of, outdated
 from cnsearch.metadata.keys import BUILT_IN_KEYS
 from cnsearch.model.model import Model
 from cnsearch.query.filters import where_node
-from cnsearch.ranking.weights import Ranking
+from cnsearch.ranking.weights import DEFAULT_RANKING, Ranking
 from cnsearch.results.explanation import Explanation
 from cnsearch.results.hits import Results
 from cnsearch.results.passages import Passage
-from cnsearch.runtime.arguments import folder_path, of_kind, strings, whole_number
+from cnsearch.runtime.arguments import folder_path, of_kind, share, strings, whole_number
 from cnsearch.runtime.forking import after_fork
 from cnsearch.searching.collecting import Request
 from cnsearch.searching.interpreter import Wording
@@ -41,11 +41,15 @@ PathLike = str | os.PathLike[str]
 Progress = Callable[[int], None]
 
 TIMEOUT = 10.0
-_DEFAULT_RANKING = Ranking()
 
 
 def _ranking(ranking: Ranking | None) -> Ranking:
-    return _DEFAULT_RANKING if ranking is None else of_kind("ranking", ranking, Ranking, "a cnsearch.Ranking")
+    return DEFAULT_RANKING if ranking is None else of_kind("ranking", ranking, Ranking, "a cnsearch.Ranking")
+
+
+def _request(ranking: Ranking | None, limit: int, where: Mapping[str, Any] | None, min_coverage: float) -> Request:
+    depth, least = whole_number("limit", limit), share("min_coverage", min_coverage)
+    return Request(_ranking(ranking), depth, where=where_node(where), min_coverage=least)
 
 
 def _wording(syntax: bool | None, match: str = "any", as_you_type: bool = False) -> Wording:
@@ -246,6 +250,7 @@ class Index:
         syntax: bool | None = None,
         match: Literal["any", "all"] = "any",
         as_you_type: bool = False,
+        min_coverage: float = 0,
     ) -> Results:
         """Find the documents that match a query, best first.
 
@@ -263,10 +268,11 @@ class Index:
                 a sentence that finds nothing as syntax is searched as words, and ``Results.notice`` says so.
             match: With ``"all"``, a hit must have every word of the query.
             as_you_type: Whether the last word may be unfinished, down to a half-typed syllable or initial consonants.
+            min_coverage: From 0 to 1. A hit must have at least this ``coverage``.
         """
         searcher, depth = self._current(), whole_number("offset", offset) + whole_number("limit", limit)
         keys = _keys("sort", sort or None), _keys("count_by", count_by)
-        request = Request(_ranking(ranking), depth, *keys, where_node(where))
+        request = Request(_ranking(ranking), depth, *keys, where_node(where), share("min_coverage", min_coverage))
         return searcher.search(query, request, offset, _wording(syntax, match, as_you_type))
 
     def search_many(
@@ -278,6 +284,7 @@ class Index:
         ranking: Ranking | None = None,
         syntax: bool | None = None,
         match: Literal["any", "all"] = "any",
+        min_coverage: float = 0,
     ) -> list[Results]:
         """Search for each of several queries, all in the same commit.
 
@@ -288,11 +295,9 @@ class Index:
             ranking: As in ``search``.
             syntax: As in ``search``.
             match: As in ``search``.
+            min_coverage: As in ``search``.
         """
-        searcher, request = (
-            self._current(),
-            Request(_ranking(ranking), whole_number("limit", limit), where=where_node(where)),
-        )
+        searcher, request = self._current(), _request(ranking, limit, where, min_coverage)
         return [
             searcher.search(query, request, 0, _wording(syntax, match)) for query in strings("the queries", queries)
         ]
@@ -307,6 +312,7 @@ class Index:
         ranking: Ranking | None = None,
         syntax: bool | None = False,
         match: Literal["any", "all"] = "any",
+        min_coverage: float = 0,
     ) -> list[Passage]:
         """Find the parts of documents that are likeliest to answer a question, best first.
 
@@ -320,12 +326,13 @@ class Index:
             ranking: How the documents are scored.
             syntax: As in ``search``, but by default all of the question is words.
             match: As in ``search``.
+            min_coverage: From 0 to 1. A passage must have at least this ``coverage``.
         """
         if not 1 <= whole_number("size", size) <= limits.DOCUMENT_CHARACTERS:
             raise ArgumentError(
                 f"The size of a passage must be from 1 to {limits.DOCUMENT_CHARACTERS:,} characters, not {size}."
             )
-        request = Request(_ranking(ranking), whole_number("limit", limit), where=where_node(where))
+        request = _request(ranking, limit, where, min_coverage)
         return self._current().passages(question, request, int(size), _wording(syntax, match))
 
     def similar(self, id: str, limit: int = 10, *, where: Mapping[str, Any] | None = None) -> Results:

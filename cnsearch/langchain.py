@@ -24,7 +24,7 @@ except ImportError as error:
 
 __all__ = ["CnsearchRetriever"]
 
-_SETTINGS = ("k", "passages", "size", "syntax", "ranking")
+_SETTINGS = ("k", "passages", "size", "syntax", "ranking", "min_coverage")
 _FILTERS = ("where", "filter")
 _OPERATORS = "cnsearch takes $eq, $in, $gte and $lte on a key, and $and around filters"
 
@@ -124,8 +124,9 @@ class CnsearchRetriever(BaseRetriever):
 
     A call takes the same options, except ``index``. Its settings replace the retriever's, and its filters add to them.
 
-    Metadata has the search's ``title``, ``score``, ``snippet`` and ``page``, and a passage's ``start``, ``end`` and
-    ``heading``, unless the document has such a key itself. They are always there as ``cnsearch_title`` and so on.
+    Metadata has the search's ``title``, ``score``, ``coverage``, ``snippet`` and ``page``. A document's also has
+    ``missing``, and a passage's ``start``, ``end`` and ``heading``. If the document has such a key, its own value
+    stays. The search's values are always there as ``cnsearch_title`` and so on.
     """
 
     model_config = ConfigDict(extra="forbid")
@@ -143,6 +144,8 @@ class CnsearchRetriever(BaseRetriever):
     syntax: bool | None = None
     """As in ``Index.search``. By default, a question for passages is plain words."""
     ranking: InstanceOf[Ranking] | None = None
+    min_coverage: float | None = None
+    """As in ``Index.search``. With it, a question that the documents do not answer gets no results."""
     search_kwargs: dict[str, Any] = Field(default_factory=dict)
     """Any of the options above, as a vector store's retriever takes them."""
     originals: dict[str, Any] = Field(default_factory=dict, repr=False, exclude=True)
@@ -244,10 +247,11 @@ class CnsearchRetriever(BaseRetriever):
 
     def _document(self, found: Hit | Passage) -> Document:
         values: dict[str, Any] = {"title": found.title, "score": found.score, "page": found.page}
+        values["coverage"] = found.coverage
         if isinstance(found, Passage):
             values |= {"snippet": found.text, "start": found.start, "end": found.end, "heading": found.heading}
         else:
-            values["snippet"] = found.snippet
+            values |= {"snippet": found.snippet, "missing": list(found.missing)}
         original = self.originals.get(found.id)
         if original is None or original.indexed_metadata != found.metadata:  # added or replaced through the index
             original = _Original(found.id, deepcopy(dict(found.metadata)), found.metadata)

@@ -28,6 +28,7 @@ LABEL_CHARACTERS = 200
 """A title or a metadata value."""
 METADATA_KEYS = 20
 METADATA_CHARACTERS = 600
+MISSING_WORDS = 10
 ERROR_CHARACTERS = 1000
 
 _INSTRUCTIONS = (
@@ -44,6 +45,9 @@ Where = Annotated[
         'value, a list of alternatives, or an inclusive range with "from", "to" or both. '
         'Example: {"type": ["pdf", "hwp"], "date": {"from": "2024-01-01"}}'
     ),
+]
+MinCoverage = Annotated[
+    float, Field(ge=0, le=1, description="Leave out results that have less than this share of the words.")
 ]
 
 
@@ -99,6 +103,7 @@ class _Tools:
         limit: Annotated[int, Field(ge=1, le=HITS, description="How many documents to return.")] = 10,
         offset: Annotated[int, Field(ge=0, le=OFFSET, description="How many to skip, for the next page.")] = 0,
         where: Where = None,
+        min_coverage: MinCoverage = 0,
     ) -> dict[str, Any]:
         """Find which documents are about something, best first. To answer a question, use get_passages instead.
 
@@ -106,17 +111,20 @@ class _Tools:
         -excluded words. An empty query with `where` lists documents. The answer has the total number of matches, and
         for each hit its id, title, metadata, a short snippet and the PDF page. Pass the id and snippet_start to
         read_document to read on. If there is a suggestion, it is a corrected query that is worth trying.
+        coverage is the share of the query's words that a hit has, and missing lists the others. unmatched lists the
+        words that no document has: if the subject of the query is among them, the documents are not about it.
         """
         if not query.strip() and not where:
             raise ToolError("The query is empty. Give words to search for, or `where` to list documents.")
-        results = self._index.search(query, limit, offset=offset, where=self._filters(where))
+        results = self._index.search(query, limit, offset=offset, where=self._filters(where), min_coverage=min_coverage)
         hits = [
             _about(hit.id, hit.title, hit.metadata)
             | {"score": round(hit.score, 4), "snippet": hit.snippet}
             | {"snippet_start": hit.snippet_start, "page": hit.page}
+            | {"coverage": round(hit.coverage, 2), "missing": hit.missing[:MISSING_WORDS]}
             for hit in results
         ]
-        remarks = {"suggestion": results.suggestion, "notice": results.notice}
+        remarks = {"suggestion": results.suggestion, "notice": results.notice, "unmatched": results.unmatched}
         return {"total": results.total, "hits": hits} | {name: text for name, text in remarks.items() if text}
 
     def get_passages(
@@ -127,6 +135,7 @@ class _Tools:
         ] = 5,
         size: Annotated[int, Field(ge=1, le=PASSAGE_CHARACTERS, description="The most characters in each.")] = 500,
         where: Where = None,
+        min_coverage: MinCoverage = 0,
     ) -> dict[str, Any]:
         """Get the passages of the documents that are likeliest to answer a question, best first. Start here.
 
@@ -134,20 +143,25 @@ class _Tools:
         document's id, title and metadata, and the PDF page and heading where known, so that you can cite it. start
         and end are character offsets: pass the id and a smaller start to read_document to see what surrounds it. A
         passage shares words with the question but may not answer it. If none does, ask again with other words.
+        coverage is the share of the question's words that a passage has, and unmatched lists the words that no
+        document has. If the subject of the question is among those, say that the documents do not answer it.
         """
         if not question.strip():
             raise ToolError("The question is empty. Give words to search for.")
         if limit * size > TEXT_CHARACTERS:
             raise ToolError(f"limit * size is {limit * size}, and the most is {TEXT_CHARACTERS}. Lower one of them.")
-        found = self._index.passages(question, limit, size, self._filters(where))
+        filters = self._filters(where)
+        found = self._index.passages(question, limit, size, filters, min_coverage=min_coverage)
+        unmatched = self._index.search(question, 0, where=filters, syntax=False).unmatched
         return {
             "passages": [
                 _about(each.id, each.title, each.metadata)
                 | {"score": round(each.score, 4), "text": each.text, "start": each.start, "end": each.end}
                 | {"page": each.page, "heading": each.heading and _clipped(each.heading)}
+                | {"coverage": round(each.coverage, 2)}
                 for each in found
             ]
-        }
+        } | ({"unmatched": unmatched} if unmatched else {})
 
     def read_document(
         self,

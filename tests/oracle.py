@@ -72,8 +72,10 @@ def pnorm(operator, operands, p):
 
 
 class Oracle:
-    def __init__(self, notes, p=2, weights="saturating"):
-        self.notes, self.p, self.is_paper = notes, p, weights == "atn.ntc"
+    """``whole_words`` is for a query that has nothing but plain words."""
+
+    def __init__(self, notes, p=2, weights="saturating", whole_words=False):
+        self.notes, self.p, self.is_paper, self.whole_words = notes, p, weights == "atn.ntc", whole_words
         self.mean = {field: sum(len(note.words(field)) for note in notes) / len(notes) for field in ("noun", "title")}
         self._containing = {}
 
@@ -100,17 +102,22 @@ class Oracle:
                 idf = log(1 + (total - having + 0.5) / (having + 0.5))
                 q = times * log(total / having) if self.is_paper else sqrt(C[field] * times ** C["repeat_power"] * idf)
                 found.append((field, text, q))
+        for text in counts if self.whole_words and sum(counts.values()) == 1 else ():
+            bigrams = sum(q * q for field, own, q in found if own == text and field.endswith("gram"))
+            found += [("whole", text, sqrt(C["whole_word"] * bigrams))] if bigrams else []
         return found
 
     def weight_in(self, note, field, text):
         if not (frequency := self.frequency(note, field, text)):
             return 0
+        if field == "whole":
+            return 1
         if self.is_paper:
             peak, total = max(frequency, *Counter(note.words(field)).values()), len(self.notes)
             return (0.5 + 0.5 * frequency / peak) * log(total / self.containing(field, text)) / log(total)
-        kind, mean = ("title", self.mean["title"]) if field.startswith("title") else ("text", self.mean["noun"])
-        k, b, length = C[f"{kind}_k"], C[f"{kind}_b"], min(len(note.words(field)) / mean, C["longest"])
-        return frequency / (frequency + k * (1 - b + b * length))
+        mean = self.mean["title" if field.startswith("title") else "noun"]
+        slope = C["title_slope"] if field.startswith("title") else C["text_slope"] * (max(mean, 1) / 100) ** C["growth"]
+        return frequency / (frequency + C["intercept"] + slope * min(len(note.words(field)) / mean, C["longest"]))
 
     def holds(self, node, note):
         match node:
@@ -186,20 +193,41 @@ class Oracle:
         unit = sum(q * q for field, _, q in terms if field in ("noun", "gram"))
         shares = Counter()
         for field, text, q in terms:
-            if field in ("noun", "gram") and q * q >= C["least_near_share"] * unit and len(set(words)) > 1:
+            if field in ("noun", "gram") and q * q >= C["least_near_share"] * unit:
                 shares[text] += q * q
         in_title = {text for field, text, _ in terms if field == "title_gram"}
-        first, span = ranked(scores)[: C["rescored"]], C["near_letters"]
+        first, spans = ranked(scores)[: C["rescored"]], (C["near_letters"], C["near_letters"], C["far_letters"], inf)
         weight, rescored = norm([q for *_, q in terms], 2), {}
         for note in (note for note in self.notes if note.id in scores):
             placed = [(2 * at + (at >= len(note.text)), word) for at, word in enumerate(note.text + note.title)]
-            together = ({word for at, word in placed if start <= at < start + span} for start, _ in placed)
-            near = max(sum(shares[word] for word in each) for each in together) / (shares.total() or 1)
+            near = sum((densest(placed, shares, span) / shares.total()) ** 3 for span in spans) / 4
+            lead = sum(share * lead_of(word, note) for word, share in shares.items()) / shares.total()
             covered = sum(word in in_title for word in note.title) / max(len(note.title), 1)
-            gains = [(C["nearness"] * bool(shares), near**2), (C["title_share"] * bool(in_title), covered**4)]
+            gains = [
+                (C["nearness"] * (len(set(words)) > 1), near),
+                (C["lead"], lead),
+                (C["title_share"] * bool(in_title), covered**4),
+            ]
             evidence = [(sqrt(w * unit), 1 - sqrt(1 - min(gain, 1) * (note.id in first))) for w, gain in gains]
             rescored[note.id] = pnorm("and", [(weight, scores[note.id]), *evidence], 2)[1]
         return rescored
+
+    def coverage(self, words, note):
+        """All the nouns have as many letters, so their idf alone weighs them."""
+        total, having = len(self.notes), {word: self.containing("noun", word) for word in words}
+        idf = {word: log(1 + (total - max(n, 1) + 0.5) / (max(n, 1) + 0.5)) for word, n in having.items()}
+        weights = {word: idf[word] * (1 if having[word] else C["unknown_word"]) for word in words}
+        return sum(weight for word, weight in weights.items() if word in note.words("noun")) / sum(weights.values())
+
+
+def densest(placed, shares, span):
+    together = ({word for at, word in placed if start <= at < start + span} for start, _ in placed)
+    return max(sum(shares[word] for word in each) for each in together)
+
+
+def lead_of(word, note):
+    in_text = 1 / (1 + 2 * note.text.index(word) / C["lead_letters"]) if word in note.text else 0
+    return max(in_text, C["title_lead"] * (word in note.title))
 
 
 def ranked(scores):

@@ -154,7 +154,7 @@ def test_a_value_that_looks_like_a_range_is_matched_as_a_value():
     index = index_of(Document("a", "시계", metadata={"age": "20~29", "shop": "a"}))
     results = index.search("시계 age:20~29")
     assert (ids(results), results.notice) == (["a"], None)
-    assert index.search("시계 age:30").notice is None
+    assert "LOW..HIGH" not in index.search("시계 age:30").notice
     assert "LOW..HIGH" in index.search("시계 age:20~29", where={"shop": "b"}).notice  # as if only shop b were there
 
 

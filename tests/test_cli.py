@@ -32,7 +32,7 @@ def test_search_json(cli, indexed):
 def test_results_go_to_stdout_and_no_hits_is_success(cli, indexed):
     assert "정보를 검색하는 방법" in cli("search", "정보", "검색").out
     nothing = cli("search", "우주")
-    assert (nothing.status, nothing.out, nothing.err) == (0, "", "No hits.\n")
+    assert (nothing.status, nothing.out, nothing.err) == (0, "", "No hits.\nNo document has: 우주\n")
 
 
 def test_the_sample_corpus_shows_what_compounds_buy(cli):

@@ -16,7 +16,7 @@ from oracle import NOUNS, Note, Oracle, ranked, spelled
 
 from cnsearch import Document, Index, Ranking
 
-NO_EVIDENCE = {"nearness": 0, "title_share": 0}
+NO_EVIDENCE = {"nearness": 0, "lead": 0, "title_share": 0, "whole_word": 0}
 UNSHRUNK = [Phase.generate]  # the oracle is too slow for the hundreds of runs that shrinking takes
 
 noun = st.sampled_from(NOUNS)
@@ -97,7 +97,7 @@ def test_any_query_has_the_oracles_hits_and_scores(corpus, node, p, weights, lim
 @given(st.lists(noun, min_size=1, max_size=5).map(tuple), st.sampled_from([None, "a"]), st.sampled_from([3, 40]))
 def test_plain_words_have_the_oracles_evidence(corpus, words, kind, limit):
     (index, notes), node = corpus, ("words", words)
-    oracle, where = Oracle(notes), kind and {"kind": kind}
+    oracle, where = Oracle(notes, whole_words=True), kind and {"kind": kind}
     expected = oracle.with_evidence(words, oracle.scores(node, lambda note: kind in (None, note.metadata["kind"])))
     assert_ranks(index, spelled(node), expected, limit, where=where)
 
@@ -106,7 +106,7 @@ def test_plain_words_have_the_oracles_evidence(corpus, words, kind, limit):
 @given(some_nouns, st.sampled_from([["n"], ["-n"], ["kind"], ["-kind", "n"]]), st.sampled_from([1, 12, 200]))
 def test_sorting_and_counting_follow_the_oracle(corpus, words, sort, limit):
     (index, notes), node = corpus, ("words", words)
-    oracle, metadata = Oracle(notes), {note.id: note.metadata for note in notes}
+    oracle, metadata = Oracle(notes, whole_words=True), {note.id: note.metadata for note in notes}
     expected = ranked(oracle.with_evidence(words, oracle.scores(node)))
     for key, is_reversed in ((key.lstrip("-"), key[0] == "-") for key in reversed(sort)):
         valued = sorted(
@@ -116,6 +116,19 @@ def test_sorting_and_counting_follow_the_oracle(corpus, words, sort, limit):
     results = index.search(spelled(node), limit, sort=sort, count_by="n")
     assert ids(results) == expected[:limit]
     assert results.counts["n"] == Counter(str(metadata[name]["n"]) for name in expected if "n" in metadata[name])
+
+
+@settings(max_examples=25, phases=UNSHRUNK)
+@given(st.lists(st.sampled_from([*NOUNS, "호박"]), min_size=1, max_size=4, unique=True), st.sampled_from([0.3, 0.6, 1]))
+def test_coverage_follows_the_oracle(corpus, words, least):
+    (index, notes), oracle = corpus, Oracle(corpus.notes)
+    expected = {note.id: (oracle.coverage(words, note), note.words("noun")) for note in notes}
+    results = index.search(spelled(("words", words)), 40, min_coverage=least)
+    assert results.total == sum(coverage >= least - 1e-9 for coverage, _ in expected.values())
+    assert results.unmatched == tuple(word for word in words if not oracle.containing("noun", word))
+    for hit in results:
+        assert least - 1e-9 <= hit.coverage == pytest.approx(expected[hit.id][0])
+        assert hit.missing == tuple(word for word in words if word not in expected[hit.id][1])
 
 
 @settings(max_examples=25, phases=UNSHRUNK)

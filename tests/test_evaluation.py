@@ -44,6 +44,23 @@ def test_eval_counts_a_query_without_hits_as_zero(cli, collection):
     assert (collection / "run.txt").read_text(encoding="utf-8").startswith("1 Q0 a%20b 1 0.")
 
 
+def test_eval_takes_the_options_of_an_index(cli, collection):
+    (collection / "synonyms.txt").write_text("우주, 날씨", encoding="utf-8")
+    assert cli("eval", collection, "--json", "--synonyms", "synonyms.txt").json["ndcg@10"] == 1
+    assert cli("eval", collection, "--synonyms", "synonyms.txt", "--index", "any").status == 2
+
+
+def test_eval_measures_ones_own_index_with_files_named_by_their_tails(cli, collection):
+    (collection / "corpus.jsonl").unlink()
+    (collection / "files").mkdir()
+    (collection / "files/guide.txt").write_text("정보를 검색한다", encoding="utf-8")
+    (collection / "qrels.tsv").write_text("1\tguide.txt\t1\n2\tgone.txt\t1\n", encoding="utf-8")
+    cli("index", "files", "--index", "own")
+    measured = cli("eval", collection, "--index", "own", "--json")
+    assert (measured.json["documents"], measured.json["ndcg@10"]) == (1, 0.5)
+    assert "lacks 1 relevant document, such as gone.txt" in measured.err
+
+
 def test_a_malformed_judgment_has_its_line(cli, collection):
     (collection / "qrels.tsv").write_text("1\tc\t1\n2\tc\tyes\n", encoding="utf-8")
     failed = cli("eval", collection)

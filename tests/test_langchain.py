@@ -221,3 +221,10 @@ def test_a_configured_copy_keeps_the_filter_and_the_documents():
     configurable = retriever.configurable_fields(search_kwargs=ConfigurableField(id="search"))
     found = configurable.invoke("계약", {"configurable": {"search": {"k": 2, "filter": {"customer": ["kim", "lee"]}}}})
     assert [each.metadata["box"] for each in found] == [(1,)]
+
+
+def test_min_coverage_declines_a_question():
+    retriever = CnsearchRetriever.from_texts(["경조 휴가는 5일이다."])
+    [found] = retriever.invoke("넷플릭스 휴가")
+    assert (found.metadata["missing"], found.metadata["coverage"] < 0.5) == (["넷플릭스"], True)
+    assert retriever.invoke("넷플릭스 휴가", min_coverage=0.5) == []

@@ -77,6 +77,16 @@ def test_search_filters_and_pages(call):
     assert RULES[hit["snippet_start"] :].startswith(hit["snippet"])
 
 
+def test_a_model_learns_which_words_are_missing(call):
+    answer = call("search", query="넷플릭스 휴가")
+    assert answer["unmatched"] == answer["hits"][0]["missing"] == ["넷플릭스"]
+    assert call("get_passages", question="넷플릭스 휴가")["passages"][0]["coverage"] < 0.5
+    assert call("get_passages", question="넷플릭스 휴가", min_coverage=0.5) == {
+        "passages": [],
+        "unmatched": ["넷플릭스"],
+    }
+
+
 def test_a_passage_can_be_cited_and_read_again(call):
     (passage,) = call("get_passages", question="경조 휴가는 며칠?", limit=1, size=15)["passages"]
     assert (passage["text"], passage["page"], passage["heading"]) == ("경조 휴가는 5일이다.", 2, "휴가")

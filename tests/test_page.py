@@ -72,6 +72,12 @@ def test_a_search_highlights_every_spelling(page, url):
     assert all(name.startswith(url) for name in loaded)
 
 
+def test_missing_words_are_shown(page):
+    page.type("넷플릭스 정보검색", Keys.ENTER)
+    assert "넷플릭스" in page.wait("#hits .missing s")
+    assert page.wait("#unmatched")[0].endswith(": 넷플릭스")
+
+
 def test_hostile_text_stays_text_everywhere(page, url):
     page.type("얼룩")
     assert HOSTILE.title in page.wait("#completions li", lambda found: len(found) > 1)

@@ -49,7 +49,70 @@ def test_a_sentence_is_searched_as_words_with_a_notice(index, query, first):
     ],
 )
 def test_keywords_and_sentences_that_find_something_stay_strict(index, query, expected):
-    assert (found(index, query), index.search(query).notice) == (expected, None)
+    assert found(index, query) == expected
+    assert (index.search(query).notice is None) == bool(expected)
+
+
+@pytest.mark.parametrize(
+    ("query", "options", "advice"),
+    [
+        ('"휴직 수당"', {}, "Without its quotation marks and signs, 1 would."),
+        ("육아 team:none", {}, "Without its filters, 2 would."),
+        ('"휴직 수당" team:shop', {}, "Without its filters, quotation marks and signs, 1 would."),
+        ("육아 수당", {"match": "all"}, "Without the demand for all words, 2 would."),
+        ("육아 수당", {"min_coverage": 0.9}, "Without the least coverage, 2 would."),
+        ('"휴직 수당"', {"where": {"team": "shop"}}, None),
+        ('"수당 상여"', {}, None),
+    ],
+)
+def test_a_strict_query_with_no_hits_says_what_would_find_some(index, query, options, advice):
+    results = index.search(query, **options)
+    assert not results
+    assert results.notice == (advice and f"No document matches the query as written. {advice}")
+
+
+@pytest.fixture(scope="module")
+def pasted():
+    return index_of(
+        Document(
+            "bank", "금리 인하는 시기상조라고 한은 총재가 말했다. 우선 물가가 안정되어야 한다.", metadata={"desk": 1}
+        ),
+        Document("export", "하반기에도 수출의 회복세가 이어질 전망이다."),
+        Document("plan", "정부는 집값이 올라 걱정이라며 곧 대책을 마련하겠다고 밝혔다."),
+        Document("worry", "장마가 길어진다는 우려가 있다."),
+        Document("mail", "전산팀에서 알립니다. 이번 주말에 서버를 점검합니다."),
+        Document("remove", "Files that rm -rf has removed are hard to recover."),
+        Document("null", "The NOT NULL constraint on users failed."),
+        Document("paper", "Learning to rank passages, deep in the retrieval stack, by Kim and Lee."),
+    )
+
+
+@pytest.mark.parametrize(
+    ("query", "first"),
+    [
+        ('한은 총재 "물가 안정 우선…금리 인하 시기상조"', "bank"),
+        ("한은 총재 “물가 안정 우선…금리 인하 시기상조” desk:1", "bank"),
+        ('"수출 회복세, 하반기에도 이어질 것"', "export"),
+        ('수출 "하반기 회복세 이어질 전망"', "export"),
+        ('정부, 집값 상승 "우려"…대책 마련 나서', "plan"),
+        ("[공지] 주말 서버 점검 -전산팀", "mail"),
+        ("-주말에 서버를 점검할 예정이니 미리 저장을 해 주세요", "mail"),
+        ("recover after rm -rf", "remove"),
+        ("NOT NULL constraint failed: users.email", "null"),
+        ('Kim, Lee (2020) "Deep learning for passage retrieval"', "paper"),
+    ],
+)
+def test_pasted_titles_subjects_and_errors_find_their_document(pasted, query, first):
+    results = pasted.search(query)
+    assert results[0].id == first
+    assert results.notice
+
+
+@pytest.mark.parametrize(
+    "query", ['"인하 금리"', '한은 총재 "인하 금리 우선"', "recover -files", '"인하 금리 총재 한은 물가"~0']
+)
+def test_a_short_phrase_or_an_exclusion_among_keywords_is_meant(pasted, query):
+    assert not pasted.search(query)
 
 
 @pytest.mark.parametrize("condition", ["team:shop", "-team:hr", "NOT team:hr", "team:(shop OR none)"])

@@ -240,8 +240,8 @@ def naive(tree, basket, p):
     """Weight and value by the textbook formulas. Each fruit is in half of the documents, so all start at one weight."""
     if isinstance(tree, str):
         mean = sum(map(len, BASKETS)) / len(BASKETS)
-        k, b = CONSTANTS["text_k"], CONSTANTS["text_b"]
-        return 1, basket.count(tree) / (basket.count(tree) + k * (1 - b + b * len(basket) / mean))
+        slope = CONSTANTS["text_slope"] * (mean / 100) ** CONSTANTS["growth"]
+        return 1, basket.count(tree) / (basket.count(tree) + CONSTANTS["intercept"] + slope * len(basket) / mean)
     parts = [naive(child, basket, p) for child in tree[1:]]
     total = sum(q**p for q, _ in parts)
     if tree[0] == "OR":
@@ -254,7 +254,7 @@ def naive(tree, basket, p):
 @settings(max_examples=150)
 @given(trees, st.sampled_from([1, 2, 3.5, 7]))
 def test_nested_queries_follow_the_formulas(baskets, tree, p):
-    nouns = Ranking(p=p, fields={"gram": 0, "compound": 0})
+    nouns = Ranking(p=p, fields={"gram": 0, "compound": 0, "lead": 0})
     results = baskets.search(spelled(tree), 99, ranking=nouns)
     for hit in results:
         value = naive(tree, basket := BASKETS[int(hit.id)], p)[1]

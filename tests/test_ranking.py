@@ -18,7 +18,7 @@ from cnsearch.searching.interpreter import Wording
 from cnsearch.whoosh import PNormQuery
 
 NOUNS_ONLY = {"compound": 0, "word": 0, "gram": 0, "title": 0, "title_gram": 0}
-FIRST_STEP = dict.fromkeys(EVIDENCE, 0)
+FIRST_STEP = dict.fromkeys((*EVIDENCE, "whole_word"), 0)
 FRUIT = ["사과. 사과. 포도.", "사과. 수박. 수박. 수박.", "포도.", "참외."]
 WORDS = ["정보", "검색", "정보를 검색하는", "정보의 검색", "날씨", "시스템", "먹었다", "A7B", "2024", "."]
 
@@ -66,8 +66,8 @@ def test_atn_ntc_worked_by_hand():
 
 def test_default_weights_worked_by_hand():
     apple, melon = log(1 + 2.5 / 2.5), log(1 + 3.5 / 1.5)
-    k, b = CONSTANTS["text_k"], CONSTANTS["text_b"]
-    half = k * (1 - b + b * 4 / 2.25)  # document 1 has 4 of the 9 nouns
+    slope = CONSTANTS["text_slope"] * (2.25 / 100) ** CONSTANTS["growth"]
+    half = CONSTANTS["intercept"] + slope * 4 / 2.25  # document 1 has 4 of the 9 nouns
     missing = apple * (1 - 1 / (1 + half)) ** 2 + melon * (1 - 3 / (3 + half)) ** 2
     assert scores(index_of(*FRUIT), "사과. 수박.", fields=NOUNS_ONLY | FIRST_STEP)["1"] == pytest.approx(
         1 - sqrt(missing / (apple + melon))
@@ -162,8 +162,8 @@ def abstracts():
 @pytest.mark.parametrize(
     ("name", "query", "kinds"),
     [
-        ("abstracts", "heat flow in a tunnel", {"nearness", "title_share", "feedback"}),
-        ("samples", "사람이 시간을 들여 물을 검색하는 방법", {"nearness", "title_share"}),
+        ("abstracts", "heat flow in a tunnel", {"nearness", "lead", "title_share", "feedback"}),
+        ("samples", "사람이 시간을 들여 물을 검색하는 방법", {"nearness", "lead", "title_share"}),
     ],
 )
 def test_with_evidence_pages_continue_and_explain_gives_the_whole_score(request, name, query, kinds, sort):

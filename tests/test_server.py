@@ -208,7 +208,7 @@ def test_where_hides_another_tenant(shop, path, q):
     _, url = shop
     where = json.dumps({"shop": {"exact": "Ab1"}})
     if path == "/explain":
-        assert send(url, "GET", path, q=q, id="a", where=where)[1]["terms"][0]["term"] == "시계"
+        assert "시계" in [term["term"] for term in send(url, "GET", path, q=q, id="a", where=where)[1]["terms"]]
         assert send(url, "GET", path, q=q, id="d", where=where) == (404, {"error": "The index has no document 'd'."})
     else:
         assert "비밀" in str(send(url, "GET", path, q=q, id="a"))

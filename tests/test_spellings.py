@@ -192,6 +192,13 @@ def joined_words(chance):
     return f"The {a}{written}{b} tool", f"The {other} tool", f"{a}{typed}{b}", a + b
 
 
+@kind("possessives")
+def possessives(chance):
+    owners, (thing,) = chance.choice(["men", "women", "children"]), english(chance, 1)
+    written, typed = chance.sample([f"{owners}'s", f"{owners}s"], 2)
+    return f"The {written} {thing}", f"The {thing}", f"{typed} {thing}", None
+
+
 def test_every_rule_has_a_kind_of_case():
     tables = *spellings.TERM_RULES.values(), spellings.JOIN_RULES, *spellings.QUERY_RULES.values()
     assert {rule.__name__ for table in tables for rule in table} == {r for _, rules in KINDS.values() for r in rules}

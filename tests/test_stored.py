@@ -13,7 +13,7 @@ from conftest import ROOT, found, ids
 from whoosh import index as whoosh_index
 from whoosh.query import Term
 
-from cnsearch import Document, Exact, Index, Model, ReadOptions, analyze
+from cnsearch import Document, Exact, Index, Model, Ranking, ReadOptions, analyze
 from cnsearch.errors import StorageError
 
 FORMAT_1 = ROOT / "tests/fixtures/format-1"
@@ -72,7 +72,8 @@ def files(folder):
 
 def answers(index):
     queries = "정보검색", '"정보를 검색"', '"정보 지도"~1', "retriev*", "+날씨 -가방", "title:안내", "정보검섹"
-    pages = [index.search(query, sort=sort) for query in queries for sort in (None, "-year")]
+    ranking = Ranking(fields={"lead": 0})  # which takes positions
+    pages = [index.search(query, sort=sort, ranking=ranking) for query in queries for sort in (None, "-year")]
     hits = [[(h.id, h.snippet, h.snippet_spans, h.spans, h.title_spans) for h in page] for page in pages]
     with index.whoosh_searcher() as searcher:
         stock = {hit["id"] for hit in searcher.search(Term("compound", "정보검색"))}

@@ -117,7 +117,7 @@ def _korean(segments: Sequence[LiveSegment], vocabulary: Vocabulary, word: str) 
 
 def _latin(segments: Sequence[LiveSegment], vocabulary: Vocabulary, word: str) -> Words:
     if _is_small(segments) or (vocabulary.needs_all and len(word) > 1):
-        return vocabulary.prefix(word)
+        return replace(vocabulary.prefix(word), whole_words=list)
     words = words_starting(segments, word, _WORDS if len(word) > 2 else _WORDS_AT_FIRST)
     is_known = words or word_counts(segments, [GRAM], [word])[0]
     return vocabulary.any_term(

@@ -1,5 +1,6 @@
 """Commands that learn, inspect and evaluate."""
 
+from contextlib import nullcontext
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +10,7 @@ import typer
 import cnsearch
 from cnsearch.cli import options as o
 from cnsearch.cli.results import open_index
-from cnsearch.cli.terminal import activity, console, note, print_json, print_line
+from cnsearch.cli.terminal import activity, console, counted, note, print_json, print_line
 from cnsearch.cli.views import analysis_view, facts_view
 from cnsearch.errors import CnsearchError
 
@@ -79,8 +80,14 @@ def analyze(
 
 def evaluate(
     collection: Annotated[Path, o.argument("COLLECTION", "A folder in BEIR's layout.")],
+    index: Annotated[
+        Path | None, o.option("--index -i DIR", "Measure this index as it is. The collection then needs no corpus.")
+    ] = None,
     model: o.ModelFile = None,
     filter: o.Filter = None,
+    dictionary: o.Dictionary = None,
+    synonyms: o.Synonyms = None,
+    searchable: o.SearchableOption = None,
     p: o.P = 2.0,
     operator: o.OperatorOption = o.Operator.AND,
     weights: o.WeightsOption = o.Weights.SATURATING,
@@ -89,17 +96,28 @@ def evaluate(
     workers: o.Workers = None,
     json: o.Json = False,
 ) -> None:
-    """Index a judged collection in a temporary folder, and measure retrieval quality."""
+    """Measure retrieval quality on a judged collection, with a temporary index of it or with your own."""
     ranking, count = o.ranking_of(p, operator, weights), o.worker_count(workers)
-    with activity("Evaluating") as progress:
+    if index and (model or filter or dictionary or synonyms or searchable):
+        raise typer.BadParameter("--index is measured as it is. The options for a new index do not apply to it.")
+    with open_index(index) if index else nullcontext() as opened, activity("Evaluating") as progress:
         result = cnsearch.evaluate(
             collection,
             model=model,
             filter=filter or "H",
+            dictionary=dictionary,
+            synonyms=synonyms,
+            searchable=o.searchable_of(searchable),
+            index=opened,
             ranking=ranking,
             depth=depth,
             workers=count,
             progress=progress,
+        )
+    if result.absent:
+        note(
+            f"The index lacks {counted(len(result.absent), 'relevant document')}, such as {result.absent[0]}.",
+            "Warning",
         )
     facts = {"documents": result.info.documents, "queries": result.queries, "depth": depth, **result.measures}
     counts = {"index_terms": result.info.terms, "postings": result.info.postings}

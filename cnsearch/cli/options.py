@@ -79,6 +79,9 @@ ExactOption = Annotated[
     list[str] | None, option("--exact KEY=VALUE", "A metadata filter that compares the value exactly.")
 ]
 MatchOption = Annotated[Match, option("--match any|all", "With all, a hit must have every word.", case_sensitive=False)]
+MinCoverage = Annotated[
+    float, option("--min-coverage SHARE", "How much of the query a result must have, from 0 to 1.", min=0, max=1)
+]
 SearchableOption = Annotated[
     list[str] | None, option("--searchable KEY[=WEIGHT]", "A metadata key to search as text. The text weighs 1.")
 ]

@@ -54,6 +54,7 @@ def search(
     where: o.WhereOption = None,
     exact: o.ExactOption = None,
     match: o.MatchOption = o.Match.ANY,
+    min_coverage: o.MinCoverage = 0,
     as_you_type: Annotated[bool, o.flag("--as-you-type", "The last word may be unfinished.")] = False,
     syntax: o.Syntax = None,
     passages: Annotated[bool, o.flag("--passages", "Show the passages that answer, not documents.")] = False,
@@ -74,7 +75,14 @@ def search(
         if passages:
             count, length = DEFAULT_PASSAGES if limit is None else limit, 500 if size is None else size
             found = opened.passages(
-                text, count, length, filters, ranking=ranking, syntax=bool(syntax), match=match.value
+                text,
+                count,
+                length,
+                filters,
+                ranking=ranking,
+                syntax=bool(syntax),
+                match=match.value,
+                min_coverage=min_coverage,
             )
             print_passages(found, json=json)
             note_missing_sources(opened, found)
@@ -90,6 +98,7 @@ def search(
             syntax=syntax,
             match=match.value,
             as_you_type=as_you_type,
+            min_coverage=min_coverage,
         )
         print_results(results, offset, json=json)
         note_missing_sources(opened, results)

@@ -101,6 +101,8 @@ class Shell:
         views.show_hits(self._out, results, offset)
         more = "  Enter for more" if offset + len(results) < results.total else ""
         self._dim(f"{views.summary(results, offset)} ({elapsed:.0f} ms){more}")
+        if not offset and results.unmatched:
+            self._out.print(Text.assemble("No document has: ", (safe(", ".join(results.unmatched)), "bold")))
         if not offset and results.notice:
             self._out.print(Text(f"Note: {safe(results.notice)}"))
         if not offset and results.suggestion:

@@ -87,6 +87,8 @@ def show_hits(out: Console, results: "Results", offset: int = 0) -> None:
         elif "unreadable" in hit.metadata:
             reason = safe(hit.metadata["unreadable"])
             out.print(Text(f"{indent}Found by its name only: {reason}", "dim"), soft_wrap=True)
+        if hit.missing:
+            _show_wrapped(out, indent, Text(f"Missing: {safe(', '.join(hit.missing))}", "dim"), width)
         out.print()
     for key, counts in results.counts.items():
         header = safe(key).replace("|", "/").lstrip(">")

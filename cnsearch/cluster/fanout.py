@@ -7,7 +7,6 @@ from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.cluster.connection import Cluster
 from cnsearch.errors import ClusterError, CnsearchError
 from cnsearch.query.nodes import Node
-from cnsearch.ranking.lowering import search_of
 from cnsearch.ranking.search import Collection, Search
 from cnsearch.runtime.lazy import cached_property
 from cnsearch.searching.collecting import Collected, Request, collect, combine_collected, combine_collections
@@ -41,7 +40,7 @@ def _segments(shard: Shard) -> list[LiveSegment]:
 
 
 def _search(shards: Sequence[Shard], node: Node, request: Request) -> Search:
-    return search_of([live for shard in shards for live in _segments(shard)], node, request.ranking, request.where)
+    return request.search([live for shard in shards for live in _segments(shard)], node)
 
 
 def _count(task: tuple[Sequence[Shard], Node, Request]) -> Collection:

@@ -50,14 +50,14 @@ class TestCollection:
     __test__ = False  # not for pytest
 
     @staticmethod
-    def load(folder: Path) -> "TestCollection":
+    def load(folder: Path, *, needs_corpus: bool = True) -> "TestCollection":
         corpus, queries = _find(folder, "corpus.jsonl"), _find(folder, "queries.jsonl")
-        if not corpus or not queries:
-            raise SourceError(
-                folder, "expected a folder with corpus.jsonl, queries.jsonl and qrels.tsv (BEIR's layout)"
-            )
+        if not queries or (needs_corpus and not corpus):
+            files = "corpus.jsonl, queries.jsonl and qrels.tsv" if needs_corpus else "queries.jsonl and qrels.tsv"
+            raise SourceError(folder, f"expected a folder with {files} (BEIR's layout)")
         qrels = _find(folder, "qrels.tsv", "qrels/test.tsv", "qrels/dev.tsv")
-        collection = TestCollection(corpus, read_queries(queries), read_judgments(qrels) if qrels else {})
+        judgments = read_judgments(qrels) if qrels else {}
+        collection = TestCollection(corpus or folder / "corpus.jsonl", read_queries(queries), judgments)
         if collection.judgments and not collection.judgments.keys() & collection.queries.keys():
             raise SourceError(qrels, f"none of its query ids is in {queries.name}")
         return collection

@@ -1,7 +1,9 @@
 """Which tokens of the stream a query asks for."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from cnsearch.analysis.analyzer import Analyzer, Token
 from cnsearch.analysis.fields import GRAM, NOUN, WORD
@@ -25,6 +27,8 @@ class Analysed:
     typed: Typed
     morphemes: list[tuple[Morpheme, Span]]
     respellings: list[Respelling]
+    nouns: list[tuple[int, int, bool]]
+    """Where each whole Korean noun starts and ends, and whether the tagger cut it."""
 
 
 def is_code(token: Token) -> bool:
@@ -60,6 +64,18 @@ def _widen(nominal: bytearray, typed: Typed) -> None:
             last = end
         if last:
             nominal[start:last] = b"\1" * (last - start)
+
+
+def _whole_nouns(nominal: bytearray, typed: Typed) -> Iterator[tuple[int, int, bool]]:
+    """Two nouns of a compound stand apart (고용|보험료), but a piece of one syllable does not (기재+부, 재+발급)."""
+    for text, start, word_end, morphemes in typed.words:
+        while text >= "가" and (start := nominal.find(1, start, word_end)) >= 0:
+            end = word_end if (gap := nominal.find(0, start, word_end)) < 0 else gap
+            nouns = [span for morpheme, span in morphemes if morpheme.is_noun]
+            cuts = (b for (_, a), (b, c) in pairwise(nouns) if a == b and start + 1 < b < c - 1 and b < end)
+            end = next(cuts, end)
+            yield start, end, (start, end) not in nouns
+            start = end
 
 
 def _is_telling(token: Token, nominal: bytearray, text: str) -> bool:
@@ -100,4 +116,4 @@ def analyse(analyzer: Analyzer, text: str, query: str, *, guesses: bool) -> Anal
     numbers = {token.term for token in tokens if token.field == WORD}
     grams = [t for t in surface if _is_telling(t, nominal, text) or (t.term.isdigit() and t.term not in numbers)]
     tokens += grams or surface  # 기차 alone may be read as a verb
-    return Analysed(tokens, typed, morphemes, list(respellings(typed)))
+    return Analysed(tokens, typed, morphemes, list(respellings(typed)), list(_whole_nouns(nominal, typed)))

@@ -3,10 +3,13 @@
 Every node either *holds* for a document or does not, which is plain Boolean logic. Most also give it a p-norm value.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, assert_never
+from typing import Literal, NamedTuple, assert_never
 
+from cnsearch.analysis.fields import TITLE_FIELD
+from cnsearch.analysis.schema import Schema, key_field
+from cnsearch.query.phrases import any_of, phrase
 from cnsearch.storage.terms import Phrase, Term
 
 Operator = Literal["and", "or"]
@@ -17,6 +20,54 @@ class Has:
     """Holds where the document has all the terms."""
 
     terms: tuple[Term, ...]
+
+
+class AnyOf(NamedTuple):
+    """The forms of one word. Holds where the document has one of the terms, or the letters of a spelling in a row."""
+
+    terms: tuple[Term, ...]
+    spellings: tuple[str, ...] = ()
+    title_only: bool = False
+
+    def phrases(self) -> list[Phrase]:
+        if len(self.spellings) == 1:
+            return [found] if (found := phrase(self.spellings[0], title_only=self.title_only)) else []
+        return any_of(self.spellings, title_only=self.title_only) if self.spellings else []
+
+    def also(self, other: "AnyOf") -> "AnyOf":
+        terms, spellings = dict.fromkeys(self.terms + other.terms), dict.fromkeys(self.spellings + other.spellings)
+        return AnyOf(tuple(terms), tuple(spellings))
+
+    def in_titles(self) -> "AnyOf":
+        return AnyOf(tuple({(TITLE_FIELD[field], text): 0 for field, text in self.terms}), self.spellings, True)
+
+    def in_key(self, key: str) -> "AnyOf":
+        return AnyOf(tuple({(key_field(key, field), text): 0 for field, text in self.terms}))
+
+    def with_keys(self, schema: Schema) -> "AnyOf":
+        """In the searchable values too."""
+        forms = self
+        for key, _ in schema.searchable:
+            forms = forms.also(self.in_key(key))
+        return forms
+
+
+class WholeWord(NamedTuple):
+    """A noun, verb, number or foreign word of a query, as it stands in the normalised text."""
+
+    text: str
+    forms: AnyOf
+    continues: bool = False
+    """Whether it follows the one before it with no space."""
+
+
+@dataclass(frozen=True)
+class Enough:
+    """Holds where the shares of the children that hold add up to ``least``."""
+
+    children: tuple[AnyOf, ...]
+    shares: tuple[float, ...]
+    least: float
 
 
 @dataclass(frozen=True)
@@ -74,12 +125,21 @@ class Words:
     """For some terms, the names of the ranking constants that multiply q². The paper's weights ignore them."""
     phrases: Mapping[Term, Phrase] = field(default_factory=dict)
     """The terms that no index stores, but that positions give."""
+    unions: Mapping[Term, AnyOf] = field(default_factory=dict)
+    """The terms that stand for several forms. In a document, the commonest of those gives the frequency."""
     variants: Mapping[Term, Term] = field(default_factory=dict)
     """Other spellings, each with the term as typed. However rare it is, a variant counts for no more than that."""
+    fragments: Mapping[Term, Term] = field(default_factory=dict)
+    """Bigrams and pieces, each with its whole word. That term has d = 1, and outweighs all its fragments together."""
     boosts: Mapping[str, float] = field(default_factory=dict)
     """The weights of the fields of searchable metadata."""
     keywords: Sequence[Term] = ()
     """If the text is a few keywords, their nouns and other words."""
+    whole_words: Callable[[], list[WholeWord]] = list
+    """Only coverage needs them, so they are made on demand, and never on a cluster's workers."""
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"whole_words": list}
 
 
 @dataclass(frozen=True)
@@ -90,9 +150,9 @@ class Group:
 
 @dataclass(frozen=True)
 class Either:
-    """Spellings of one thing: the best child gives the value, and the first known one the weight."""
+    """The spellings of a quoted phrase. Holds where one of them does."""
 
-    children: tuple["Node", ...]
+    children: tuple[Phrase, ...]
 
 
 @dataclass(frozen=True)
@@ -125,16 +185,16 @@ class Preferred:
     child: "Node"
 
 
-Node = Has | Phrase | Near | Filter | Words | Group | Either | Not | Required | Otherwise | Preferred
+Node = Has | AnyOf | Enough | Phrase | Near | Filter | Words | Group | Either | Not | Required | Otherwise | Preferred
 
 
 def all_filters(node: Node | None) -> Iterator[Where | Same]:
     match node:
-        case None | Words() | Phrase() | Has() | Near():
+        case None | Words() | Phrase() | Has() | AnyOf() | Enough() | Near() | Either():
             pass
         case Where() | Same():
             yield node
-        case Filters(_, children) | Group(_, children) | Either(children):
+        case Filters(_, children) | Group(_, children):
             for child in children:
                 yield from all_filters(child)
         case Not(child) | Preferred(child) | Required(child, _) | Otherwise(child, _):
@@ -144,7 +204,7 @@ def all_filters(node: Node | None) -> Iterator[Where | Same]:
 
 
 def is_quoted(node: Node) -> bool:
-    return isinstance(node.children[0] if isinstance(node, Either) else node, Phrase | Near)
+    return isinstance(node, Phrase | Near | Either)
 
 
 def sought(node: Node | None) -> Iterator[Words | Phrase | Near]:
@@ -155,14 +215,30 @@ def sought(node: Node | None) -> Iterator[Words | Phrase | Near]:
         case Group(_, children) | Either(children):
             for child in children:
                 yield from sought(child)
-        case Required(Phrase() | Near() | Either() as phrase, _) if is_quoted(phrase):
+        case Required(Phrase() | Near() | Either() as phrase, _):
             yield from sought(phrase)
         case Required(_, scored) | Preferred(scored):
             yield from sought(scored)
         case Otherwise(first, second):
             yield from sought(first)
             yield from sought(second)
-        case Not() | Has() | Where() | Same() | Filters() | None:
+        case Not() | Has() | AnyOf() | Enough() | Where() | Same() | Filters() | None:
+            pass
+        case _:
+            assert_never(node)
+
+
+def whole_words_of(node: Node | None) -> Iterator[WholeWord]:
+    """Those that the query asks for, in quotation marks too."""
+    match node:
+        case Words():
+            yield from node.whole_words()
+        case Group(_, children):
+            for child in children:
+                yield from whole_words_of(child)
+        case Required(_, child) | Preferred(child) | Otherwise(child, _):
+            yield from whole_words_of(child)
+        case Not() | Has() | AnyOf() | Enough() | Phrase() | Near() | Either() | Where() | Same() | Filters() | None:
             pass
         case _:
             assert_never(node)

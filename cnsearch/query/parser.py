@@ -101,7 +101,7 @@ class _Parser:
             signs = vocabulary.words(item.text)  # an arrow or a shape is a term, but no letter of a phrase
             return signs and Required(signs, signs)
         prefix = STARRED.fullmatch(item.text)
-        return vocabulary.prefix(prefix[1]) if prefix else vocabulary.words(item.text)
+        return vocabulary.prefix(prefix[1]) if prefix else vocabulary.words(item.text, is_strict=bool(item.sign))
 
     def _values(self, key: str) -> Node:
         """The rest of ``type:(pdf OR hwp)``. Values side by side are a choice, and signs and operators apply."""

@@ -9,6 +9,7 @@ from cnsearch.text.letters import letter_count
 from cnsearch.text.surface import LETTER, SYLLABLE, SYMBOL, is_syllables
 
 _PIECE = re.compile(rf"([{SYLLABLE}]+)|([a-z]+)(\+\+|#)|({LETTER}+)|{SYMBOL}")
+_ONE_RUN = re.compile("[가-힣]+")
 _GAP = r"[\W_]*?"
 
 
@@ -25,6 +26,9 @@ def _lone_syllable(runs: list[str], at: int, position: int) -> Slot:
 
 def phrase(text: str, cuts: Container[int] = (), *, title_only: bool = False) -> Phrase | None:
     """``cuts`` are the offsets inside words at which a document may have a space."""
+    if len(text) > 1 and not cuts and _ONE_RUN.fullmatch(text):  # most are
+        slots: list[Slot] = [((text[at : at + 2], at),) for at in range(len(text) - 1)]
+        return Phrase(text, tuple(slots), len(text), title_only)
     lowered = text.lower()
     runs: list[str] = []
     patterns = []
@@ -38,7 +42,7 @@ def phrase(text: str, cuts: Container[int] = (), *, title_only: bool = False) ->
             before, after = f"(?<!{LETTER})" * bool(piece.lastindex), f"(?!{LETTER})" * bool(piece[4])
             patterns.append(before + re.escape(piece[0]) + after)
             runs.append(piece[0])
-    slots: list[Slot] = []
+    slots = []
     position = 0
     for at, run in enumerate(runs):
         if not is_syllables(run):

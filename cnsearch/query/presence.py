@@ -13,6 +13,7 @@ from cnsearch.analysis.stream import Tokens
 from cnsearch.query import phrases
 from cnsearch.query.analysis import is_code
 from cnsearch.query.nodes import Group, Has, Node
+from cnsearch.query.synonyms import Name
 from cnsearch.query.traits import tag_of
 from cnsearch.storage.terms import PREFIX, Phrase, Term
 from cnsearch.text.normalize import Span
@@ -58,8 +59,18 @@ class Presence(NamedTuple):
         texts = (changed for parts in choices for changed in _changed(text, span, parts))
         return phrases.any_of(islice(texts, _MOST_SPELLINGS), title_only=self.title_only)
 
-    def of_words(self, text: str, tokens: list[Token], respellings: list[Respelling]) -> Node:
-        """Every word is there, as it is typed or in an equal spelling."""
+    def of_words(self, text: str, tokens: list[Token], respellings: list[Respelling], names: list[Name]) -> Node:
+        """Every word is there: as it is typed, in an equal spelling, or under another name."""
+        each = []
+        for start, end, forms, _ in names:
+            inside = [token for token in tokens if start <= token.start and token.end <= end]
+            tokens = [token for token in tokens if token.end <= start or end <= token.start]
+            typed = [self._of_words(text, inside, respellings)] if inside else []
+            each.append(_any([*typed, forms.in_titles() if self.title_only else forms.with_keys(self.schema)]))
+        rest = self._of_words(text, tokens, respellings)
+        return Group("and", (*each, rest)) if each else rest
+
+    def _of_words(self, text: str, tokens: list[Token], respellings: list[Respelling]) -> Node:
         equal = [each for each in respellings if each.is_equal]
         known: dict[Span, list[Phrase]] = {}  # the words of 010 1234 5678 share a phrase, which is then found once
         each: list[Node] = []

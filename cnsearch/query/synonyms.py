@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from cnsearch.errors import SourceError
+from cnsearch.query.nodes import AnyOf
 from cnsearch.tagging.stemmer import stem
 from cnsearch.text.normalize import Span, normalize
 from cnsearch.text.surface import is_syllables
@@ -12,6 +14,17 @@ _MAX_MORPHEMES = 8
 _WORD = re.compile(r"[a-z]+|[^\sa-z-]+")
 _ITEM = re.compile(r"(?:\\.|[^,\\])+")
 _ARROW = re.compile(r"(?<!\\)=>")
+
+
+class Name(NamedTuple):
+    """A span of a query that has other names."""
+
+    start: int
+    end: int
+    forms: AnyOf
+    """Those of all its names."""
+    label: str
+    """The text of the term that stands for them. It has a ``|``, so that it is never one of the forms."""
 
 
 def _key(text: str) -> str:

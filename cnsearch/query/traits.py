@@ -1,14 +1,17 @@
-"""What is special about each term of a query. Each trait names a constant of the ranking, a factor on q²."""
+"""The terms of some words, and what is special about each. A trait names a constant of the ranking, a factor on q²."""
 
 from collections.abc import Sequence
+from functools import partial, reduce
 
 from cnsearch.analysis.analyzer import Token
-from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
+from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE, TITLE_FIELD, WORD
 from cnsearch.analysis.schema import Schema, key_field
 from cnsearch.analysis.spellings.kinds import PHRASE, Respelling
 from cnsearch.query.analysis import Analysed
-from cnsearch.query.nodes import Node, Words
+from cnsearch.query.nodes import AnyOf, Node, Words
 from cnsearch.query.phrases import any_of
+from cnsearch.query.synonyms import Name
+from cnsearch.query.whole import korean_noun, whole_words
 from cnsearch.storage.terms import Phrase, Term
 from cnsearch.tagging.morphemes import Morpheme
 
@@ -20,7 +23,7 @@ def tag_of(token: Token) -> str:
     return token.source.tag if isinstance(token.source, Morpheme) else ""
 
 
-def _traits(token: Token, nouns: int, counted: list[Token]) -> tuple[str, ...]:
+def _traits(token: Token, counted: list[Token]) -> tuple[str, ...]:
     field, term, start, end, _, source = token
     if counted and token not in counted and any(each.start <= start and end <= each.end for each in counted):
         return ("counted_piece",)
@@ -28,10 +31,8 @@ def _traits(token: Token, nouns: int, counted: list[Token]) -> tuple[str, ...]:
         return ("hanja",)
     if field == WORD:
         return ("number",) if term[0].isdigit() else ()
-    if field == NOUN:
-        return ("one_syllable",) if len(term) == 1 < nouns and not term.isascii() else ()
-    if term.isascii() and not isinstance(source, str) and (field == COMPOUND or term.isalpha()):
-        return ("english_compound",) if field == COMPOUND else ("english_gram",)
+    if field != NOUN and term.isascii() and not isinstance(source, str) and (field == COMPOUND or term.isalpha()):
+        return ("english",)
     return ()
 
 
@@ -39,61 +40,124 @@ def boosts_of(schema: Schema) -> dict[str, float]:
     return {key_field(key, kind): weight for key, weight in schema.searchable for kind in (NOUN, GRAM)}
 
 
-def weighted_words(
-    analysed: Analysed,
-    tokens: Sequence[Token],
-    respellings: Sequence[Respelling],
-    condition: Node | None,
-    *,
-    title_only: bool,
-    schema: Schema,
-) -> Words:
-    """The node for some of a text's tokens and respellings. Each term is sought in the text and in the title."""
-    terms: dict[Term, float] = {}
-    traits: dict[Term, tuple[str, ...]] = {}
-    phrases: dict[Term, Phrase] = {}
-    variants: dict[Term, Term] = {}
-    keys = () if title_only else schema.searchable
+class Weighing:
+    """Gathers the ``Words`` node for some of a text's tokens. Each term is sought in the text and in the title."""
 
-    def add(field: str, text: str, own: tuple[str, ...], typed: Token | None = None) -> None:
-        title = TITLE_FIELD[field]
-        terms[title, text] = terms.get((title, text), 0) + 1
-        traits[title, text] = (*own, field) if field in (COMPOUND, WORD) else own  # the title field mixes three kinds
-        if text.isascii() and not text[0].isdigit():
-            traits[title, text] += ("english_title",)
-        if not title_only:
-            terms[field, text], traits[field, text] = terms.get((field, text), 0) + 1, own
-        for name in (key_field(key, field) for key, _ in keys):
-            terms[name, text], traits[name, text] = (
-                terms[title, text],
-                (*own, field) if field in (COMPOUND, WORD) else own,
-            )
-        if typed:
-            variants[field, text], variants[title, text] = typed[:2], (TITLE_FIELD[typed.field], typed.term)
+    def __init__(self, analysed: Analysed, tokens: Sequence[Token], schema: Schema, *, title_only: bool) -> None:
+        self._analysed, self._tokens, self._schema, self._title_only = analysed, tokens, schema, title_only
+        self._keys = () if title_only else schema.searchable
+        self._terms: dict[Term, float] = {}
+        self._traits: dict[Term, tuple[str, ...]] = {}
+        self._phrases: dict[Term, Phrase] = {}
+        self._unions: dict[Term, AnyOf] = {}
+        self._variants: dict[Term, Term] = {}
+        self._fragments: dict[Term, Term] = {}
+        self._names: list[tuple[int, int, AnyOf]] = []
+        counted = [token for token in tokens if token.source == "number_and_counter"]
+        for token in tokens:
+            self._add(token.field, token.term, _traits(token, counted))
 
-    nouns = [token.field for token in tokens].count(NOUN)
-    counted = [token for token in tokens if token.source == "number_and_counter"]
-    for token in tokens:
-        add(token.field, token.term, _traits(token, nouns, counted))
-    for start, end, field, texts, weight, _ in respellings:
-        if not weight:
-            continue
-        inside = (token for token in tokens if start <= token.start and token.end <= end and token.field != GRAM)
-        typed = None if weight in _EXACT else max(inside, key=lambda token: token.end - token.start, default=None)
-        if field != PHRASE:
-            for text in texts:
-                if (TITLE_FIELD[field] if title_only else field, text) not in terms:
-                    add(field, text, (weight,), typed)
-            continue
-        for number, phrase in enumerate(any_of(texts, title_only=title_only)):
-            shown = texts[0] if len(texts) == 1 else f"{analysed.typed.text[start:end]}~{number or ''}"
-            term = TITLE_FIELD[GRAM] if title_only else GRAM, f'"{shown.lower()}"'
-            if weight in ("as_typed", "whole_noun"):  # highlight no particle
-                phrase = phrase._replace(letters=0 if weight == "as_typed" else end - start)
-            terms[term], traits[term], phrases[term] = 1, (weight, "phrase"), phrase
-            if typed:
-                variants[term] = TITLE_FIELD[typed.field] if title_only else typed.field, typed.term
-    own = [token[:2] for token in tokens if token.field in (NOUN, WORD) and traits.get(token[:2]) != ("counted_piece",)]
-    return Words(
-        terms, condition, traits, phrases, variants, boosts_of(schema), own if analysed.typed.is_keywords else ()
-    )
+    def _add(self, field: str, text: str, traits: tuple[str, ...]) -> None:
+        terms, own, title = self._terms, (field, text), (TITLE_FIELD[field], text)
+        mixed = (*traits, field) if field in (COMPOUND, WORD) else traits  # a title's field mixes three kinds
+        terms[title], self._traits[title] = terms.get(title, 0) + 1, mixed
+        if not self._title_only:
+            terms[own], self._traits[own] = terms.get(own, 0) + 1, traits
+        for key, _ in self._keys:
+            terms[key_field(key, field), text], self._traits[key_field(key, field), text] = terms[title], mixed
+
+    def _first_field(self, field: str) -> str:
+        return TITLE_FIELD[field] if self._title_only else field
+
+    def _inside(self, start: int, end: int) -> list[Token]:
+        return [token for token in self._tokens if start <= token.start and token.end <= end]
+
+    def _terms_of(self, tokens: Sequence[Token]) -> list[Term]:
+        """In every field."""
+        return [
+            (name, text)
+            for field, text, *_ in tokens
+            for name in {self._first_field(field), TITLE_FIELD[field], *(key_field(k, field) for k, _ in self._keys)}
+        ]
+
+    def _weaken(self, tokens: Sequence[Token], trait: str) -> None:
+        for term in self._terms_of(tokens):
+            if trait not in self._traits[term]:
+                self._traits[term] += (trait,)
+
+    def _add_union(self, term: Term, union: AnyOf, *traits: str) -> Term:
+        self._terms[term], self._unions[term], self._traits[term] = 1, union, traits
+        return term
+
+    def add_respellings(self, respellings: Sequence[Respelling]) -> None:
+        for start, end, field, texts, weight, _ in respellings:
+            if not weight:
+                continue
+            inside = (token for token in self._inside(start, end) if token.field != GRAM)
+            typed = None if weight in _EXACT else max(inside, key=lambda token: token.end - token.start, default=None)
+            if field != PHRASE:
+                for text in (text for text in texts if (self._first_field(field), text) not in self._terms):
+                    self._add(field, text, (weight,))
+                    if typed:
+                        self._variants[field, text] = typed[:2]
+                        self._variants[TITLE_FIELD[field], text] = TITLE_FIELD[typed.field], typed.term
+                continue
+            for number, phrase in enumerate(any_of(texts, title_only=self._title_only)):
+                shown = texts[0] if len(texts) == 1 else f"{self._analysed.typed.text[start:end]}~{number or ''}"
+                term = self._first_field(GRAM), f'"{shown.lower()}"'
+                if weight in ("as_typed", "whole_noun"):  # highlight no particle
+                    phrase = phrase._replace(letters=0 if weight == "as_typed" else end - start)
+                self._terms[term], self._traits[term], self._phrases[term] = 1, (weight, "phrase"), phrase
+                if typed:
+                    self._variants[term] = self._first_field(typed.field), typed.term
+
+    def add_name(self, name: Name) -> None:
+        """All its forms count as one term. The tokens that were typed count for a little more, so they rank first."""
+        self._names.append((name.start, name.end, name.forms))
+        self._weaken(self._inside(name.start, name.end), "beside_names")
+        self._add_union((TITLE, name.label), name.forms.in_titles(), "names")
+        if not self._title_only:
+            self._add_union((NOUN, name.label), name.forms, "names")
+        for key, _ in self._keys:
+            self._add_union((key_field(key, NOUN), name.label), name.forms.in_key(key), "names")
+
+    def add_whole_nouns(self) -> None:
+        """A noun that the tagger cut is one term too. Among keywords, having a noun outweighs all its fragments."""
+        typed, field = self._analysed.typed, self._first_field(GRAM)
+        for start, end, is_cut in self._analysed.nouns:
+            is_first = typed.is_keywords and end - start > (1 if typed.is_alone else 2)
+            if not (is_cut or is_first) or not (inside := self._inside(start, end)):
+                continue
+            text, pieces = typed.text[start:end], [token for token in inside if token.end - token.start < end - start]
+            names = [forms for first, last, forms in self._names if first <= start < last]
+            # Letters cost more to find than a term. Where the tagger knows the noun, only a lone word is worth that.
+            own = korean_noun(text, is_cut) if is_cut or typed.is_alone else AnyOf(((NOUN, text),))
+            forms = reduce(AnyOf.also, names, own)
+            forms = forms.in_titles() if self._title_only else forms.with_keys(self._schema)
+            if is_cut and end - start > 2 and any(token.field == NOUN for token in pieces) and not names:
+                self._weaken([token for token in pieces if token.field != GRAM], "cut_word")
+                forms = AnyOf((self._add_union((field, f"[{text}]"), forms, "cut_word", "phrase"),))
+            if is_first:
+                whole = self._add_union((field, f"={text}"), forms, "whole_word")
+                fragments = [token for token in inside if token.field == GRAM or token in pieces]
+                self._fragments |= dict.fromkeys(self._terms_of(fragments), whole)
+
+    def node(self, condition: Node | None) -> Words:
+        analysed, tokens = self._analysed, self._tokens
+        keywords = [
+            token[:2]
+            for token in (tokens if analysed.typed.is_keywords else ())
+            if token.field in (NOUN, WORD) and "counted_piece" not in self._traits.get(token[:2], ())
+        ]
+        return Words(
+            self._terms,
+            condition,
+            self._traits,
+            self._phrases,
+            self._unions,
+            self._variants,
+            self._fragments,
+            boosts_of(self._schema),
+            keywords,
+            partial(whole_words, analysed, tokens, self._names, self._schema, self._title_only),
+        )

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from functools import reduce
 
 from cnsearch.analysis.analyzer import Analyzer, Token
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
@@ -9,10 +10,11 @@ from cnsearch.analysis.schema import Schema, key_field
 from cnsearch.analysis.spellings.kinds import PHRASE
 from cnsearch.query import phrases
 from cnsearch.query.analysis import Analysed, analyse
-from cnsearch.query.nodes import Either, Group, Near, Node, Operator, Words
+from cnsearch.query.nodes import AnyOf, Either, Group, Near, Operator, WholeWord, Words
 from cnsearch.query.presence import Presence
-from cnsearch.query.synonyms import Synonyms
-from cnsearch.query.traits import boosts_of, weighted_words
+from cnsearch.query.synonyms import Name, Synonyms
+from cnsearch.query.traits import Weighing, boosts_of
+from cnsearch.query.whole import as_a_whole
 from cnsearch.storage.terms import PREFIX, Phrase, Term
 from cnsearch.tagging.stemmer import stem
 from cnsearch.text.surface import is_syllables
@@ -56,50 +58,64 @@ class Vocabulary:
     def _presence(self) -> Presence:
         return Presence(self.schema, self._title_only, self._excluding)
 
-    def words(self, text: str, *, conditions: bool = True) -> Node | None:
-        """The node for normalised text; ``None`` if it has nothing to search for."""
-        analysed = self.analysed(text)
-        rest = analysed.tokens
-        parts: list[Node] = []
-        if self._synonyms:
-            starts = {token.start for token in rest if token.field != GRAM}
-            starts.update(match.start() for match in re.finditer(r"\S+", text))
-            spans = sorted({span for _, span in analysed.morphemes})
-            for (start, end), stays, others in self._synonyms.find(text, spans, starts):
-                inside = [token for token in rest if start <= token.start and token.end <= end]
-                rest = [token for token in rest if token.end <= start or end <= token.start]
-                spellings = [self._flat(analysed, inside)] if stays and inside else []
-                spellings += (self._flat(other, other.tokens) for other in map(self.analysed, others))
-                parts.append(Either(tuple(spellings)))
-        if rest:
-            parts.append(self._flat(analysed, rest, conditions=conditions or self.needs_all or bool(parts)))
-        return Group(self.operator, tuple(parts)) if len(parts) > 1 else next(iter(parts), None)
+    def _names(self, analysed: Analysed) -> tuple[list[Name], list[Token]]:
+        """The spans that have synonyms, and the tokens that those do not replace."""
+        text, tokens, names = analysed.typed.text, analysed.tokens, []
+        starts = {token.start for token in tokens if token.field != GRAM}
+        starts.update(match.start() for match in re.finditer(r"\S+", text))
+        spans = sorted({span for _, span in analysed.morphemes})
+        for (start, end), stays, others in self._synonyms.find(text, spans, starts):
+            inside = [token for token in tokens if stays and start <= token.start and token.end <= end]
+            texts = {text[start:end]: (text, inside)} | {
+                other: (other, self.analysed(other).tokens) for other in others
+            }
+            if forms := {name: as_a_whole(*its) for name, its in texts.items() if its[1]}:
+                label = f"{text[start:end]}|{'|'.join(others)}".lower()
+                names.append(Name(start, end, reduce(AnyOf.also, forms.values()), label))
+            if not stays:
+                tokens = [token for token in tokens if token.end <= start or end <= token.start]
+        return names, tokens
 
-    def quoted_words(self, text: str) -> Node | None:
-        """What scores a phrase. The phrase itself decides the hits, so no clue is worth reading positions for."""
-        analysed = self.analysed(text)
-        cheap = [each for each in analysed.respellings if each.field != PHRASE]
-        return (
-            weighted_words(analysed, analysed.tokens, cheap, None, title_only=self._title_only, schema=self.schema)
-            if analysed.tokens
-            else None
-        )
+    def words(self, text: str, *, conditions: bool = True, is_strict: bool = False) -> Words | None:
+        """The node for normalised text; ``None`` if it has nothing to search for.
 
-    def _flat(self, analysed: Analysed, tokens: list[Token], *, conditions: bool = True) -> Words:
+        ``is_strict`` says that it is required or excluded, so that no hit has only fragments of it.
+        """
+        analysed = self.analysed(text)
+        names, tokens = self._names(analysed) if self._synonyms else ([], analysed.tokens)
+        if not tokens and not names:
+            return None
         respellings = [] if self._excluding else analysed.respellings
         if tokens is not analysed.tokens:
             respellings = [r for r in respellings if any(r.start <= token.start < r.end for token in tokens)]
-        condition = self._presence.of_words(analysed.typed.text, tokens, respellings) if conditions else None
-        return weighted_words(analysed, tokens, respellings, condition, title_only=self._title_only, schema=self.schema)
+        weighing = Weighing(analysed, tokens, self.schema, title_only=self._title_only)
+        weighing.add_respellings(respellings)
+        for name in names:
+            weighing.add_name(name)
+        if not (is_strict or self._excluding):
+            weighing.add_whole_nouns()
+        if not (conditions or self.needs_all):
+            return weighing.node(None)
+        return weighing.node(self._presence.of_words(text, tokens, respellings, names))
 
-    def prefix(self, start: str) -> Words:
-        """Any term that begins with ``start``."""
-        start = start.lower()
+    def quoted_words(self, text: str) -> Words | None:
+        """What scores a phrase. The phrase itself decides the hits, so no clue is worth reading positions for."""
+        if not (analysed := self.analysed(text)).tokens:
+            return None
+        weighing = Weighing(analysed, analysed.tokens, self.schema, title_only=self._title_only)
+        weighing.add_respellings([each for each in analysed.respellings if each.field != PHRASE])
+        return weighing.node(None)
+
+    def prefix(self, typed: str) -> Words:
+        """Any term that begins with the text."""
+        start = typed.lower()
         if is_syllables(start[0]):  # a bigram may begin in the middle of a word
             stems = [(NOUN, start), (COMPOUND, start), (WORD, start)]
         else:
             stems = [(GRAM, start)] + ([(NOUN, start)] if stem(start) == start else [])
-        return self.any_term([(name, text + PREFIX) for name, text in stems])
+        forms = AnyOf(tuple([(name, text + PREFIX) for name, text in stems]))
+        word = WholeWord(f"{typed}*", forms.in_titles() if self._title_only else forms.with_keys(self.schema))
+        return replace(self.any_term(list(forms.terms)), whole_words=[word].copy)
 
     def any_term(self, terms: list[Term], *traits: str) -> Words:
         """Each is sought in the text, the title and the searchable values, and one of them is enough."""

@@ -1,3 +1,5 @@
+from libc.stdint cimport int64_t
+
 from cnsearch.retrieval.part cimport Hit
 from cnsearch.retrieval.scope cimport Scope
 
@@ -10,10 +12,11 @@ cdef struct Keyword:
     int label  # the row of the same number in the title field, or -1
 
 cdef struct Evidence:
-    Measure nearness, title_share, label
+    Measure nearness, lead, title_share, label
     double unit  # Σ q² of the query's terms in the text
-    int near_letters
-    double least_near_share
+    int64_t all_shares  # of the terms whose positions count
+    int near_letters, far_letters
+    double lead_letters, title_lead, least_near_share
     Keyword *keywords
     int keyword_count
 

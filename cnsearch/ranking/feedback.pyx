@@ -24,6 +24,8 @@ from cnsearch.tagging.stemmer import stem
 
 cdef enum:
     CHARACTERS = 2000  # of each text
+    TITLE_TIMES = 2  # A word of the title counts this often.
+    MERIT_POWER = 6  # A hit counts by this power of its score, so a clear winner speaks almost alone.
     SHORTEST_WORD = 3
     LONGEST_WORD = 40
     SHORT_TEXT = 20  # words that every text counts as having, beside its own
@@ -94,9 +96,9 @@ cdef list _common_words(Arena *arena, const Hit *hits, int count, int most):
     for number in range(count):
         hit, start = hits[number], found.size
         segment = <object>hit.part.segment
-        text = f"{segment.title(hit.document)} {segment.text(hit.document, 0, <int>CHARACTERS)}"
+        text = <int>TITLE_TIMES * f"{segment.title(hit.document)} " + segment.text(hit.document, 0, <int>CHARACTERS)
         stems.add_words(text.lower(), &found)
-        merit = pow(gain(True, hit.score, 2) / (gain(True, hits[0].score, 2) or 1), 4)
+        merit = pow(gain(True, hit.score, 2) / (gain(True, hits[0].score, 2) or 1), MERIT_POWER)
         weights[number] = merit / (found.size - start + SHORT_TEXT)
         append(&ends, found.size)
     sort(&found)

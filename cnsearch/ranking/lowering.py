@@ -12,8 +12,9 @@ from typing import NamedTuple, assert_never
 from cnsearch.analysis.fields import FIELDS
 from cnsearch.metadata.passing import passing
 from cnsearch.query.nodes import (
+    AnyOf,
     Either,
-    Filter,
+    Enough,
     Filters,
     Group,
     Has,
@@ -31,8 +32,9 @@ from cnsearch.query.nodes import (
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.search import Search
 from cnsearch.ranking.second_step import second_step_of
-from cnsearch.ranking.weights import Ranking, field_weight
+from cnsearch.ranking.weights import DEFAULT_RANKING, WHOLE_WORD, Ranking, field_weight
 from cnsearch.retrieval.plan import ConditionNumber, Plan, ValueNumber
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.storage.terms import Phrase
 
@@ -69,13 +71,17 @@ def _is_strict(node: Node) -> bool:
 
 
 class _Lowering:
-    def __init__(self, node: Node, ranking: Ranking, fields: Sequence[str]) -> None:
+    def __init__(self, node: Node | None, ranking: Ranking, fields: Sequence[str]) -> None:
         self.plan = Plan(fields)
         self._ranking, self._is_binary = ranking, ranking.weights == "binary"
-        self._factors = CONSTANTS | {field: field_weight(ranking, field) for field in fields}
+        self._fields = fields
         self._sought = {id(each): each for each in sought(node)}
         self._conditions: dict[int, ConditionNumber] = {}
         self._values: dict[int, ValueNumber] = {}
+
+    @cached_property
+    def _factors(self) -> dict[str, float]:
+        return CONSTANTS | {name: field_weight(self._ranking, name) for name in (*self._fields, WHOLE_WORD)}
 
     def holds(self, node: Node | None) -> ConditionNumber:
         if id(node) not in self._conditions:
@@ -87,6 +93,10 @@ class _Lowering:
         match node:
             case Has(terms):
                 return plan.has(terms)
+            case AnyOf(terms):
+                return plan.some([*(plan.has([term]) for term in terms), *map(plan.phrase, node.phrases())])
+            case Enough(children, shares, least):
+                return plan.enough(list(map(self.holds, children)), shares, least)
             case Words(_, condition):
                 plan.name(node)
                 return self.holds(condition)
@@ -122,13 +132,15 @@ class _Lowering:
                 wanted = [c for c in children if not _is_strict(c) or (isinstance(c, Required) and c.scored)]
                 is_soft = len(strict) < len(children)
                 return plan.every([*strict, plan.some(list(map(self.hits, wanted)))] if is_soft else strict)
-            case Group(_, children) | Either(children):
+            case Group(_, children):
                 return plan.some(list(map(self.hits, children)))
             case Otherwise(first, second):
                 return plan.some([self.hits(first), self.hits(second)])
             case Preferred(child):
                 return self.hits(child)
-            case Required() | Not() | Has() | Phrase() | Near() | Where() | Same() | Filters():
+            case Required() | Not() | Has() | AnyOf() | Enough() | Phrase() | Near() | Either():
+                return self.holds(node)
+            case Where() | Same() | Filters():
                 return self.holds(node)
         assert_never(node)
 
@@ -144,8 +156,6 @@ class _Lowering:
                 return self._sum([node], self.holds(node) if self._is_binary else None)
             case Group(operator, children):
                 return plan.combine(operator, list(map(self.value, children)))
-            case Either(children):
-                return plan.combine("best", list(map(self.value, children)))
             case Not(child):
                 return plan.combine("not", [self.value(child)])
             case Required(condition, scored) if scored:
@@ -154,7 +164,7 @@ class _Lowering:
                 return plan.combine("where", [self.value(first), self.value(second)], self.hits(first))
             case Preferred(child):
                 return plan.combine("preferred", [self.value(child)], self.holds(child))
-            case Required() | Has() | Phrase() | Near() | Where() | Same() | Filters():
+            case Required() | Has() | AnyOf() | Enough() | Phrase() | Near() | Either() | Where() | Same() | Filters():
                 return plan.combine("or", [])
         assert_never(node)
 
@@ -181,9 +191,19 @@ class _Lowering:
                 self.plan.highlight(self.holds(each))
 
 
-def search_of(segments: Sequence[LiveSegment], node: Node, ranking: Ranking, where: Filter | None = None) -> Search:
-    """``where`` stands outside the query, so that no query text can widen it."""
-    lowering = _Lowering(node, ranking, segments[0].segment.fields if segments else FIELDS)
-    lowering.add_branches(node, [lowering.holds(where)] if where else [])
+def _lowering(segments: Sequence[LiveSegment], node: Node | None, ranking: Ranking) -> _Lowering:
+    return _Lowering(node, ranking, segments[0].segment.fields if segments else FIELDS)
+
+
+def search_of(segments: Sequence[LiveSegment], node: Node, ranking: Ranking, *outer: Node | None) -> Search:
+    """``outer`` conditions, such as ``where``, stand outside the query, so that no query text can widen them."""
+    lowering = _lowering(segments, node, ranking)
+    lowering.add_branches(node, [lowering.holds(each) for each in outer if each])
     lowering.highlight_phrases()
     return Search(lowering.plan, segments, ranking, second_step_of(node, ranking, lowering.plan.rows))
+
+
+def conditions_of(segments: Sequence[LiveSegment], nodes: Sequence[Node | None]) -> tuple[Plan, list[ConditionNumber]]:
+    """A plan that only says where each node holds."""
+    lowering = _lowering(segments, None, DEFAULT_RANKING)
+    return lowering.plan, list(map(lowering.holds, nodes))

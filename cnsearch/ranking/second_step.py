@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from cnsearch.analysis.fields import NOUN, TITLE, WORD
-from cnsearch.query.nodes import Either, Group, Node, Otherwise, Required, Words, is_quoted, sought
+from cnsearch.analysis.fields import GRAM, NOUN, TITLE, WORD
+from cnsearch.query.nodes import Group, Node, Otherwise, Required, Words, is_quoted, sought
 from cnsearch.ranking.constants import CONSTANTS
-from cnsearch.ranking.weights import FEEDBACK, LABEL, NEARNESS, TITLE_SHARE, Ranking, field_weight
+from cnsearch.ranking.weights import FEEDBACK, LABEL, LEAD, NEARNESS, TITLE_SHARE, Ranking, field_weight
 from cnsearch.storage.terms import Term
 
 
@@ -16,6 +16,7 @@ class SecondStep(NamedTuple):
     hits: int = 0
     """How many of the first hits the evidence is gathered for."""
     nearness: float = 0
+    lead: float = 0
     title_share: float = 0
     label: float = 0
     feedback: float = 0
@@ -40,7 +41,7 @@ def _is_plain(node: Node | None) -> bool:
     match node:
         case None | Words():
             return True
-        case Group("and", children) | Either(children):
+        case Group("and", children):
             return all(map(_is_plain, children))
         case Required(condition, scored):
             return not is_quoted(condition) and _is_plain(scored)
@@ -53,14 +54,16 @@ def second_step_of(node: Node, ranking: Ranking, rows: Mapping[Term, int]) -> Se
     """Only a plain query has one, and only under the default model."""
     if (ranking.weights, ranking.operator, ranking.p) != ("saturating", "and", 2) or not _is_plain(node):
         return SecondStep()
-    nouns = [text for each in sought(node) if isinstance(each, Words) for field, text in each.terms if field == NOUN]
+    terms = [term for each in sought(node) if isinstance(each, Words) for term in each.terms if term not in each.unions]
+    nouns = [text for field, text in terms if field == NOUN]
+    parts = {text for field, text in terms if field in (NOUN, WORD) or (field == GRAM and not text.isascii())}
+    nearness = field_weight(ranking, NEARNESS) if len(parts) > 1 else 0
     is_english = len(nouns) > 1 and all(text.isascii() and not text.isdigit() for text in nouns)
-    fields = [field for field, _ in rows]
-    nearness = field_weight(ranking, NEARNESS) if fields.count(NOUN) + fields.count(WORD) > 1 else 0
     keywords = node.keywords if isinstance(node, Words) else ()
     return SecondStep(
         int(CONSTANTS["feedback_rescored" if is_english else "rescored"]),
-        nearness * CONSTANTS["english_nearness"] if is_english else nearness,
+        nearness * CONSTANTS["english"] if is_english else nearness,
+        field_weight(ranking, LEAD),
         field_weight(ranking, TITLE_SHARE),
         field_weight(ranking, LABEL),
         field_weight(ranking, FEEDBACK) if is_english else 0,

@@ -2,7 +2,7 @@
 
 from cnsearch.ranking.pnorm cimport MOST_SUMMED_P, gain, power
 from cnsearch.ranking.values cimport evaluate, truths_of, weight_in_document
-from cnsearch.retrieval.plan cimport AND, BEST, NOT, OR, WHERE, WORDS
+from cnsearch.retrieval.plan cimport AND, NOT, OR, WHERE, WORDS
 from cnsearch.retrieval.terms cimport open_term
 from cnsearch.storage.inverted.cursor cimport Cursor, frequencies_of, seek
 
@@ -37,15 +37,13 @@ cdef list shares_of(Part *part, const Weighting *weighting, const Value *value, 
     cdef int chosen = 0
     if value.kind == WORDS:
         return _shares_of_words(part, weighting, value, document.items[0], share)
-    values = [evaluate(part, weighting, child, document)[0] for child in value.children[:value.size]]
     if value.kind in (AND, OR):
+        values = [evaluate(part, weighting, child, document)[0] for child in value.children[:value.size]]
         children, is_and = value.children, value.kind == AND
         gains = [power(children[at].weight, p) * gain(is_and, values[at], p) for at in range(value.size)]
         parts = _divided(share, gains)
         shares = [shares_of(part, weighting, children[at], document, parts[at]) for at in range(value.size)]
         return [term for each in shares for term in each]
-    if value.kind == BEST:
-        chosen = values.index(max(values))
-    elif value.kind == WHERE and value.size > 1:
+    if value.kind == WHERE and value.size > 1:
         chosen = not truths_of(part, value.condition, document)[0]
     return [] if value.kind == NOT else shares_of(part, weighting, value.children[chosen], document, share)

@@ -2,16 +2,25 @@
 
 from libc.math cimport pow, sqrt
 
+from cnsearch.analysis.fields import TITLE, TITLE_GRAM
+from cnsearch.analysis.schema import KEY, KEY_GRAM
 from cnsearch.ranking.constants import CONSTANTS
-from cnsearch.ranking.weights import WEIGHTS, saturation_names
+from cnsearch.ranking.weights import WEIGHTS
+
+cdef double USUAL_LENGTH = 100  # The mean length of a field in which ``text_slope`` is the slope.
 
 
 cdef Saturation saturation(str field, double mean_length) except *:
+    """Words repeat more in longer texts. There it takes more occurrences to count in full, and length matters more."""
     cdef Saturation made
-    k_name, b_name = saturation_names(field)
-    cdef double k = CONSTANTS[k_name], b = CONSTANTS[b_name]
-    made.intercept, made.slope = k * (1 - b), k * b / (mean_length or 1)
-    made.longest = CONSTANTS["longest"] * mean_length
+    made.intercept, made.longest = CONSTANTS["intercept"], <double>CONSTANTS["longest"] * mean_length
+    if field == TITLE or field == TITLE_GRAM:
+        made.slope = CONSTANTS["title_slope"]
+    elif field.startswith((KEY, KEY_GRAM)):
+        made.intercept, made.slope = CONSTANTS["key_intercept"], 0
+    else:
+        made.slope = <double>CONSTANTS["text_slope"] * pow(max(mean_length, 1.0) / USUAL_LENGTH, CONSTANTS["growth"])
+    made.slope /= mean_length or 1
     return made
 
 

@@ -20,6 +20,8 @@ cdef double *evaluate(
 cdef inline double weight_in_document(
     const Part *part, const Weighting *weighting, const Term *term, int document, uint32_t frequency
 ) noexcept nogil:
+    if term.is_whole:
+        return 1
     if weighting.scheme == ATN_NTC:
         peak = part.max_frequencies[term.field * part.contents.count + document]
         return atn(frequency, peak, term.documents, weighting.documents)

@@ -1,6 +1,6 @@
 """The weights of a plan's values, and what each value is in given documents."""
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, sqrt
 from libc.stdlib cimport qsort
 
 from cnsearch.native.bits cimport has, put
@@ -10,7 +10,7 @@ from cnsearch.ranking.pnorm cimport MOST_SUMMED_P, add_operand, add_to_norm, fro
 from cnsearch.ranking.term_weights cimport BINARY, weight_in_query
 from cnsearch.retrieval.conditions cimport narrow
 from cnsearch.retrieval.part cimport no_documents
-from cnsearch.retrieval.plan cimport AND, BEST, NOT, OR, PREFERRED, WHERE, WORDS
+from cnsearch.retrieval.plan cimport AND, NOT, OR, PREFERRED, WHERE, WORDS
 from cnsearch.retrieval.terms cimport open_term
 from cnsearch.storage.inverted.cursor cimport frequencies_of, seek
 
@@ -26,15 +26,20 @@ cdef int _by_cost(const void *first, const void *second) noexcept nogil:
 
 
 cdef int _weigh_words(Value *value, const Weighting *weighting, Arena *arena) except -1 nogil:
-    """A term that no document has can tell none apart, and is left out."""
+    """A term that no document has can tell none apart, and is left out. A whole word weighs by its fragments."""
     cdef double norm = 0
     value.active, value.active_count, value.total = <Clause **>take(arena, value.clause_count * sizeof(Clause *)), 0, 0
     for at in range(value.clause_count):
         clause = &value.clauses[at]
+        if clause.term.documents and not clause.term.is_whole:
+            containing = max(clause.term.documents, clause.typed.documents) if clause.typed else clause.term.documents
+            clause.q = weight_in_query(weighting, clause.factor, clause.frequency, containing)
+            if clause.whole:
+                clause.whole.q = sqrt(clause.whole.q * clause.whole.q + clause.whole.factor * clause.q * clause.q)
+    for at in range(value.clause_count):
+        clause = &value.clauses[at]
         if not clause.term.documents:
             continue
-        containing = max(clause.term.documents, clause.typed.documents) if clause.typed else clause.term.documents
-        clause.q = weight_in_query(weighting, clause.factor, clause.frequency, containing)
         clause.power = power(clause.q, min(weighting.p, <double>MOST_SUMMED_P))
         if clause.is_sought:
             clause.term.sought = clause.q * clause.q or LEAST_SOUGHT
@@ -55,9 +60,8 @@ cdef int weigh(Value *value, const Weighting *weighting, Arena *arena) except -1
         for child in value.children[:value.size]:
             norm = add_to_norm(norm, child.weight, weighting.p)
         value.weight = norm_of(norm, weighting.p)
-    else:  # among spellings, the first known one gives the weight
-        for child in value.children[:value.size if value.kind == BEST else 1]:
-            value.weight = value.weight or child.weight
+    else:
+        value.weight = value.children[0].weight
     if weighting.scheme == BINARY:
         value.weight = value.kind == WORDS or value.weight > 0
     return 0
@@ -124,8 +128,6 @@ cdef int _add_child(
     for at in range(documents.size):
         if value.kind in (AND, OR):
             out[at] = add_operand(out[at], value.kind == AND, child.weight, own[at], p)
-        elif value.kind == BEST:
-            out[at] = max(out[at], own[at])
         elif value.kind == NOT:
             out[at] = 1 - own[at] if child.weight else 0
         elif value.kind == WHERE:

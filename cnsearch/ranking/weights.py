@@ -2,28 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
 from math import inf
 from numbers import Real
 from typing import Literal
 
-from cnsearch.analysis.fields import COMPOUND, FIELDS, GRAM, NOUN, TITLE, TITLE_GRAM
-from cnsearch.analysis.schema import KEY, KEY_GRAM
+from cnsearch.analysis.fields import COMPOUND, FIELDS, GRAM, NOUN
+from cnsearch.analysis.schema import KEY_GRAM
 from cnsearch.errors import ArgumentError
 from cnsearch.ranking.constants import CONSTANTS
 
-NEARNESS, TITLE_SHARE, LABEL, FEEDBACK = EVIDENCE = "nearness", "title_share", "label", "feedback"
+NEARNESS, LEAD, TITLE_SHARE, LABEL, FEEDBACK = EVIDENCE = "nearness", "lead", "title_share", "label", "feedback"
 """What the first hits are weighed by in a second step. ``Ranking.fields`` names these as it names fields."""
-_WEIGHED = (*FIELDS, *EVIDENCE)
+WHOLE_WORD = "whole_word"
+_WEIGHED = (*FIELDS, WHOLE_WORD, *EVIDENCE)
 
 WEIGHTS = ("saturating", "atn.ntc", "binary")
-
-
-@cache
-def saturation_names(field: str) -> tuple[str, str]:
-    """Those of a field's constants k and b."""
-    kind = "title" if field in (TITLE, TITLE_GRAM) else "key" if field.startswith((KEY, KEY_GRAM)) else "text"
-    return f"{kind}_k", f"{kind}_b"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +31,7 @@ class Ranking:
     """``atn.ntc`` is the paper's, over nouns and compounds alone. ``binary`` is 1 for each word that is present."""
     fields: Mapping[str, float] = field(default_factory=dict, hash=False)
     """Other weights for the fields ``noun``, ``compound``, ``word``, ``gram``, ``title`` and ``title_gram``, or for the
-    evidence ``nearness``, ``title_share``, ``label`` and ``feedback``. A weight of 0 turns one off."""
+    evidence ``whole_word``, ``nearness``, ``lead``, ``title_share``, ``label`` and ``feedback``. 0 turns one off."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.p, Real) or not self.p >= 1:
@@ -52,6 +45,9 @@ class Ranking:
                 raise ArgumentError(f"There is no field {name!r}. The fields are {', '.join(_WEIGHED)}.")
             if not isinstance(weight, Real) or not 0 <= float(weight) < inf:
                 raise ArgumentError(f"The weight of the field {name} must be a number from 0 up, not {weight!r}.")
+
+
+DEFAULT_RANKING = Ranking()
 
 
 def field_weight(ranking: Ranking, name: str) -> float:

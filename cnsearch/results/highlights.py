@@ -1,7 +1,8 @@
-"""The snippets and highlights of a page of hits, worked out together on first use."""
+"""The snippets, highlights and coverage of a page of hits, worked out together on first use."""
 
 from collections.abc import Callable, Sequence
 
+from cnsearch.results.coverage import Coverage
 from cnsearch.results.excerpts import Excerpt
 from cnsearch.results.matches import Matches
 from cnsearch.runtime.lazy import cached_property
@@ -15,9 +16,12 @@ SNIPPET_LENGTH = 200
 class Highlights:
     """``places`` are the documents; methods take a place among them."""
 
-    def __init__(self, reading: decoding, matches: Callable[[Sequence[Place]], Matches], places: list[Place]) -> None:
+    def __init__(
+        self, reading: decoding, matches: Callable[[Sequence[Place]], Matches], coverage: Coverage, places: list[Place]
+    ) -> None:
         self._reading = reading
         self._matches = matches
+        self._coverage = coverage
         self._places = places
 
     def text(self, at: int) -> str:
@@ -29,6 +33,12 @@ class Highlights:
         """All the matches in a document's text."""
         with self._reading:
             return self._matches([self._places[at]]).spans(text)
+
+    @cached_property
+    def coverages(self) -> list[tuple[float, tuple[str, ...]]]:
+        """Each with the words that are missing."""
+        with self._reading:
+            return self._coverage.of_hits(self._places)
 
     @cached_property
     def snippets(self) -> list[Excerpt]:

@@ -100,11 +100,23 @@ class Hit:
         """The page of a PDF or the slide of a presentation, from 1, that has the snippet."""
         return page_number(self._snippet.page, self.metadata)
 
+    @cached_property
+    def coverage(self) -> float:
+        """From 0 to 1: the share of the query's words that it has. Unlike a score, it compares between queries."""
+        return self._source[0].coverages[self._source[1]][0] if self._source else 1.0
+
+    @cached_property
+    def missing(self) -> tuple[str, ...]:
+        """The query's words that it lacks, as they were typed."""
+        return self._source[0].coverages[self._source[1]][1] if self._source else ()
+
     def __getstate__(self) -> dict[str, Any]:
         """A copy cannot take the index along."""
         return vars(self) | {
             "text": self.text,
             "spans": self.spans,
+            "coverage": self.coverage,
+            "missing": self.missing,
             "_copied": self._snippet,
             "_source": None,
         }
@@ -129,6 +141,8 @@ def _hit_json(hit: Hit) -> dict[str, Any]:
         "title_spans": title_spans,
         "page": page_number(page, hit.metadata),
         "matched_fields": fields,
+        "coverage": hit.coverage,
+        "missing": hit.missing,
         "metadata": hit.metadata,
     }
 
@@ -136,21 +150,22 @@ def _hit_json(hit: Hit) -> dict[str, Any]:
 class Results(list[Hit]):
     """One page of hits, best first."""
 
+    _unmatched: Callable[[], tuple[str, ...]] = tuple  # for one that an earlier release pickled
+
     def __init__(
         self,
         hits: Iterable[Hit] = (),
         total: int | Callable[[], int] = 0,
         counts: Mapping[str, Mapping[str, int]] | None = None,
         suggest: Callable[[int], str | None] | None = None,
-        notice: str | None = None,
+        notice: str | Callable[[], str | None] | None = None,
+        unmatched: Callable[[], tuple[str, ...]] = tuple,
     ) -> None:
         super().__init__(hits)
         self._total = total
         self.counts = dict(counts or {})
         """For each key of ``count_by``, its values with their number of matches, commonest first."""
-        self.notice = notice
-        """``None``, or a sentence that says how the query was read, if that differs from how it was written."""
-        self._suggest = suggest
+        self._suggest, self._notice, self._unmatched = suggest, notice, unmatched
 
     @cached_property
     def total(self) -> int:
@@ -162,9 +177,19 @@ class Results(list[Hit]):
         """The query with its spelling or keyboard layout corrected, if it has words that the index lacks."""
         return self._suggest(self.total) if self._suggest else None
 
+    @cached_property
+    def notice(self) -> str | None:
+        """How the query was read, if that differs from how it was written; or, with no hits, what would find some."""
+        return self._notice() if callable(self._notice) else self._notice
+
+    @cached_property
+    def unmatched(self) -> tuple[str, ...]:
+        """The query's words that no document has, as they were typed. Only the documents that pass ``where`` count."""
+        return self._unmatched()
+
     def to_json(self) -> dict[str, Any]:
         """Plain data, as ``cnsearch search --json`` prints it."""
         return {"total": self.total, "hits": list(map(_hit_json, self))} | self.__getstate__()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"total": self.total, "counts": self.counts, "suggestion": self.suggestion, "notice": self.notice}
+        return {name: getattr(self, name) for name in ("total", "counts", "suggestion", "notice", "unmatched")}

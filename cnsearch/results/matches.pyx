@@ -29,6 +29,7 @@ cdef struct Cutting:  # A window, with all that it takes to show it.
     int hit, page
     double highest, odds
     int64_t start, end  # in the document's characters
+    int64_t first_letter, letters  # the position of ``start``, and that of the text's end
     int64_t skipped, best_end  # from ``start``: where the excerpt may begin, and where the best sentence ends
     Marks in_text
     Marks beyond  # in the heading, and then in the other ``searched_parts``
@@ -105,6 +106,7 @@ cdef class Matches:
             begin += 1
         cutting.hit, cutting.page, cutting.highest, cutting.odds = hit, 1, window.highest, window.odds
         cutting.start, cutting.end = characters[window.first], characters[window.end]
+        cutting.first_letter, cutting.letters = letters[window.first], letters[outline.count]
         cutting.skipped = characters[begin] - cutting.start
         cutting.best_end = characters[window.best + 1] - cutting.start
         for at in range(window.first):
@@ -137,10 +139,21 @@ cdef class Matches:
         self.cuttings, self.cutting_count = <Cutting **>cuttings.items, cuttings.size
         return [(c.hit, c.end - c.start, c.highest, c.odds) for c in self.cuttings[:self.cutting_count]]
 
-    def excerpt(self, Py_ssize_t window):
+    cdef Cutting *_chosen(self, Py_ssize_t window) except NULL:
         if not 0 <= window < self.cutting_count:
             raise IndexError("there is no such window")
-        cutting = self.cuttings[window]
+        return self.cuttings[window]
+
+    def extent(self, Py_ssize_t window, excerpt):
+        """Its document; the positions at which its excerpt starts and ends; and that at which the whole text ends."""
+        cutting = self._chosen(window)
+        segment, number = place = self.places[cutting.hit]
+        skipped = segment.text(number, cutting.start, excerpt.start) if excerpt.start > cutting.start else ""
+        first = cutting.first_letter + letter_count(skipped)
+        return place, first, first + letter_count(excerpt.text), cutting.letters
+
+    def excerpt(self, Py_ssize_t window):
+        cutting = self._chosen(window)
         segment, number = self.places[cutting.hit]
         cdef str text = segment.text(number, cutting.start, cutting.end)
         cdef Py_ssize_t a, b

@@ -6,6 +6,7 @@ from math import log
 from typing import Any
 
 from cnsearch.ranking.constants import CONSTANTS
+from cnsearch.results.coverage import Coverage
 from cnsearch.results.excerpts import page_number
 from cnsearch.results.matches import Matches
 from cnsearch.storage.segment import Place
@@ -40,10 +41,12 @@ class Passage:
     """The matches in ``text``."""
     metadata: Mapping[str, Any] = field(repr=False, hash=False)
     """The document's metadata."""
+    coverage: float = 1.0
+    """From 0 to 1: the share of the question's words that it or its title has. It compares between questions."""
 
 
 def best_passages(
-    matches: Matches, places: Sequence[Place], scores: Sequence[float], limit: int, size: int
+    matches: Matches, coverage: Coverage, places: Sequence[Place], scores: Sequence[float], limit: int, size: int
 ) -> Iterator[Passage]:
     """``places`` are the first hits, and ``scores`` theirs."""
     weight = CONSTANTS["document"]
@@ -55,8 +58,8 @@ def best_passages(
     ranked.sort(key=lambda item: -item[0])
     scale = weight + CONSTANTS["in_sentence"] + CONSTANTS["before"] + CONSTANTS["around"]
     given: set[int] = set()
-    for value, window, hit in ranked[: 4 * limit]:
-        text, start, spans, _, page, _ = matches.excerpt(window)
+    for value, window, hit in ranked:
+        text, start, spans, _, page, _ = excerpt = matches.excerpt(window)
         if not text or (hit in given and not spans):  # a document's further passages must match too
             continue
         given.add(hit)
@@ -64,6 +67,7 @@ def best_passages(
         reach, metadata = min(start, _HEADING_REACH), segment.metadata(number)
         heading = heading_before(segment.text(number, start - reach, start + _HEADING_LENGTH), reach)
         name, title, score = segment.id(number), segment.title(number), max(value, 0) / (max(value, 0) + scale / 2)
+        end, covered = start + len(text), coverage.of_passage(places[hit], *matches.extent(window, excerpt))
         yield Passage(
-            name, score, title, text, start, start + len(text), page_number(page, metadata), heading, spans, metadata
+            name, score, title, text, start, end, page_number(page, metadata), heading, spans, metadata, covered
         )

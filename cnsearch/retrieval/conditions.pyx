@@ -1,14 +1,14 @@
 """Where a condition holds. Each is tested only in the documents that the cheaper ones have left."""
 
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
-from cnsearch.native.bits cimport END, intersect, low_bits, next_member, subtract, unite
+from cnsearch.native.bits cimport END, intersect, low_bits, next_member, put, subtract, unite
 from cnsearch.native.memory cimport Numbers, append, give_back, no_numbers, sort, take_zeros
 from cnsearch.native.stops cimport STEPS_PER_CHECK, spend
 from cnsearch.retrieval.part cimport copy_of, no_documents, set_of
 from cnsearch.retrieval.phrases cimport find_phrase
-from cnsearch.retrieval.plan cimport EVERY, HAS, MASK, NEAR, NEGATION, PHRASE, SOME
+from cnsearch.retrieval.plan cimport ENOUGH, EVERY, HAS, MASK, NEAR, NEGATION, PHRASE, SOME
 from cnsearch.retrieval.proximity cimport find_near
 from cnsearch.retrieval.terms cimport look_up, open_term
 from cnsearch.storage.inverted.cursor cimport Cursor, add_documents
@@ -89,6 +89,21 @@ cdef int _remember_places(Part *part, const Condition *condition, const uint64_t
     return 0
 
 
+cdef int _keep_enough(Part *part, const Condition *condition, uint64_t *documents) except -1 nogil:
+    sums = <double *>take_zeros(&part.work.scratch, part.contents.count * sizeof(double))
+    among, holding = copy_of(part, documents), no_documents(part)
+    memset(documents, 0, 8 * part.words)
+    for at in range(condition.size):
+        narrow(part, condition.children[at], <uint64_t *>memcpy(holding, among, 8 * part.words))
+        document = next_member(holding, part.words, 0)
+        while document < END:
+            sums[document] += condition.shares[at]
+            if sums[document] >= condition.least:
+                put(documents, document)
+            document = next_member(holding, part.words, document + 1)
+    return 0
+
+
 cdef int narrow(Part *part, const Condition *condition, uint64_t *documents) except -1 nogil:
     """Keep the documents in which it holds."""
     cdef Numbers order
@@ -104,6 +119,8 @@ cdef int narrow(Part *part, const Condition *condition, uint64_t *documents) exc
         found = no_documents(part)
         _add(part, condition, documents, found)
         memcpy(documents, found, 8 * part.words)
+    elif condition.kind == ENOUGH:
+        _keep_enough(part, condition, documents)
     elif condition.kind == NEGATION:
         found = no_documents(part)
         _add(part, condition.children[0], documents, found)

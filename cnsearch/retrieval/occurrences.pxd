@@ -11,6 +11,7 @@ cdef struct Standing:  # Where one term stands in a document. Those of a documen
 cdef struct Gathering:  # The standings of some hits, in the order in which their terms were added.
     const Hit *hits
     int count
+    bint is_strict  # whether a term stands only in the documents that have it, and not in all that have its letters
     Standing **firsts  # for each hit
     Standing **lasts
     Numbers order  # of the hits, by segment and then by document

@@ -22,7 +22,7 @@ from cnsearch.storage.inverted.vocabulary cimport EXACTLY, Expansion, expand, ne
 cdef enum:
     HIT_BITS = 24  # An item of ``order`` has a segment, a document and a hit.
     DOCUMENT_BITS = 16
-    LETTER_BITS = 8  # An occurrence of a prefix has a document, a position and its letters.
+    LETTER_BITS = 8  # A merged occurrence has a document, a position and its letters.
     POSITION_BITS = 32
 
 cdef struct Batch:  # The hits of one segment.
@@ -33,6 +33,7 @@ cdef struct Batch:  # The hits of one segment.
 
 cdef int start_gathering(Gathering *gathering, const Hit *hits, int count) except -1 nogil:
     gathering.hits, gathering.count, gathering.order = hits, count, no_numbers(NULL)
+    gathering.is_strict = False
     if count:
         scratch = gathering.order.arena = &hits[0].part.work.scratch
         gathering.firsts = <Standing **>take_zeros(scratch, 2 * count * sizeof(Standing *))
@@ -71,10 +72,11 @@ cdef Standing *_add(Batch *batch, Py_ssize_t at, int row) except NULL nogil:
     return standing
 
 
-cdef int _add_runs(Batch *batch, Cursor *cursor, int row) except -1 nogil:
+cdef int _add_runs(Batch *batch, Cursor *cursor, int row, Cursor *among=NULL) except -1 nogil:
     spend(&batch.part.work.deadline, 10 * (batch.end - batch.start))
     for at in range(batch.start, batch.end):
-        if seek(cursor, _document(batch, at)) == _document(batch, at):
+        document = _document(batch, at)
+        if (not among or seek(among, document) == document) and seek(cursor, document) == document:
             run_of(cursor, &_add(batch, at, row).run)
     return 0
 
@@ -92,6 +94,26 @@ cdef int _find_surface(Part *part, Key key, Entry *entry) except -1 nogil:
     memcpy(cells, key.cells, key.size)
     cells[0] = GRAM_FIELD
     return find(&part.contents.dictionary, key_at(cells, key.size), entry)
+
+
+cdef int _add_occurrences(Numbers *found, int document, const Run *run) except -1 nogil:
+    for at in range(run.size):
+        letters = min(letters_at(run, at), <int>low_bits(LETTER_BITS))
+        append(found, place_of(document, position_at(run, at)) << LETTER_BITS | letters)
+    return 0
+
+
+cdef int _add_merged(Batch *batch, Numbers *found, int row) except -1 nogil:
+    """The occurrences of several terms become one run in each document."""
+    sort(found)
+    for at in range(batch.start, batch.end):
+        first = gallop(found, 0, place_of(_document(batch, at), 0) << LETTER_BITS)
+        end = gallop(found, first, place_of(_document(batch, at) + 1, 0) << LETTER_BITS)
+        if end > first:
+            run = &_add(batch, at, row).run
+            run.data, run.bit, run.size, run.step = <uint8_t *>(found.items + first), 0, end - first, 64
+            run.mask, run.spread, run.letters = low_bits(POSITION_BITS + LETTER_BITS), LETTER_BITS, 0
+    return 0
 
 
 cdef int _add_prefix(Batch *batch, const Term *term) except -1 nogil:
@@ -117,47 +139,59 @@ cdef int _add_prefix(Batch *batch, const Term *term) except -1 nogil:
                     is_open = True
                 if seek(placed, document) == document:
                     run_of(placed, &run)
-                    for at in range(run.size):
-                        letters = min(letters_at(&run, at), <int>low_bits(LETTER_BITS))
-                        append(&found, place_of(document, position_at(&run, at)) << LETTER_BITS | letters)
+                    _add_occurrences(&found, document, &run)
             if cursor.last == document and is_in_last_block(&cursor):
                 break
             document = seek(&cursor, next_member(wanted, part.words, document + 1))
-    sort(&found)
+    return _add_merged(batch, &found, term.row)
+
+
+cdef int _add_forms(Batch *batch, const Term *term) except -1 nogil:
+    """In each document, the occurrences of all the forms that it has."""
+    cdef Gathering forms
+    cdef Batch own
+    found = no_numbers(&batch.part.work.scratch)
+    start_gathering(&forms, batch.gathering.hits, batch.gathering.count)
+    own, forms.is_strict = batch[0], True
+    own.gathering = &forms
+    for form in term.forms[:term.form_count]:
+        _add_term(&own, form)
     for at in range(batch.start, batch.end):
-        first = gallop(&found, 0, place_of(_document(batch, at), 0) << LETTER_BITS)
-        end = gallop(&found, first, place_of(_document(batch, at) + 1, 0) << LETTER_BITS)
-        if end > first:
-            run.data, run.bit, run.size, run.step = <uint8_t *>(found.items + first), 0, end - first, 64
-            run.mask, run.spread, run.letters = low_bits(POSITION_BITS + LETTER_BITS), LETTER_BITS, 0
-            _add(batch, at, term.row).run = run
-    return 0
+        standing = forms.firsts[_hit(batch, at)]
+        while standing:
+            _add_occurrences(&found, _document(batch, at), &standing.run)
+            standing = standing.next
+    return _add_merged(batch, &found, term.row)
 
 
-cdef int gather_term(Gathering *gathering, const Term *term) except -1 nogil:
+cdef int _add_term(Batch *batch, const Term *term) except -1 nogil:
     """A term with no positions of its own stands wherever its letters do, even in a segment that lacks the term.
 
     So a document's occurrences do not depend on which other documents share its segment.
     """
-    cdef Batch batch
-    cdef Cursor cursor
+    cdef Cursor cursor, surface
     cdef Entry entry
+    if term.forms:
+        return _add_forms(batch, term)
+    if term.wildcard != EXACTLY:
+        return _add_prefix(batch, term)
+    if term.phrase and not batch.part.found[term.row].is_known:
+        places = no_numbers(&batch.part.work.scratch)
+        find_phrase(batch.part, term.phrase, _documents(batch), &places, True)
+        return _add_places(batch, &places, term.phrase.letters, term.row)
+    open_term(&cursor, batch.part, term)
+    if not stands_as_surface(term.key):
+        return _add_runs(batch, &cursor, term.row)
+    _find_surface(batch.part, term.key, &entry)
+    open_cursor(&surface, &batch.part.contents.postings, &entry)
+    return _add_runs(batch, &surface, term.row, &cursor if batch.gathering.is_strict else NULL)
+
+
+cdef int gather_term(Gathering *gathering, const Term *term) except -1 nogil:
+    cdef Batch batch
     batch.gathering, batch.end = gathering, 0
     while _next_batch(&batch):
-        if term.wildcard != EXACTLY:
-            _add_prefix(&batch, term)
-            continue
-        if term.phrase and not batch.part.found[term.row].is_known:
-            places = no_numbers(&batch.part.work.scratch)
-            find_phrase(batch.part, term.phrase, _documents(&batch), &places, True)
-            _add_places(&batch, &places, term.phrase.letters, term.row)
-            continue
-        if stands_as_surface(term.key):
-            _find_surface(batch.part, term.key, &entry)
-            open_cursor(&cursor, &batch.part.contents.postings, &entry)
-        else:
-            open_term(&cursor, batch.part, term)
-        _add_runs(&batch, &cursor, term.row)
+        _add_term(&batch, term)
     return 0
 
 

@@ -19,7 +19,7 @@ cdef struct Work:  # What all the parts of a search share.
 cdef struct Found:  # What a segment has of a term.
     bint is_known
     Entry entry  # of a stored term
-    Listed listed  # of a prefix or a phrase
+    Listed listed  # of a prefix, a phrase or a union
 
 cdef struct Memo:  # What is known of a condition that is costly to test.
     uint64_t *tested

@@ -25,12 +25,15 @@ cdef struct Term:
     Key key
     Wildcard wildcard
     const Phrase *phrase  # for a term that no index stores, but that positions give
+    const Term **forms  # for a term that stands for several others
+    int form_count
+    bint is_whole  # It has d = 1 wherever it is, and its fragments give it its weight.
     bint is_counted
     int64_t documents  # how many live ones have it, in the whole index
     double sought  # its q² if the query asks for it; 0 if it only rules it out
 
 cdef enum ConditionKind:
-    HAS, PHRASE, NEAR, MASK, EVERY, SOME, NEGATION
+    HAS, PHRASE, NEAR, MASK, EVERY, SOME, ENOUGH, NEGATION
 
 cdef struct Condition:  # It holds for a document, or does not.
     ConditionKind kind
@@ -40,11 +43,14 @@ cdef struct Condition:  # It holds for a document, or does not.
     const Term *term
     const Phrase *phrase
     int slop
+    double *shares  # For ENOUGH, those of the children, and what they must add up to.
+    double least
     PyObject *mask_of  # a function from a segment to its mask
 
 cdef struct Clause:  # A term as an operand of the p-norm.
     Term *term
     const Term *typed  # For another spelling, the term as it was typed. The clause counts for no more than that.
+    Clause *whole  # the clause of the word that this is a fragment of
     double factor, frequency
     bint is_sought
     double q, power  # its query weight, and qᵖ
@@ -52,7 +58,6 @@ cdef struct Clause:  # A term as an operand of the p-norm.
 cdef enum ValueKind:
     WORDS  # the p-norm of clauses
     AND, OR  # the p-norm of the children
-    BEST  # the greatest child
     NOT  # 1 − the child
     WHERE  # the first child where the condition holds; elsewhere the second, or 0
     PREFERRED  # the AND of the child and of whether the condition holds
@@ -89,6 +94,8 @@ cdef class Plan:
     cdef Numbers quoted  # the conditions whose phrases are highlighted
 
     cdef Term *term(self, tuple term) except NULL
+    cdef Condition *condition(self, number) except NULL
+    cdef int _unite(self, Term *term, forms) except -1
     cdef Phrase *_phrase(self, phrase) except NULL
     cdef Key _key(self, int field, str text, Wildcard *wildcard) except *
     cdef Condition *_condition(self, ConditionKind kind, children) except NULL

@@ -13,6 +13,7 @@ from cnsearch.text.letters cimport exact
 
 from typing import NewType
 
+from cnsearch.analysis.fields import GRAM, TITLE_GRAM
 from cnsearch.storage import terms as _terms
 
 ConditionNumber, ValueNumber = NewType("ConditionNumber", int), NewType("ValueNumber", int)
@@ -88,8 +89,26 @@ cdef class Plan:
         for term, phrase in words.phrases.items():
             if not self.term(term).phrase:
                 self.term(term).phrase = self._phrase(phrase)
+        for term, forms in words.unions.items():
+            if not self.term(term).forms:
+                self._unite(self.term(term), forms)
+
+    cdef int _unite(self, Term *term, forms) except -1:
+        """The stored forms come first, so that positions are read only in the documents that lack those."""
+        phrases = forms.phrases()
+        term.forms = <const Term **>take(&self.arena, (len(forms.terms) + len(phrases)) * sizeof(Term *))
+        for form in forms.terms:
+            term.forms[term.form_count], term.form_count = self.term(form), term.form_count + 1
+        for phrase in phrases:
+            made = self.term((TITLE_GRAM if phrase.title_only else GRAM, f'"{phrase.pattern}" '))
+            made.phrase = made.phrase if made.phrase else self._phrase(phrase)
+            term.forms[term.form_count], term.form_count = made, term.form_count + 1
+        return 0
 
     # Conditions
+
+    cdef Condition *condition(self, number) except NULL:
+        return <Condition *>_pointer(&self.conditions, number)
 
     cdef Condition *_condition(self, ConditionKind kind, children) except NULL:
         made = <Condition *>take_zeros(&self.arena, sizeof(Condition))
@@ -129,6 +148,13 @@ cdef class Plan:
     def some(self, conditions):
         return conditions[0] if len(conditions) == 1 else self._condition(SOME, conditions).number
 
+    def enough(self, conditions, shares, double least):
+        made = self._condition(ENOUGH, conditions)
+        made.shares, made.least = <double *>take(&self.arena, made.size * sizeof(double)), least
+        for at in range(made.size):
+            made.shares[at] = shares[at]
+        return made.number
+
     def negation(self, condition):
         return self._condition(NEGATION, (condition,)).number
 
@@ -144,7 +170,7 @@ cdef class Plan:
 
     def highlight(self, condition):
         """Light the places of a phrase, or of a proximity phrase."""
-        append(&self.quoted, <uintptr_t>_pointer(&self.conditions, condition))
+        append(&self.quoted, <uintptr_t>self.condition(condition))
 
     # Values
 
@@ -152,7 +178,7 @@ cdef class Plan:
         made = <Value *>take_zeros(&self.arena, sizeof(Value))
         made.kind, made.size, made.children = kind, len(children), <Value **>_pointers(self, &self.values, children)
         if condition is not None:
-            made.condition = <Condition *>_pointer(&self.conditions, condition)
+            made.condition = self.condition(condition)
         append(&self.values, <uintptr_t>made)
         return made
 
@@ -162,18 +188,20 @@ cdef class Plan:
         ``factors`` has the weight of each field and trait. A term whose factor is 0 is left out.
         """
         cdef double factor
-        cdef dict traits, variants, boosts
+        cdef dict traits, variants, boosts, fragments, places
         made = self._value(WORDS, (), condition)
         made.clauses = <Clause *>take_zeros(&self.arena, sum([len(part[0].terms) for part in parts]) * sizeof(Clause))
         for words, is_sought in parts:
             self.name(words)
-            traits, variants, boosts = words.traits, words.variants, words.boosts
+            traits, variants, boosts, fragments = words.traits, words.variants, words.boosts, words.fragments
+            places = {}
             for term, frequency in (<dict?>words.terms).items():
                 factor = <double>factors[term[0]] * <double>boosts.get(term[0], 1.0)
                 for trait in <tuple?>traits.get(term, ()) if uses_traits else ():
                     factor *= <double>factors[trait]
                 if not factor:
                     continue
+                places[term] = made.clause_count
                 clause, made.clause_count = &made.clauses[made.clause_count], made.clause_count + 1
                 clause.term, clause.factor = self.term(term), factor
                 clause.frequency, clause.is_sought = frequency, is_sought
@@ -181,18 +209,24 @@ cdef class Plan:
                 if variants and (typed := variants.get(term)) in self.rows:
                     clause.typed = self.term(typed)
                     self.term(typed).is_counted = True
+            for term, whole in fragments.items():
+                if whole in places:
+                    clause = &made.clauses[<int>places[whole]]
+                    clause.term.is_whole, clause.factor, clause.is_sought = True, factors[traits[whole][0]], False
+                    if term in places:
+                        made.clauses[<int>places[term]].whole = clause
         return self.values.size - 1
 
     def combine(self, str how, values, condition=None):
         """``how`` names one of the other kinds of ``Value``, in lower case."""
-        kinds = {"and": AND, "or": OR, "best": BEST, "not": NOT, "where": WHERE, "preferred": PREFERRED}
+        kinds = {"and": AND, "or": OR, "not": NOT, "where": WHERE, "preferred": PREFERRED}
         self._value(kinds[how], values, condition)
         return self.values.size - 1
 
     def add_branch(self, admits, terms, value):
         made = <Branch *>take_zeros(&self.arena, sizeof(Branch))
-        made.admits = <Condition *>_pointer(&self.conditions, admits)
+        made.admits = self.condition(admits)
         made.value = <Value *>_pointer(&self.values, value)
         if terms is not None:
-            made.terms = <Condition *>_pointer(&self.conditions, terms)
+            made.terms = self.condition(terms)
         append(&self.branches, <uintptr_t>made)

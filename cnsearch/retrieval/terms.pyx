@@ -1,8 +1,8 @@
-"""What a segment has of a term of the plan. A stored term, a prefix and a phrase all give the same cursor."""
+"""What a segment has of a term of the plan. Stored terms, prefixes, phrases and unions give the same cursor."""
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from cnsearch.native.bits cimport END, has, member_count, next_member, put
+from cnsearch.native.bits cimport END, has, member_count, next_member, put, subtract
 from cnsearch.native.memory cimport give_back, no_numbers, take, take_copy, take_zeros
 from cnsearch.native.stops cimport spend
 from cnsearch.retrieval.part cimport copy_of, document_of, no_documents
@@ -31,29 +31,70 @@ cdef int list_places(Arena *arena, const Numbers *places, Listed *listed) except
     return 0
 
 
+cdef struct Merged:  # The postings of several terms, taken as those of one.
+    uint64_t *having
+    uint32_t *frequencies  # only those of ``having`` are set
+
+
+cdef int _start_union(Part *part, Merged *merged) except -1 nogil:
+    merged.having = no_documents(part)
+    merged.frequencies = <uint32_t *>take(&part.work.scratch, part.contents.count * sizeof(uint32_t))
+    return 0
+
+
+cdef int _add_postings(Merged *merged, Cursor *cursor, bint adds_up) except -1 nogil:
+    """A document's frequencies add up, or else the greatest counts."""
+    while seek(cursor, cursor.last + 1 if cursor.postings else 0) < END:
+        frequencies = frequencies_of(cursor)
+        for at in range(cursor.at, cursor.size):
+            document = cursor.documents[at]
+            before = merged.frequencies[document] if has(merged.having, document) else 0
+            merged.frequencies[document] = before + frequencies[at] if adds_up else max(before, frequencies[at])
+            put(merged.having, document)
+        if is_in_last_block(cursor):
+            break
+    return 0
+
+
+cdef int _list_union(Part *part, const Merged *merged, Listed *listed) except -1 nogil:
+    _make_room(&part.work.kept, listed, member_count(merged.having, part.words))
+    document = next_member(merged.having, part.words, 0)
+    while document < END:
+        listed.documents[listed.size], listed.frequencies[listed.size] = document, merged.frequencies[document]
+        listed.size, document = listed.size + 1, next_member(merged.having, part.words, document + 1)
+    return 0
+
+
 cdef int _list_prefix(Part *part, const Term *term, Listed *listed) except -1 nogil:
-    """The postings of all the terms that start so, taken as those of one."""
     cdef Expansion terms
     cdef Cursor cursor
-    having = no_documents(part)
-    totals = <uint32_t *>take(&part.work.scratch, part.contents.count * sizeof(uint32_t))  # only ``having`` are set
+    cdef Merged merged
+    _start_union(part, &merged)
     expand(&terms, part.contents, term.key, term.wildcard)
     while next_term(&terms):
         spend(&part.work.deadline, 10 + terms.walk.entry.documents)
         open_cursor(&cursor, &part.contents.postings, &terms.walk.entry)
-        while not is_in_last_block(&cursor):
-            seek(&cursor, cursor.last + 1)
-            frequencies = frequencies_of(&cursor)
-            for at in range(cursor.at, cursor.size):
-                document = cursor.documents[at]
-                totals[document] = frequencies[at] + (totals[document] if has(having, document) else 0)
-                put(having, document)
-    _make_room(&part.work.kept, listed, member_count(having, part.words))
-    document = next_member(having, part.words, 0)
-    while document < END:
-        listed.documents[listed.size], listed.frequencies[listed.size] = document, totals[document]
-        listed.size, document = listed.size + 1, next_member(having, part.words, document + 1)
-    return 0
+        _add_postings(&merged, &cursor, True)
+    return _list_union(part, &merged, listed)
+
+
+cdef int _list_forms(Part *part, const Term *term, Listed *listed) except -1 nogil:
+    """A form that is a phrase is sought only in the documents that have none of the forms before it."""
+    cdef Cursor cursor
+    cdef Merged merged
+    cdef Listed found
+    _start_union(part, &merged)
+    for form in term.forms[:term.form_count]:
+        if form.phrase:
+            others, places = copy_of(part, part.live), no_numbers(&part.work.scratch)
+            subtract(others, merged.having, part.words)
+            find_phrase(part, form.phrase, others, &places, True)
+            list_places(&part.work.scratch, &places, &found)
+            open_listed(&cursor, &found, 0)
+        else:
+            open_term(&cursor, part, form)
+        _add_postings(&merged, &cursor, False)
+    return _list_union(part, &merged, listed)
 
 
 cdef Found *look_up(Part *part, const Term *term) except NULL nogil:
@@ -66,6 +107,10 @@ cdef Found *look_up(Part *part, const Term *term) except NULL nogil:
         places = no_numbers(&part.work.scratch)
         find_phrase(part, term.phrase, copy_of(part, part.live), &places, True)
         list_places(&part.work.kept, &places, &found.listed)
+    elif term.form_count == 1 and not term.forms[0].phrase:
+        found[0] = look_up(part, term.forms[0])[0]
+    elif term.forms:
+        _list_forms(part, term, &found.listed)
     elif term.wildcard != EXACTLY:
         _list_prefix(part, term, &found.listed)
     else:

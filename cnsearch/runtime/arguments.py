@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable
-from numbers import Integral
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,6 +15,12 @@ def whole_number(name: str, value: int) -> int:
     if not isinstance(value, (int, Integral)) or value < 0:
         raise ArgumentError(f"{name} must be a whole number from 0 up, not {value!r}.")
     return int(value)
+
+
+def share(name: str, value: float) -> float:
+    if not isinstance(value, (int, float, Real)) or not 0 <= value <= 1:
+        raise ArgumentError(f"{name} must be a number from 0 to 1, not {value!r:.60}.")
+    return float(value)
 
 
 def of_kind(name: str, value: Value, kind: Any, described: str) -> Value:

@@ -5,9 +5,11 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from cnsearch.metadata.keys import any_column
-from cnsearch.query.nodes import Filter
+from cnsearch.query.nodes import Enough, Filter, Node
+from cnsearch.ranking.lowering import search_of
 from cnsearch.ranking.search import Collection, Scored, Search, by_rank
 from cnsearch.ranking.weights import Ranking
+from cnsearch.storage.snapshot import LiveSegment
 
 
 class Request(NamedTuple):
@@ -18,6 +20,12 @@ class Request(NamedTuple):
     """The keys to sort by before the score; ``-key`` descends."""
     count_by: tuple[str, ...] = ()
     where: Filter | None = None
+    min_coverage: float = 0
+    covering: Enough | None = None
+    """The condition for ``min_coverage``, once the query has been read."""
+
+    def search(self, segments: Sequence[LiveSegment], node: Node) -> Search:
+        return search_of(segments, node, self.ranking, self.where, self.covering)
 
 
 class Collected(NamedTuple):

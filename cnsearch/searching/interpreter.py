@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from functools import partial
+from dataclasses import replace
 from typing import NamedTuple
 
 from cnsearch import limits
@@ -12,7 +12,7 @@ from cnsearch.metadata.keys import BUILT_IN_KEYS, is_key, metadata_column
 from cnsearch.metadata.passing import passing, within
 from cnsearch.query.items import ends_in_syntax
 from cnsearch.query.nodes import Group, Node, Required, Where, all_filters
-from cnsearch.query.prose import Parsed, parse
+from cnsearch.query.prose import Parsed, Reader, Trials
 from cnsearch.query.synonyms import Synonyms
 from cnsearch.query.words import Vocabulary
 from cnsearch.runtime.lazy import cached_property
@@ -51,10 +51,10 @@ _synonyms: dict[FileEntry | None, Synonyms] = {}
 
 
 class Interpreter:
-    """``count`` says how many hits a tree has."""
+    """``trials`` searches the commit under a request's filters."""
 
-    def __init__(self, snapshot: Snapshot, analyzer: Analyzer, count: Callable[[Request, Node], int]) -> None:
-        self._snapshot, self._analyzer, self._count = snapshot, analyzer, count
+    def __init__(self, snapshot: Snapshot, analyzer: Analyzer, trials: Callable[[Request], Trials]) -> None:
+        self._snapshot, self._analyzer, self._trials = snapshot, analyzer, trials
 
     @cached_property
     def _synonyms(self) -> Synonyms:
@@ -80,10 +80,11 @@ class Interpreter:
         node, notice = read(normalize(text), vocabulary, request, wording)
         return Query(text, node, vocabulary, notice)
 
+    def _reader(self, text: str, vocabulary: Vocabulary, request: Request) -> Reader:
+        return Reader(text, vocabulary, self.is_key, word_by_word=request.ranking.weights == "binary")
+
     def _parsed(self, text: str, vocabulary: Vocabulary, request: Request, wording: Wording) -> Parsed:
-        word_by_word = request.ranking.weights == "binary"
-        readings = parse(text, vocabulary, self.is_key, syntax=wording.syntax, word_by_word=word_by_word)
-        node, notice = readings.chosen(partial(self._count, request))
+        node, notice = self._reader(text, vocabulary, request).readings(wording.syntax).chosen(self._trials(request))
         return Parsed(Required(node, node) if node and wording.needs_all else node, notice)
 
     def _typed(self, text: str, vocabulary: Vocabulary, request: Request, wording: Wording) -> Parsed:
@@ -103,6 +104,7 @@ class Interpreter:
         parts = [head, *(Required(n, n) if wording.needs_all else n for n in abbreviated.values() if n)]
         if last:
             whole = vocabulary.words(last[0], conditions=False)
+            whole = whole and replace(whole, whole_words=list)  # no hit lacks a word that is not finished
             ways = tuple(filter(None, (whole, continued(segments, vocabulary, last[0]))))
             if wording.needs_all and (not any(parts) or rules_out(segments, last[0])):
                 parts.append(Required(Group("or", ways)))
@@ -110,6 +112,17 @@ class Interpreter:
         if len(kept := tuple(filter(None, parts))) > 1 or last:
             return Parsed(Group("and", kept), notice)
         return Parsed(kept[0] if kept else EVERYTHING if text.strip() else None, notice)
+
+    def advice(self, text: str, request: Request, wording: Wording) -> str | None:
+        """For a query that finds nothing, what would find something. It never looks beyond the request's filters."""
+        query = self.query(text, request, wording._replace(needs_all=False))
+        demands = ["the demand for all words"] * wording.needs_all + ["the least coverage"] * bool(request.covering)
+        ways = [(" and ".join(demands), query.node)] if demands else []
+        ways += self._reader(normalize(text), query.vocabulary, request).loosened() if wording.syntax is None else ()
+        for left_out, node in ways:
+            if node and (count := self._trials(request).hits(node)):
+                return f"No document matches the query as written. Without {left_out}, {count:,} would."
+        return None
 
     def _is_comparable(self, key: str, bound: str) -> bool:
         segments = self._snapshot.segments

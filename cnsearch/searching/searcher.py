@@ -2,10 +2,11 @@
 
 import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from typing import NamedTuple, TypeVar
 
 from cnsearch import limits
 from cnsearch.analysis.analyzer import Analyzer
@@ -19,7 +20,8 @@ from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.lowering import search_of
 from cnsearch.ranking.search import Scored, Search
 from cnsearch.ranking.term_weights import saturating_idf
-from cnsearch.ranking.weights import FEEDBACK, NEARNESS, Ranking
+from cnsearch.ranking.weights import FEEDBACK, LEAD, NEARNESS, Ranking
+from cnsearch.results.coverage import Coverage
 from cnsearch.results.explanation import Explanation, counted_within, explanation_of
 from cnsearch.results.highlights import Highlights
 from cnsearch.results.hits import Hit, Results
@@ -33,10 +35,30 @@ from cnsearch.storage.segment import Place, source_of
 from cnsearch.storage.snapshot import LiveSegment, Snapshot
 from cnsearch.text.normalize import normalize
 
+_Found = TypeVar("_Found")
 _PAGE_HITS = 20
 """The snippets of this many hits are worked out together."""
 _LIKENESS_TERMS = 30
 _LIKENESS_CHARACTERS = 20_000
+
+
+class _Trials(NamedTuple):
+    """Searches that only decide how a query is read, or what to say about it."""
+
+    searcher: "Searcher"
+    request: Request
+
+    def _collected(self, node: Node, depth: int) -> Collected:
+        with self.searcher.reading:
+            return self.searcher.collected(node, Request(self.request.ranking, depth, where=self.request.where))
+
+    def hits(self, node: Node) -> int:
+        return self.searcher.total(self._collected(node, 0))
+
+    def keeps_best(self, node: Node, other: Node) -> bool:
+        names = [live.entry.name for live in self.searcher.segments]
+        search = search_of(self.searcher.segments, node, self.request.ranking)
+        return all(search.explain(names.index(hit.segment), hit.number)[0] for hit in self._collected(other, 1).best)
 
 
 class Searcher:
@@ -46,12 +68,9 @@ class Searcher:
         self.snapshot = snapshot
         self.analyzer = analyzer
         self.segments: list[LiveSegment] = snapshot.segments
-        self.interpreter = Interpreter(snapshot, analyzer, self._count)
+        self.interpreter = Interpreter(snapshot, analyzer, partial(_Trials, self))
         self.reading = decoding(snapshot.folder, "a segment")
         self._by_name = {live.entry.name: live.segment for live in self.segments}
-
-    def _lowered(self, node: Node, request: Request) -> Search:
-        return search_of(self.segments, node, request.ranking, request.where)
 
     def _collect(self, search: Search, node: Node, request: Request) -> Collected:
         """The first step of the ranking. A cluster does this on its workers."""
@@ -63,14 +82,12 @@ class Searcher:
             return ranked(search, request, partial(self._collect, search, node))
         return Collected(search.best(request.depth), [], counts_of(search, request.count_by), search.total)
 
-    def _total(self, collected: Collected) -> int:
+    def total(self, collected: Collected) -> int:
         with self.reading:
             return collected.total() if callable(collected.total) else collected.total
 
-    def _count(self, request: Request, node: Node) -> int:
-        request = Request(request.ranking, 0, where=request.where)
-        with self.reading:
-            return self._total(self._rank(self._lowered(node, request), node, request))
+    def collected(self, node: Node, request: Request) -> Collected:
+        return self._rank(request.search(self.segments, node), node, request)
 
     def _places(self, entries: Sequence[Scored]) -> list[Place]:
         return [(self._by_name[entry.segment], entry.number) for entry in entries]
@@ -87,34 +104,49 @@ class Searcher:
         # An unfinished word gets few spelling rules. It may be finished after all, in another spelling than the text's.
         return self._search(text, request, offset, wording._replace(as_you_type=False), suggests=False)
 
+    def _covered(self, text: str, node: Node | None, request: Request) -> tuple[Coverage, Request]:
+        coverage = Coverage(self.segments, text, node, request.where)
+        return coverage, request._replace(covering=coverage.at_least(request.min_coverage))
+
+    def _later(self, compute: Callable[[], _Found]) -> _Found:
+        """For what a result works out on first use."""
+        with self.reading:
+            return compute()
+
     def _search(self, text: str, request: Request, offset: int, wording: Wording, *, suggests: bool) -> Results:
         with self.reading:
             query = self.interpreter.query(text, request, wording)
             notice = " ".join(filter(None, (query.notice, *self.interpreter.complaints(request, query.node)))) or None
+            coverage, request = self._covered(text, query.node, request)
         suggest = partial(self._suggest, query, request, wording) if suggests else None
         is_listing = not text.strip() and (request.where or request.sort or request.count_by)
         if (node := EVERYTHING if is_listing else query.node) is None:
             return Results([], 0, {key: {} for key in request.count_by}, suggest, notice)
         if wording.as_you_type:  # the words that the last one may become do not stand together
-            request = request._replace(
-                ranking=replace(request.ranking, fields={**request.ranking.fields, NEARNESS: 0, FEEDBACK: 0})
-            )
-        hits, collected = self._hits(node, request, offset)
+            fields = {**request.ranking.fields, NEARNESS: 0, LEAD: 0, FEEDBACK: 0}
+            request = request._replace(ranking=replace(request.ranking, fields=fields))
+        hits, collected = self._hits(node, request, coverage, offset)
         counts = {
             key: dict(sorted(found.items(), key=lambda item: (-item[1], item[0])))
             for key, found in collected.counts.items()
         }
-        return Results(hits, partial(self._total, collected), counts, suggest, notice)
+        total = partial(self.total, collected)
 
-    def _hits(self, node: Node, request: Request, offset: int) -> tuple[list[Hit], Collected]:
+        def advice() -> str | None:
+            return None if total() else self.interpreter.advice(text, request, wording)
+
+        said = notice if hits or notice or wording.syntax or not suggests else partial(self._later, advice)
+        return Results(hits, total, counts, suggest, said, partial(self._later, coverage.unmatched))
+
+    def _hits(self, node: Node, request: Request, coverage: Coverage, offset: int) -> tuple[list[Hit], Collected]:
         hits = []
         with self.reading:
-            search = self._lowered(node, request)
+            search = request.search(self.segments, node)
             collected = self._rank(search, node, request)
             for first in range(offset, len(collected.best), _PAGE_HITS):
                 entries = collected.best[first : first + _PAGE_HITS]
                 places = self._places(entries)
-                page = Highlights(self.reading, partial(self._matches, search), places)
+                page = Highlights(self.reading, partial(self._matches, search), coverage, places)
                 for at, (segment, number) in enumerate(places):
                     title, metadata = segment.title(number), segment.metadata(number)
                     hits.append(Hit(entries[at].id, entries[at].score, title, None, metadata, (page, at)))
@@ -125,10 +157,13 @@ class Searcher:
             node, limit = self.interpreter.query(text, request, wording).node, min(request.depth, sys.maxsize)
             if node is None or not limit:
                 return []
-            search = self._lowered(node, request)
+            coverage, request = self._covered(text, node, request)
+            search = request.search(self.segments, node)
             entries = self._rank(search, node, request._replace(depth=max(2 * limit, int(CONSTANTS["rescored"])))).best
             places, scores = self._places(entries), [entry.score for entry in entries]
-            return list(islice(best_passages(self._matches(search, places), places, scores, limit, size), limit))
+            found = best_passages(self._matches(search, places), coverage, places, scores, limit, size)
+            least = request.covering.least if request.covering else 0
+            return list(islice((passage for passage in found if passage.coverage >= least), limit))
 
     def locate(self, document_id: str) -> tuple[LiveSegment, int] | None:
         if not isinstance(document_id, str):
@@ -165,7 +200,7 @@ class Searcher:
         formed = [(term, source) for _, term, *_, source in tokens if isinstance(source, Rule)]
         rules = dict(sorted(formed, key=lambda pair: pair[1].precision))
         with self.reading:
-            search = self._lowered(node, request)
+            search = request.search(self.segments, node)
             first = self._collect(search, node, request._replace(depth=search.second_step.hits)).best
             explanation = explanation_of(search, self.segments.index(live), number, first, rules)
             if request.where is None:
@@ -188,8 +223,9 @@ class Searcher:
         }
         chosen = sorted(telling, key=lambda term: (-telling[term], term))[:_LIKENESS_TERMS]
         node = Words({term: counts[term] for term in chosen})
-        hits, collected = self._hits(node, Request(Ranking(), limit + 1, where=where), 0)
-        return Results([hit for hit in hits if hit.id != document_id][:limit], max(self._total(collected) - 1, 0))
+        coverage = Coverage(self.segments, "", None, where)
+        hits, collected = self._hits(node, Request(Ranking(), limit + 1, where=where), coverage, 0)
+        return Results([hit for hit in hits if hit.id != document_id][:limit], max(self.total(collected) - 1, 0))
 
     def _suggest(self, query: Query, request: Request, wording: Wording, total: int) -> str | None:
         from cnsearch.assist.spelling import suggest
@@ -202,7 +238,7 @@ class Searcher:
         with self.reading:
             node = self.interpreter.query(found, request, wording).node
         words = Group("or", tuple(filter(None, map(query.vocabulary.words, meant))))
-        return found if node and self._count(request, Group("and", (node, Required(words)))) else None
+        return found if node and _Trials(self, request).hits(Group("and", (node, Required(words)))) else None
 
     def complete(self, text: str, limit: int, where: Filter | None) -> list[str]:
         from cnsearch.assist.completion import complete

@@ -19,6 +19,8 @@ Text = Annotated[str, Query(max_length=limits.QUERY_CHARACTERS)]
 Limit = Annotated[int, Query(ge=0, le=limits.HTTP_HITS)]
 Where = Annotated[dict[str, Any], Depends(_where)]
 Match = Literal["any", "all"]
+_MIN_COVERAGE = "How much of the query a result must have."
+MinCoverage = Annotated[float, Query(ge=0, le=1, description=_MIN_COVERAGE)]
 Keys = Annotated[list[str], Field(max_length=limits.HTTP_KEYS)]
 
 
@@ -43,6 +45,7 @@ class Search(Scoring):
     limit: int = Field(10, ge=0, le=limits.HTTP_HITS)
     offset: int = Field(0, ge=0, le=limits.HTTP_OFFSET)
     as_you_type: bool = Field(False, description="Whether the last word may be unfinished.")
+    min_coverage: float = Field(0, ge=0, le=1, description=_MIN_COVERAGE)
     with_text: bool = Field(False, description="Give each hit its whole text, and all the matches in it.")
 
 

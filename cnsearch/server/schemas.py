@@ -16,6 +16,8 @@ class Hit(BaseModel):
     title_spans: Spans
     page: int | None = Field(description="The page of a PDF, or the slide, that has the snippet.")
     matched_fields: list[str] = Field(description="Where the query matches: title, text and searchable keys.")
+    coverage: float = Field(description="The share of the query's words that it has. It compares between queries.")
+    missing: list[str] = Field(description="The query's words that it lacks.")
     metadata: dict[str, Any]
     text: str = Field("", description="Only with with_text.")
     spans: Spans = Field([], description="Only with with_text: all the matches in text.")
@@ -27,7 +29,8 @@ class Results(BaseModel):
     hits: list[Hit]
     counts: dict[str, dict[str, int]] = Field(description="For each key of count_by, its values' numbers of matches.")
     suggestion: str | None = Field(description="The query with its spelling or keyboard layout put right.")
-    notice: str | None = Field(description="How the query was read, if that differs from how it was written.")
+    notice: str | None = Field(description="How the query was read, or with no hits, what would find some.")
+    unmatched: list[str] = Field(description="The query's words that no document has.")
 
 
 class Passage(BaseModel):
@@ -41,6 +44,7 @@ class Passage(BaseModel):
     heading: str | None = Field(description="The nearest heading above it.")
     spans: Spans = Field(description="The matches in text.")
     metadata: dict[str, Any]
+    coverage: float = Field(description="The share of the question's words that it or its title has.")
 
 
 class Passages(BaseModel):

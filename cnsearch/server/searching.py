@@ -15,7 +15,7 @@ from cnsearch.results.explanation import Explanation
 from cnsearch.server import schemas
 from cnsearch.server.answers import Refused, json_response
 from cnsearch.server.downloads import download, is_downloadable
-from cnsearch.server.parameters import ExplainUrl, Limit, Match, SearchBody, SearchUrl, Text, Where
+from cnsearch.server.parameters import ExplainUrl, Limit, Match, MinCoverage, SearchBody, SearchUrl, Text, Where
 from cnsearch.server.where import where_of
 
 
@@ -54,6 +54,7 @@ def add_search_routes(app: FastAPI, index: Index, exposed: Collection[Path]) -> 
             syntax=asked.syntax,
             match=asked.match,
             as_you_type=asked.as_you_type,
+            min_coverage=asked.min_coverage,
         )
         return _answer(index, results, exposed, with_text=asked.with_text)
 
@@ -79,9 +80,10 @@ def add_search_routes(app: FastAPI, index: Index, exposed: Collection[Path]) -> 
         size: Annotated[int, Query(ge=1, le=limits.HTTP_PASSAGE, description="The most characters in one.")] = 500,
         syntax: Annotated[bool, Query(description="true reads filters and other syntax in the question.")] = False,
         match: Match = "any",
+        min_coverage: MinCoverage = 0,
     ) -> Response:
         """The parts of documents that are likeliest to answer a question."""
-        found = index.passages(q, limit, size, where, syntax=syntax, match=match)
+        found = index.passages(q, limit, size, where, syntax=syntax, match=match, min_coverage=min_coverage)
         return json_response({"passages": list(map(vars, found))})
 
     @app.get("/complete", response_model=schemas.Completions, operation_id="complete")

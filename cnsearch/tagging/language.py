@@ -27,6 +27,7 @@ class Language:
         self.same_in_patterns: dict[str, str] = table.get("same_in_patterns", {})
         self.followers = frozenset(table.get("followers", ()))
         self.endings = frozenset(table.get("endings", ""))
+        self.vague = frozenset(table.get("vague", ()))
         self._nouns = frozenset(table["nouns"])
         self._fields = dict.fromkeys(table["words"], "word") | dict.fromkeys(table.get("like_nouns", ()), "noun")
         self._open = frozenset(table["open"])

@@ -96,6 +96,16 @@ def joined_or_apart(typed: Typed) -> Iterator[Respelling]:
             yield Respelling(word.start, word.end, PHRASE, texts, "apart")
 
 
+def possessives(typed: Typed) -> Iterator[Respelling]:
+    """mens is men's. With a regular plural, as in kids and kid's, the stemmer makes them one already."""
+    for text, start, end, _ in typed.words:
+        word = text.lower()
+        if word[-1] == "s" and stem(word) == word[:-1] != stem(word[:-1]):
+            yield Respelling(start, end, NOUN, (stem(word[:-1]),), "possessive")
+        elif typed.text.startswith("'s", end) and stem(f"{word}s") == word != stem(word):
+            yield Respelling(start, end, NOUN, (word,), "possessive")
+
+
 def function_words(typed: Typed) -> Iterator[Respelling]:
     """In a title or a name (The Who, for loop, 너의 이름은), a function word counts together with its neighbour."""
     if len(typed.words) > _TITLE_WORDS or "?" in typed.text:

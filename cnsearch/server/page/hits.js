@@ -68,6 +68,11 @@ function unreadable({ metadata }) {
   return [element("p", { className: "unreadable" }, words.unreadable(valueText(metadata.unreadable)))];
 }
 
+function missing(hit) {
+  const lacked = hit.missing.flatMap((word) => [" ", element("s", {}, word)]);
+  return lacked.length ? [element("p", { className: "missing" }, words.missing, ...lacked)] : [];
+}
+
 // A plain link could not send the token.
 async function download(hit, errors) {
   const content = await ask(`file ${hit.id}`, route("file", { id: hit.id }), { as: "blob", errors });
@@ -89,7 +94,7 @@ function hitItem(hit, search) {
     place.append(element("button", { onclick: () => download(hit, errors) }, words.download), errors);
   }
   const snippet = element("p", {}, marked(hit.snippet, hit.snippet_spans));
-  return element("li", {}, title, snippet, ...fields, ...unreadable(hit), place);
+  return element("li", {}, title, snippet, ...fields, ...unreadable(hit), ...missing(hit), place);
 }
 
 // The reader

@@ -13,6 +13,7 @@ const WORDS = {
     previousMatch: "Previous match", nextMatch: "Next match",
     hits: (n) => (n ? `${n.toLocaleString()} hit${n === 1 ? "" : "s"}` : "No hits."),
     page: (n) => `page ${n}`, slide: (n) => `slide ${n}`, sheet: (name) => `sheet ${name}`,
+    missing: "Missing:", unmatched: (list) => `No document has: ${list.join(", ")}`,
     member: (name) => `member ${name}`, unreadable: (reason) => `This file could not be read: ${reason}`,
   },
   ko: {
@@ -26,6 +27,7 @@ const WORDS = {
     previousMatch: "이전 일치", nextMatch: "다음 일치",
     hits: (n) => (n ? `${n.toLocaleString()}건` : "결과가 없습니다."),
     page: (n) => `${n}쪽`, slide: (n) => `슬라이드 ${n}`, sheet: (name) => `시트 ${name}`,
+    missing: "없는 단어:", unmatched: (list) => `어느 문서에도 없는 단어: ${list.join(", ")}`,
     member: (name) => `내부 파일 ${name}`, unreadable: (reason) => `읽을 수 없는 파일입니다: ${reason}`,
   },
 };

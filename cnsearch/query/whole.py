@@ -1,0 +1,90 @@
+"""The whole words of a query, as against the bigrams, pieces and compounds that it is searched by."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from cnsearch.analysis.analyzer import Token
+from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, WORD
+from cnsearch.analysis.schema import Schema
+from cnsearch.analysis.spellings.kinds import PHRASE
+from cnsearch.query.analysis import Analysed, is_code
+from cnsearch.query.nodes import AnyOf, WholeWord
+from cnsearch.tagging.language import language
+from cnsearch.tagging.morphemes import Morpheme
+from cnsearch.text.surface import is_syllables
+
+_REST_OF_WORD = re.compile("[가-힣]*")
+
+
+def korean_noun(text: str, is_cut: bool) -> AnyOf:
+    """A document has it if its tagger found it, or if it has its letters. Two letters are often chance (편해지다)."""
+    if is_cut or len(text) > 2:
+        return AnyOf(((NOUN, text), (COMPOUND, text)), (text,))
+    return AnyOf(((NOUN, text), (WORD, text)))
+
+
+def as_a_whole(text: str, tokens: Sequence[Token]) -> AnyOf:
+    """All that some tokens of a text say, as one name."""
+    words = [token for token in tokens if token.field != GRAM] or tokens
+    start, end = min(token.start for token in tokens), max(token.end for token in tokens)
+    terms = tuple([token[:2] for token in words if (token.start, token.end) == (start, end)])
+    written = text[start:end]
+    if terms and terms[0][0] != COMPOUND and (len(written) <= 2 or written.isascii()):
+        return AnyOf(terms)
+    terms = terms or ((NOUN, written.lower()),)
+    return AnyOf(terms, (written, f"{written}s") if written.isascii() else (written,))
+
+
+def _words(analysed: Analysed, tokens: Sequence[Token]) -> Iterator[tuple[int, int, AnyOf]]:
+    text, vague = analysed.typed.text, language("ko").vague
+    starts, taken = {token.start for token in tokens}, bytearray(len(text))
+    counted = [token for token in tokens if token.source == "number_and_counter"]
+    for token in counted:
+        taken[token.start : token.end] = b"\1" * (token.end - token.start)
+        yield token.start, token.end, AnyOf((token[:2],), (text[token.start : token.end],))
+    for start, end, is_cut in analysed.nouns:
+        if start in starts and not taken[start] and text[start:end] not in vague:
+            yield start, end, korean_noun(text[start:end], is_cut)
+        taken[start:end] = b"\1" * (end - start)
+    for field, term, start, end, _, source in tokens:
+        if taken[start] or term in vague:
+            continue
+        if isinstance(source, Morpheme) and not is_syllables(term):
+            yield start, end, AnyOf(((field, term), (GRAM, text[start:end].lower())))
+        elif source == "pictographs":
+            yield start, end, AnyOf(((field, term),))
+        elif isinstance(source, Morpheme) and source.tag in ("VV", "VA"):
+            rest = _REST_OF_WORD.match(text, end)
+            yield start, rest.end() if rest else end, AnyOf(((field, term), (NOUN, term)))
+
+
+def whole_words(
+    analysed: Analysed,
+    tokens: Sequence[Token],
+    names: Sequence[tuple[int, int, AnyOf]],
+    schema: Schema,
+    title_only: bool,
+) -> list[WholeWord]:
+    """Those among some tokens, with their other spellings. ``names`` are spans that have other names too."""
+    others = [
+        (token.start, token.end, AnyOf((token[:2],)))
+        for token in tokens
+        if (token.field == GRAM and is_code(token)) or token.source in ("amounts", "dates")
+    ]
+    others += (
+        (start, end, AnyOf((), texts) if field == PHRASE else AnyOf(tuple([(field, text) for text in texts])))
+        for start, end, field, texts, _, is_equal in analysed.respellings
+        if is_equal
+    )
+    found = sorted(_words(analysed, tokens))
+    if names:  # one that replaces its words has no tokens
+        found = sorted(found + [name for name in names if not any(name[0] <= start < name[1] for start, *_ in found)])
+    words, last_end = [], -1
+    for start, end, ways in found:
+        for first, last, other in (*others, *names):
+            if first <= start < last and (end <= last or (first, last, other) in names):
+                ways = ways.also(other)
+        ways = ways.in_titles() if title_only else ways.with_keys(schema)
+        words.append(WholeWord(analysed.typed.text[start:end], ways, start == last_end))
+        last_end = end
+    return words
