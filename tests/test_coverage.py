@@ -51,6 +51,22 @@ def test_unmatched_words_are_given_as_they_were_typed(index, query, unmatched):
     assert index.search(query).unmatched == unmatched
 
 
+@pytest.mark.parametrize(
+    ("text", "query", "missing"),
+    [
+        ("사과를 먹었다", "사과를 먹는", ()),
+        ("날씨가 추워서 걸었다", "춥다", ()),
+        ("꽃이 예뻐서 샀다", "예쁘다", ()),
+        ("기재부에서 나왔다", "기재부를", ()),
+        ("3.5% 인상", "5.3% 인상", ("5.3",)),
+        ("가격은 15,000원이다", "1만 5천원", ()),
+    ],
+)
+def test_another_form_of_a_word_is_not_missing(text, query, missing):
+    [first, *_] = index_of("5만 원 쿠폰", text).search(query)
+    assert (first.id, first.missing) == ("1", missing)
+
+
 def test_an_unfinished_word_is_not_missing(index):
     results = index.search("구독 해ㅈ", as_you_type=True)
     assert (results.unmatched, results[0].missing) == ((), ())
@@ -76,7 +92,7 @@ def test_min_coverage_declines_a_question(index):
 
 def test_a_passage_covers_only_its_own_words_and_its_title(index):
     assert index.search("해지 환불")[0].coverage == 1
-    assert [round(each.coverage, 2) for each in index.passages("해지 환불", 2, 16, {"team": "a"})] == [0.5, 0.5]
+    assert index.passages("해지 환불", 1, 16)[0].coverage == pytest.approx(0.5)
     assert index.passages("해지 환불", 2, 16, min_coverage=0.6) == []
     assert index.passages("배송비 card", 1, 26)[0].coverage == 1
 

@@ -199,6 +199,12 @@ def possessives(chance):
     return f"The {written} {thing}", f"The {thing}", f"{typed} {thing}", None
 
 
+@kind("hidden_particles")
+def hidden_particles(chance):
+    name, particle = chance.choice(["기재부", "중기부"]), chance.choice("는를가의")
+    return f"{name} 장관이 말했다", f"{name[:2]} 방법", name + particle, None
+
+
 def test_every_rule_has_a_kind_of_case():
     tables = *spellings.TERM_RULES.values(), spellings.JOIN_RULES, *spellings.QUERY_RULES.values()
     assert {rule.__name__ for table in tables for rule in table} == {r for _, rules in KINDS.values() for r in rules}

@@ -31,6 +31,10 @@ class Analysed:
     """Where each whole Korean noun starts and ends, and whether the tagger cut it."""
 
 
+def tag_of(token: Token) -> str:
+    return token.source.tag if isinstance(token.source, Morpheme) else ""
+
+
 def is_code(token: Token) -> bool:
     """A7B, 10.1, C++ or an emoji: a word that only its exact spelling stands for."""
     return not token.term.isalpha() and not token.term.isdigit()

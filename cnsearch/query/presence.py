@@ -11,10 +11,9 @@ from cnsearch.analysis.schema import Schema, key_field
 from cnsearch.analysis.spellings.kinds import PHRASE, Respelling
 from cnsearch.analysis.stream import Tokens
 from cnsearch.query import phrases
-from cnsearch.query.analysis import is_code
+from cnsearch.query.analysis import is_code, tag_of
 from cnsearch.query.nodes import Group, Has, Node
 from cnsearch.query.synonyms import Name
-from cnsearch.query.traits import tag_of
 from cnsearch.storage.terms import PREFIX, Phrase, Term
 from cnsearch.text.normalize import Span
 

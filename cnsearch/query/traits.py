@@ -13,14 +13,9 @@ from cnsearch.query.phrases import any_of
 from cnsearch.query.synonyms import Name
 from cnsearch.query.whole import korean_noun, whole_words
 from cnsearch.storage.terms import Phrase, Term
-from cnsearch.tagging.morphemes import Morpheme
 
 _EXACT = "in_a_row", "whole_noun", "as_typed", "function_word"
 """The respellings that are the query's own letters, and so need not rank below them."""
-
-
-def tag_of(token: Token) -> str:
-    return token.source.tag if isinstance(token.source, Morpheme) else ""
 
 
 def _traits(token: Token, counted: list[Token]) -> tuple[str, ...]:
@@ -53,7 +48,7 @@ class Weighing:
         self._variants: dict[Term, Term] = {}
         self._fragments: dict[Term, Term] = {}
         self._names: list[tuple[int, int, AnyOf]] = []
-        counted = [token for token in tokens if token.source == "number_and_counter"]
+        counted = [token for token in tokens if token.source in ("number_and_counter", "amounts")]
         for token in tokens:
             self._add(token.field, token.term, _traits(token, counted))
 

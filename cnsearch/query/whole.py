@@ -7,12 +7,14 @@ from cnsearch.analysis.analyzer import Token
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, WORD
 from cnsearch.analysis.schema import Schema
 from cnsearch.analysis.spellings.kinds import PHRASE
-from cnsearch.query.analysis import Analysed, is_code
+from cnsearch.query.analysis import Analysed, is_code, tag_of
 from cnsearch.query.nodes import AnyOf, WholeWord
 from cnsearch.tagging.language import language
 from cnsearch.tagging.morphemes import Morpheme
 from cnsearch.text.surface import is_syllables
 
+_VERBS = "VV", "VA"
+_DECIMAL = re.compile(r"[0-9]+\.[0-9]+")
 _REST_OF_WORD = re.compile("[가-힣]*")
 
 
@@ -39,12 +41,15 @@ def _words(analysed: Analysed, tokens: Sequence[Token]) -> Iterator[tuple[int, i
     text, vague = analysed.typed.text, language("ko").vague
     starts, taken = {token.start for token in tokens}, bytearray(len(text))
     counted = [token for token in tokens if token.source == "number_and_counter"]
-    for token in counted:
-        taken[token.start : token.end] = b"\1" * (token.end - token.start)
-        yield token.start, token.end, AnyOf((token[:2],), (text[token.start : token.end],))
+    decimals = [token for token in tokens if token.field == GRAM and _DECIMAL.fullmatch(token.term)]
+    for field, term, start, end, *_ in counted + decimals:
+        if not taken[start]:
+            taken[start:end] = b"\1" * (end - start)
+            yield start, end, AnyOf(((field, term),), () if field == GRAM else (text[start:end],))
     for start, end, is_cut in analysed.nouns:
         if start in starts and not taken[start] and text[start:end] not in vague:
-            yield start, end, korean_noun(text[start:end], is_cut)
+            verbs = tuple([t[:2] for t in tokens if t.start == start and tag_of(t) in _VERBS]) if is_cut else ()
+            yield start, end, AnyOf(verbs).also(korean_noun(text[start:end], is_cut))  # 먹는 may be either
         taken[start:end] = b"\1" * (end - start)
     for field, term, start, end, _, source in tokens:
         if taken[start] or term in vague:
@@ -53,7 +58,7 @@ def _words(analysed: Analysed, tokens: Sequence[Token]) -> Iterator[tuple[int, i
             yield start, end, AnyOf(((field, term), (GRAM, text[start:end].lower())))
         elif source == "pictographs":
             yield start, end, AnyOf(((field, term),))
-        elif isinstance(source, Morpheme) and source.tag in ("VV", "VA"):
+        elif isinstance(source, Morpheme) and source.tag in _VERBS:
             rest = _REST_OF_WORD.match(text, end)
             yield start, rest.end() if rest else end, AnyOf(((field, term), (NOUN, term)))
 
@@ -73,8 +78,8 @@ def whole_words(
     ]
     others += (
         (start, end, AnyOf((), texts) if field == PHRASE else AnyOf(tuple([(field, text) for text in texts])))
-        for start, end, field, texts, _, is_equal in analysed.respellings
-        if is_equal
+        for start, end, field, texts, weight, is_equal in analysed.respellings
+        if is_equal or weight == "conjugated"
     )
     found = sorted(_words(analysed, tokens))
     if names:  # one that replaces its words has no tokens

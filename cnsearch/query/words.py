@@ -134,6 +134,7 @@ class Vocabulary:
             return None
         if slop is None:
             equal = [r for r in self.analysed(text).respellings if r.is_equal and r.field in (PHRASE, GRAM)]
+            equal = [r for r in equal if r.weight != "whole_noun"]  # a quotation keeps its particles
             others = [] if self._excluding else self._presence.respelled(text, (0, len(text)), equal)
             others = [other for other in others if other.slots != whole.slots]
             return Either((whole, *others)) if others else whole

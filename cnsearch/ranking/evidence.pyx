@@ -6,7 +6,7 @@ Other hits have the value 0 in all of them. So none overtakes a first hit, and e
 from libc.math cimport pow, rint
 from libc.stdint cimport int64_t
 
-from cnsearch.analysis.fields cimport TEXT_FIELD_COUNT, TITLE_GRAM_FIELD
+from cnsearch.analysis.fields cimport FIELD_COUNT, TEXT_FIELD_COUNT, TITLE_GRAM_FIELD
 from cnsearch.native.bits cimport low_bits
 from cnsearch.native.memory cimport Numbers, append, no_numbers, sort, take, take_zeros
 from cnsearch.native.stops cimport spend
@@ -24,6 +24,7 @@ cdef enum:
 
 cdef struct Role:  # Of a term.
     int share
+    double key_share  # for a term of a searchable value
     int inside  # how many of its occurrences the current window has
     bint is_in_title, is_keyword, is_label
 
@@ -60,8 +61,11 @@ cdef int64_t _densest(const Numbers *starts, Role *roles, int64_t reach) noexcep
 
 
 cdef double _lead(const Evidence *evidence, const Standing *standing, const Role *roles, const Hit *hit) noexcept nogil:
-    """How early the query's terms first stand in the text. The title's positions come after the text's."""
-    cdef double total = 0, early
+    """How early the query's terms first stand in the text. The title's positions come after the text's.
+
+    A searchable value counts as the very start, by the weight of its key.
+    """
+    cdef double total = 0, in_keys = 0, early
     cdef int64_t letters = 0
     contents = hit.part.contents
     for at in range(contents.first_sentences[hit.document], contents.first_sentences[hit.document + 1]):
@@ -70,8 +74,8 @@ cdef double _lead(const Evidence *evidence, const Standing *standing, const Role
         first, last = position_at(&standing.run, 0), position_at(&standing.run, standing.run.size - 1)
         early = 1 / (1 + first / evidence.lead_letters) if first <= letters else 0
         total += roles[standing.row].share * max(early, evidence.title_lead if last > letters else 0)
-        standing = standing.next
-    return total / max(evidence.all_shares, 1)
+        in_keys, standing = in_keys + roles[standing.row].key_share, standing.next
+    return min(total / max(evidence.all_shares, 1) + in_keys, 1.0)
 
 
 cdef double _nearness(const Evidence *evidence, const Standing *standing, Role *roles, Numbers *starts) except -1 nogil:
@@ -128,9 +132,10 @@ cdef int measure(Evidence *evidence, Scope scope, double base, const Hit *hits, 
         if evidence.nearness.weight + evidence.lead.weight and term.field < TEXT_FIELD_COUNT:
             if term.sought >= evidence.least_near_share * evidence.unit:
                 role.share = <int>rint(term.sought / evidence.unit * WHOLE)
+        role.key_share = term.sought / evidence.unit if term.field >= FIELD_COUNT else 0
         role.is_in_title = term.field == TITLE_GRAM_FIELD and term.sought > 0
         evidence.all_shares, has_title = evidence.all_shares + role.share, has_title | role.is_in_title
-        if role.share or role.is_in_title or (has_label and (role.is_keyword or role.is_label)):
+        if role.share or role.key_share or role.is_in_title or (has_label and (role.is_keyword or role.is_label)):
             gather_term(&gathering, term)
     evidence.nearness.weight *= evidence.all_shares > 0
     evidence.lead.weight *= evidence.all_shares > 0

@@ -117,11 +117,12 @@ class Interpreter:
         """For a query that finds nothing, what would find something. It never looks beyond the request's filters."""
         query = self.query(text, request, wording._replace(needs_all=False))
         demands = ["the demand for all words"] * wording.needs_all + ["the least coverage"] * bool(request.covering)
-        ways = [(" and ".join(demands), query.node)] if demands else []
-        ways += self._reader(normalize(text), query.vocabulary, request).loosened() if wording.syntax is None else ()
+        reader = self._reader(normalize(text), query.vocabulary, request)
+        ways = [(demands, query.node)] if demands else []
+        ways += (([*demands, part], node) for part, node in (reader.loosened() if wording.syntax is None else ()))
         for left_out, node in ways:
             if node and (count := self._trials(request).hits(node)):
-                return f"No document matches the query as written. Without {left_out}, {count:,} would."
+                return f"No document matches the query as written. Without {' and '.join(left_out)}, {count:,} would."
         return None
 
     def _is_comparable(self, key: str, bound: str) -> bool:

@@ -30,7 +30,13 @@ TERM_RULES: dict[re.Pattern[str], tuple[TermRule, ...]] = {
 JOIN_RULES: tuple[JoinRule, ...] = typography.cut_by_a_line_break, typography.letter_spaced
 
 QUERY_RULES: dict[re.Pattern[str], tuple[QueryRule, ...]] = {
-    re.compile("[가-힣]"): (loanwords.loanword_variants, korean.whole_nouns, korean.conjugations, korean.one_syllable),
+    re.compile("[가-힣]"): (
+        loanwords.loanword_variants,
+        korean.whole_nouns,
+        korean.hidden_particles,
+        korean.conjugations,
+        korean.one_syllable,
+    ),
     _LATIN: (latin.identifiers, latin.number_and_unit, latin.joined_or_apart, latin.possessives),
     _DIGIT: (numbers.other_formats,),
     re.compile(" "): (latin.function_words,),
