@@ -1,7 +1,9 @@
 """The terms of some words, and what is special about each. A trait names a constant of the ranking, a factor on q²."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from functools import partial, reduce
+from operator import attrgetter
 
 from cnsearch.analysis.analyzer import Token
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE, TITLE_FIELD, WORD
@@ -12,8 +14,10 @@ from cnsearch.query.nodes import AnyOf, Node, Words
 from cnsearch.query.phrases import any_of
 from cnsearch.query.synonyms import Name
 from cnsearch.query.whole import korean_noun, whole_words
+from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.terms import Phrase, Term
 
+_START = attrgetter("start")
 _EXACT = "in_a_row", "whole_noun", "as_typed", "function_word"
 """The respellings that are the query's own letters, and so need not rank below them."""
 
@@ -64,8 +68,13 @@ class Weighing:
     def _first_field(self, field: str) -> str:
         return TITLE_FIELD[field] if self._title_only else field
 
+    @cached_property
+    def _by_start(self) -> list[Token]:
+        return sorted(self._tokens, key=_START)
+
     def _inside(self, start: int, end: int) -> list[Token]:
-        return [token for token in self._tokens if start <= token.start and token.end <= end]
+        first, last = bisect_left(self._by_start, start, key=_START), bisect_left(self._by_start, end, key=_START)
+        return [token for token in self._by_start[first:last] if token.end <= end]
 
     def _terms_of(self, tokens: Sequence[Token]) -> list[Term]:
         """In every field."""

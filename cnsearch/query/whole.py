@@ -1,6 +1,7 @@
 """The whole words of a query, as against the bigrams, pieces and compounds that it is searched by."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 
 from cnsearch.analysis.analyzer import Token
@@ -40,6 +41,7 @@ def as_a_whole(text: str, tokens: Sequence[Token]) -> AnyOf:
 def _words(analysed: Analysed, tokens: Sequence[Token]) -> Iterator[tuple[int, int, AnyOf]]:
     text, vague = analysed.typed.text, language("ko").vague
     starts, taken = {token.start for token in tokens}, bytearray(len(text))
+    verbs = {token.start: token[:2] for token in tokens if token.field == WORD and tag_of(token) in _VERBS}
     counted = [token for token in tokens if token.source == "number_and_counter"]
     decimals = [token for token in tokens if token.field == GRAM and _DECIMAL.fullmatch(token.term)]
     for field, term, start, end, *_ in counted + decimals:
@@ -48,8 +50,8 @@ def _words(analysed: Analysed, tokens: Sequence[Token]) -> Iterator[tuple[int, i
             yield start, end, AnyOf(((field, term),), () if field == GRAM else (text[start:end],))
     for start, end, is_cut in analysed.nouns:
         if start in starts and not taken[start] and text[start:end] not in vague:
-            verbs = tuple([t[:2] for t in tokens if t.start == start and tag_of(t) in _VERBS]) if is_cut else ()
-            yield start, end, AnyOf(verbs).also(korean_noun(text[start:end], is_cut))  # 먹는 may be either
+            noun = korean_noun(text[start:end], is_cut)
+            yield start, end, AnyOf((verbs[start],)).also(noun) if start in verbs else noun  # 먹는 may be either
         taken[start:end] = b"\1" * (end - start)
     for field, term, start, end, _, source in tokens:
         if taken[start] or term in vague:
@@ -84,12 +86,16 @@ def whole_words(
     found = sorted(_words(analysed, tokens))
     if names:  # one that replaces its words has no tokens
         found = sorted(found + [name for name in names if not any(name[0] <= start < name[1] for start, *_ in found)])
-    words, last_end = [], -1
-    for start, end, ways in found:
-        for first, last, other in (*others, *names):
-            if first <= start < last and (end <= last or (first, last, other) in names):
-                ways = ways.also(other)
-        ways = ways.in_titles() if title_only else ways.with_keys(schema)
-        words.append(WholeWord(analysed.typed.text[start:end], ways, start == last_end))
-        last_end = end
-    return words
+    forms = [own for _, _, own in found]
+    for number, (first, last, other) in enumerate((*others, *names)):
+        for at in range(bisect_left(found, (first,)), bisect_left(found, (last,))):
+            if found[at][1] <= last or number >= len(others):  # a name also stands for a word that goes on
+                forms[at] = forms[at].also(other)
+    return [
+        WholeWord(
+            analysed.typed.text[start:end],
+            forms[at].in_titles() if title_only else forms[at].with_keys(schema),
+            at > 0 and start == found[at - 1][1],
+        )
+        for at, (start, end, _) in enumerate(found)
+    ]

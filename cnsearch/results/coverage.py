@@ -11,6 +11,7 @@ from cnsearch.retrieval.plan import ConditionNumber
 from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.segment import Place
 from cnsearch.storage.snapshot import LiveSegment
+from cnsearch.storage.terms import Term
 from cnsearch.text.normalize import Normalized
 
 _ROUNDING = 1e-9
@@ -22,12 +23,13 @@ class Coverage:
     def __init__(self, segments: Sequence[LiveSegment], query: str, node: Node | None, where: Filter | None) -> None:
         self._segments, self._query, self._node, self._where = segments, query, node, where
         self._seen: set[tuple[bool, ...]] = set()
+        """Which words the hits have, so far. Those need not be sought in the whole index."""
 
     @cached_property
     def _words(self) -> list[WholeWord]:
-        distinct: dict[object, WholeWord] = {}
+        distinct: dict[Term, WholeWord] = {}
         for word in whole_words_of(self._node):
-            distinct.setdefault(word.forms.terms[:1] or word.text, word)
+            distinct.setdefault(word.forms.terms[0], word)
         return list(distinct.values())
 
     @cached_property
@@ -40,7 +42,7 @@ class Coverage:
     def _counts(self) -> list[int]:
         """For each word, the documents that have its commonest term."""
         counts, rows = self._scope[0].counts(), self._scope[0].plan.rows
-        return [max([counts[rows[term]] for term in word.forms.terms], default=0) for word in self._words]
+        return [max([counts[rows[term]] for term in word.forms.terms]) for word in self._words]
 
     @cached_property
     def _shares(self) -> list[float]:
