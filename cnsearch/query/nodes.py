@@ -44,8 +44,10 @@ class AnyOf(NamedTuple):
     def in_key(self, key: str) -> "AnyOf":
         return AnyOf(tuple({(key_field(key, field), text): 0 for field, text in self.terms}))
 
-    def with_keys(self, schema: Schema) -> "AnyOf":
-        """In the searchable values too."""
+    def where_sought(self, schema: Schema, title_only: bool) -> "AnyOf":
+        """In the title alone, or else in the searchable values too."""
+        if title_only:
+            return self.in_titles()
         forms = self
         for key, _ in schema.searchable:
             forms = forms.also(self.in_key(key))

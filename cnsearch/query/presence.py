@@ -65,7 +65,7 @@ class Presence(NamedTuple):
             inside = [token for token in tokens if start <= token.start and token.end <= end]
             tokens = [token for token in tokens if token.end <= start or end <= token.start]
             typed = [self._of_words(text, inside, respellings)] if inside else []
-            each.append(_any([*typed, forms.in_titles() if self.title_only else forms.with_keys(self.schema)]))
+            each.append(_any([*typed, forms.where_sought(self.schema, self.title_only)]))
         rest = self._of_words(text, tokens, respellings)
         return Group("and", (*each, rest)) if each else rest
 

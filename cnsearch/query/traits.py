@@ -137,7 +137,7 @@ class Weighing:
             # Letters cost more to find than a term. Where the tagger knows the noun, only a lone word is worth that.
             own = korean_noun(text, is_cut) if is_cut or typed.is_alone else AnyOf(((NOUN, text),))
             forms = reduce(AnyOf.also, names, own)
-            forms = forms.in_titles() if self._title_only else forms.with_keys(self._schema)
+            forms = forms.where_sought(self._schema, self._title_only)
             if is_cut and end - start > 2 and any(token.field == NOUN for token in pieces) and not names:
                 self._weaken([token for token in pieces if token.field != GRAM], "cut_word")
                 forms = AnyOf((self._add_union((field, f"[{text}]"), forms, "cut_word", "phrase"),))

@@ -94,7 +94,7 @@ def whole_words(
     return [
         WholeWord(
             analysed.typed.text[start:end],
-            forms[at].in_titles() if title_only else forms[at].with_keys(schema),
+            forms[at].where_sought(schema, title_only),
             at > 0 and start == found[at - 1][1],
         )
         for at, (start, end, _) in enumerate(found)

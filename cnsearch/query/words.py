@@ -114,7 +114,7 @@ class Vocabulary:
         else:
             stems = [(GRAM, start)] + ([(NOUN, start)] if stem(start) == start else [])
         forms = AnyOf(tuple([(name, text + PREFIX) for name, text in stems]))
-        word = WholeWord(f"{typed}*", forms.in_titles() if self._title_only else forms.with_keys(self.schema))
+        word = WholeWord(f"{typed}*", forms.where_sought(self.schema, self._title_only))
         return replace(self.any_term(list(forms.terms)), whole_words=[word].copy)
 
     def any_term(self, terms: list[Term], *traits: str) -> Words:

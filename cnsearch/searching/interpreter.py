@@ -116,10 +116,13 @@ class Interpreter:
     def advice(self, text: str, request: Request, wording: Wording) -> str | None:
         """For a query that finds nothing, what would find something. It never looks beyond the request's filters."""
         query = self.query(text, request, wording._replace(needs_all=False))
-        demands = ["the demand for all words"] * wording.needs_all + ["the least coverage"] * bool(request.covering)
+        demands = ["the demand for all words"] if wording.needs_all else []
+        if request.covering:
+            demands.append("the least coverage")
         reader = self._reader(normalize(text), query.vocabulary, request)
         ways = [(demands, query.node)] if demands else []
-        ways += (([*demands, part], node) for part, node in (reader.loosened() if wording.syntax is None else ()))
+        if wording.syntax is None:
+            ways += (([*demands, part], node) for part, node in reader.loosened())
         for left_out, node in ways:
             if node and (count := self._trials(request).hits(node)):
                 return f"No document matches the query as written. Without {' and '.join(left_out)}, {count:,} would."
