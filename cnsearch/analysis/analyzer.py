@@ -15,7 +15,7 @@ from cnsearch.tagging.language import language
 from cnsearch.tagging.morphemes import Morpheme, Stretch
 from cnsearch.text.normalize import Normalized, chunks
 
-VERSION = 2
+VERSION = 3
 """Raised when the same text and model give other tokens. An index is then analysed again at its next write."""
 
 Compounds = Literal["indexed", "sure", "all"]

@@ -14,6 +14,7 @@ from cnsearch.tagging.morphemes cimport Morpheme, Stretch, morpheme_at
 
 from cnsearch.analysis.fields import NOUN, TEXT_FIELDS
 from cnsearch.analysis.filters import RISE_WITH_COUNTS, is_sure
+from cnsearch.analysis.negation import NEGATION, negated
 from cnsearch.text.surface import SYLLABLE_RANGES, run_terms
 
 cdef enum:  # What is known about a rule.
@@ -183,6 +184,9 @@ cdef int _add_morphemes(Tokens tokens, Stretch stretch) except -1:
     cdef str noun = NOUN, part
     for at in range(1, len(stretch.morphemes) - 1):
         morpheme = morpheme_at(stretch.morphemes, at)
+        if morpheme.is_negative and morpheme.tag != "SN" and (negation := negated(stretch.morphemes, at)):
+            start, end = stretch.placed[<int>negation[1]].start, stretch.placed[<int>negation[2]].end
+            _add_term(tokens, WORD_FIELD, negation[0], start, end, False, NEGATION)
         if not morpheme.field:
             continue
         start, end, term = stretch.placed[at].start, stretch.placed[at].end, morpheme.form

@@ -4,6 +4,7 @@ from functools import cache
 
 from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.fields import GRAM
+from cnsearch.analysis.spellings import STANDARD_FORMS
 from cnsearch.model.model import Model
 from cnsearch.runtime.arguments import of_kind
 
@@ -23,6 +24,8 @@ def tokenize(text: str) -> list[str]:
     """
     tokens = []
     for token in _analyzer().tokens(of_kind("text", text, str, "a string")):
+        if token.source in STANDARD_FORMS:
+            continue
         if token.field != GRAM or not (token.term.isalpha() or token.term.isdigit()) or token.source == "amounts":
             tokens.append(token)
     return [token.term for token in sorted(tokens, key=lambda token: (token.start, token.end))]

@@ -79,8 +79,13 @@ def _correction(segments: Sequence[LiveSegment], word: str) -> str | None:
     return None
 
 
-def suggest(segments: Sequence[LiveSegment], query: str, vocabulary: Vocabulary, total: int) -> tuple[str, list[str]]:
-    """``query`` with each likely slip that occurs nowhere replaced by a word that does, and those words."""
+def suggest(
+    segments: Sequence[LiveSegment], query: str, vocabulary: Vocabulary, total: int, named: Sequence[str]
+) -> tuple[str, list[str]]:
+    """``query`` with each likely slip that occurs nowhere replaced by a word that does, and those words.
+
+    The ``named`` parts of the query were found under other names, and so are no slips.
+    """
     plain, budget = normalize(query), _MAX_WORDS
     if total >= _MANY_HITS and len(plain.split()) > _KEYWORDS:  # one odd word hardly harms a sentence
         return plain, []
@@ -89,7 +94,7 @@ def suggest(segments: Sequence[LiveSegment], query: str, vocabulary: Vocabulary,
     def corrected(match: re.Match[str]) -> str:
         nonlocal budget
         word = match[1]
-        if not word or not budget or word in ("AND", "OR", "NOT"):
+        if not word or not budget or word in ("AND", "OR", "NOT") or any(word in part or part in word for part in named):
             return match[0]
         if (is_syllables(word) and _is_well_formed(vocabulary, plain, *match.span())) or _occurs(segments, word):
             return word

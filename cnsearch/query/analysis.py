@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from cnsearch.analysis.analyzer import Analyzer, Token
 from cnsearch.analysis.fields import GRAM, NOUN, WORD
-from cnsearch.analysis.spellings import respellings
+from cnsearch.analysis.spellings import STANDARD_FORMS, respellings
 from cnsearch.analysis.spellings.kinds import KEYWORDS, Respelling, Typed, Word
 from cnsearch.tagging.language import language
 from cnsearch.tagging.morphemes import Morpheme
@@ -29,6 +29,7 @@ class Analysed:
     respellings: list[Respelling]
     nouns: list[tuple[int, int, bool]]
     """Where each whole Korean noun starts and ends, and whether the tagger cut it."""
+    standard_forms: list[Token]
 
 
 def tag_of(token: Token) -> str:
@@ -97,6 +98,7 @@ def analyse(analyzer: Analyzer, text: str, query: str, *, guesses: bool) -> Anal
         written = written.replace(normalize(run), run, 1)
     tokens: list[Token] = []
     surface: list[Token] = []
+    standard: list[Token] = []
     morphemes: list[tuple[Morpheme, Span]] = []
     nominal = bytearray(len(text))
     for normalized, stretches, found in analyzer.stream(written, "sure"):
@@ -110,6 +112,8 @@ def analyse(analyzer: Analyzer, text: str, query: str, *, guesses: bool) -> Anal
                 token = token._replace(start=start, end=end)
             if token.field == GRAM:
                 surface.append(token)
+            elif isinstance(token.source, str) and token.source in STANDARD_FORMS:
+                standard.append(token)
             elif token.source is not None:  # a document has the parts of its nouns too, and a query need not
                 tokens.append(token)
                 if token.field == NOUN:
@@ -120,4 +124,4 @@ def analyse(analyzer: Analyzer, text: str, query: str, *, guesses: bool) -> Anal
     numbers = {token.term for token in tokens if token.field == WORD}
     grams = [t for t in surface if _is_telling(t, nominal, text) or (t.term.isdigit() and t.term not in numbers)]
     tokens += grams or surface  # 기차 alone may be read as a verb
-    return Analysed(tokens, typed, morphemes, list(respellings(typed)), list(_whole_nouns(nominal, typed)))
+    return Analysed(tokens, typed, morphemes, list(respellings(typed)), list(_whole_nouns(nominal, typed)), standard)

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, assert_never
 
 from cnsearch.analysis.fields import TITLE_FIELD
 from cnsearch.analysis.schema import Schema, key_field
-from cnsearch.query.phrases import any_of, phrase
+from cnsearch.query.phrases import any_of
 from cnsearch.storage.terms import Phrase, Term
 
 Operator = Literal["and", "or"]
@@ -30,8 +30,6 @@ class AnyOf(NamedTuple):
     title_only: bool = False
 
     def phrases(self) -> list[Phrase]:
-        if len(self.spellings) == 1:
-            return [found] if (found := phrase(self.spellings[0], title_only=self.title_only)) else []
         return any_of(self.spellings, title_only=self.title_only) if self.spellings else []
 
     def also(self, other: "AnyOf") -> "AnyOf":
@@ -52,6 +50,16 @@ class AnyOf(NamedTuple):
         for key, _ in schema.searchable:
             forms = forms.also(self.in_key(key))
         return forms
+
+
+class Guess(NamedTuple):
+    """Another name for a span of a query's normalised text."""
+
+    start: int
+    end: int
+    name: str
+    """As it is shown. It is empty for a standard form, such as that of a negated verb."""
+    forms: AnyOf
 
 
 class WholeWord(NamedTuple):
@@ -137,6 +145,8 @@ class Words:
     """The weights of the fields of searchable metadata."""
     keywords: Sequence[Term] = ()
     """If the text is a few keywords, their nouns and other words."""
+    guesses: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The words that are also searched under other names, each with those."""
     whole_words: Callable[[], list[WholeWord]] = list
     """Only coverage needs them, so they are made on demand, and never on a cluster's workers."""
 
@@ -230,16 +240,16 @@ def sought(node: Node | None) -> Iterator[Words | Phrase | Near]:
             assert_never(node)
 
 
-def whole_words_of(node: Node | None) -> Iterator[WholeWord]:
+def scored_words(node: Node | None) -> Iterator[Words]:
     """Those that the query asks for, in quotation marks too."""
     match node:
         case Words():
-            yield from node.whole_words()
+            yield node
         case Group(_, children):
             for child in children:
-                yield from whole_words_of(child)
+                yield from scored_words(child)
         case Required(_, child) | Preferred(child) | Otherwise(child, _):
-            yield from whole_words_of(child)
+            yield from scored_words(child)
         case Not() | Has() | AnyOf() | Enough() | Phrase() | Near() | Either() | Where() | Same() | Filters() | None:
             pass
         case _:

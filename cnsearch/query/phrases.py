@@ -57,8 +57,10 @@ def phrase(text: str, cuts: Container[int] = (), *, title_only: bool = False) ->
 
 def any_of(texts: Iterable[str], *, title_only: bool = False) -> list[Phrase]:
     """As few phrases as can stand for all the texts: those with as many slots and letters share them."""
+    if len(own := [each for text in texts if (each := phrase(text, title_only=title_only))]) < 2:
+        return own
     groups: dict[tuple[int, int], list[Phrase]] = {}
-    for each in filter(None, (phrase(text, title_only=title_only) for text in texts)):
+    for each in own:
         groups.setdefault((len(each.slots), each.letters), []).append(each)
     merged = []
     for group in groups.values():

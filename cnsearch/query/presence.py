@@ -61,7 +61,7 @@ class Presence(NamedTuple):
     def of_words(self, text: str, tokens: list[Token], respellings: list[Respelling], names: list[Name]) -> Node:
         """Every word is there: as it is typed, in an equal spelling, or under another name."""
         each = []
-        for start, end, forms, _ in names:
+        for start, end, forms, *_ in names:
             inside = [token for token in tokens if start <= token.start and token.end <= end]
             tokens = [token for token in tokens if token.end <= start or end <= token.start]
             typed = [self._of_words(text, inside, respellings)] if inside else []
@@ -106,7 +106,8 @@ class Presence(NamedTuple):
             in_order = (self._phrase(text[token.start : token.end]) for token in counted)
             ways = [Group("and", (_any(ways), *filter(None, in_order)))]
             if not self.excluding:  # the term is also that of 03월, and of the month in 2024-03-05
-                ways += (self.has([t[:2]]) for t in counted if t.start <= first and t.end >= last)
+                own = (t for t in counted if t.start <= first and all(each.start < t.end for each in plain))
+                ways += (self.has([t[:2], *(each[:2] for each in plain if each.end > t.end)]) for t in own)
         if codes := [token for token in plain if token.field == GRAM and is_code(token)]:
             ways += self._as_code(text[first:last], [t for t in codes if t.start <= first and t.end >= last])
         return ways

@@ -25,6 +25,8 @@ class Name(NamedTuple):
     """Those of all its names."""
     label: str
     """The text of the term that stands for them. It has a ``|``, so that it is never one of the forms."""
+    is_guess: bool = False
+    """If not, the names are the user's synonyms."""
 
 
 def _key(text: str) -> str:

@@ -10,7 +10,7 @@ from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE, TITLE_FIELD, W
 from cnsearch.analysis.schema import Schema, key_field
 from cnsearch.analysis.spellings.kinds import PHRASE, Respelling
 from cnsearch.query.analysis import Analysed
-from cnsearch.query.nodes import AnyOf, Node, Words
+from cnsearch.query.nodes import AnyOf, Guess, Node, Words
 from cnsearch.query.phrases import any_of
 from cnsearch.query.synonyms import Name
 from cnsearch.query.whole import korean_noun, whole_words
@@ -22,9 +22,13 @@ _EXACT = "in_a_row", "whole_noun", "as_typed", "function_word"
 """The respellings that are the query's own letters, and so need not rank below them."""
 
 
+def _is_inside(token: Token, other: Token) -> bool:
+    return other.start <= token.start and token.end <= other.end
+
+
 def _traits(token: Token, counted: list[Token]) -> tuple[str, ...]:
-    field, term, start, end, _, source = token
-    if counted and token not in counted and any(each.start <= start and end <= each.end for each in counted):
+    field, term, *_, source = token
+    if counted and token not in counted and any(_is_inside(token, each) for each in counted):
         return ("counted_piece",)
     if source == "hanja_as_written":
         return ("hanja",)
@@ -51,8 +55,11 @@ class Weighing:
         self._unions: dict[Term, AnyOf] = {}
         self._variants: dict[Term, Term] = {}
         self._fragments: dict[Term, Term] = {}
-        self._names: list[tuple[int, int, AnyOf]] = []
+        self._respelled: list[tuple[int, int, Term]] = []
+        self._names: list[Name] = []
+        annexes = [token for token in analysed.standard_forms if token.source == "annexes"]
         counted = [token for token in tokens if token.source in ("number_and_counter", "amounts")]
+        counted = annexes + [token for token in counted if not any(_is_inside(token, each) for each in annexes)]
         for token in tokens:
             self._add(token.field, token.term, _traits(token, counted))
 
@@ -84,8 +91,8 @@ class Weighing:
             for name in {self._first_field(field), TITLE_FIELD[field], *(key_field(k, field) for k, _ in self._keys)}
         ]
 
-    def _weaken(self, tokens: Sequence[Token], trait: str) -> None:
-        for term in self._terms_of(tokens):
+    def _weaken(self, terms: Sequence[Term], trait: str) -> None:
+        for term in terms:
             if trait not in self._traits[term]:
                 self._traits[term] += (trait,)
 
@@ -112,18 +119,26 @@ class Weighing:
                 if weight in ("as_typed", "whole_noun"):  # highlight no particle
                     phrase = phrase._replace(letters=0 if weight == "as_typed" else end - start)
                 self._terms[term], self._traits[term], self._phrases[term] = 1, (weight, "phrase"), phrase
+                self._respelled.append((start, end, term))
                 if typed:
                     self._variants[term] = self._first_field(typed.field), typed.term
 
     def add_name(self, name: Name) -> None:
         """All its forms count as one term. The tokens that were typed count for a little more, so they rank first."""
-        self._names.append((name.start, name.end, name.forms))
-        self._weaken(self._inside(name.start, name.end), "beside_names")
-        self._add_union((TITLE, name.label), name.forms.in_titles(), "names")
+        weight, beside = ("other_names", "beside_other_names") if name.is_guess else ("names", "beside_names")
+        self._names.append(name)
+        inside = self._terms_of(self._inside(name.start, name.end))
+        inside += (term for start, end, term in self._respelled if name.start <= start and end <= name.end)
+        self._weaken(inside, beside)
+        if name.is_guess and self._analysed.typed.is_keywords:
+            forms = name.forms.where_sought(self._schema, self._title_only)
+            whole = self._add_union((self._first_field(GRAM), f"={name.label}"), forms, "whole_word")
+            self._fragments |= dict.fromkeys(inside, whole)
+        self._add_union((TITLE, name.label), name.forms.in_titles(), weight)
         if not self._title_only:
-            self._add_union((NOUN, name.label), name.forms, "names")
+            self._add_union((NOUN, name.label), name.forms, weight)
         for key, _ in self._keys:
-            self._add_union((key_field(key, NOUN), name.label), name.forms.in_key(key), "names")
+            self._add_union((key_field(key, NOUN), name.label), name.forms.in_key(key), weight)
 
     def add_whole_nouns(self) -> None:
         """A noun that the tagger cut is one term too. Among keywords, having a noun outweighs all its fragments."""
@@ -133,26 +148,30 @@ class Weighing:
             if not (is_cut or is_first) or not (inside := self._inside(start, end)):
                 continue
             text, pieces = typed.text[start:end], [token for token in inside if token.end - token.start < end - start]
-            names = [forms for first, last, forms in self._names if first <= start < last]
+            names = [name.forms for name in self._names if name.start <= start < name.end]
             # Letters cost more to find than a term. Where the tagger knows the noun, only a lone word is worth that.
             own = korean_noun(text, is_cut) if is_cut or typed.is_alone else AnyOf(((NOUN, text),))
             forms = reduce(AnyOf.also, names, own)
             forms = forms.where_sought(self._schema, self._title_only)
             if is_cut and end - start > 2 and any(token.field == NOUN for token in pieces) and not names:
-                self._weaken([token for token in pieces if token.field != GRAM], "cut_word")
+                self._weaken(self._terms_of([token for token in pieces if token.field != GRAM]), "cut_word")
                 forms = AnyOf((self._add_union((field, f"[{text}]"), forms, "cut_word", "phrase"),))
             if is_first:
                 whole = self._add_union((field, f"={text}"), forms, "whole_word")
                 fragments = [token for token in inside if token.field == GRAM or token in pieces]
                 self._fragments |= dict.fromkeys(self._terms_of(fragments), whole)
 
-    def node(self, condition: Node | None) -> Words:
+    def node(self, condition: Node | None, guesses: Sequence[Guess] = ()) -> Words:
         analysed, tokens = self._analysed, self._tokens
         keywords = [
             token[:2]
             for token in (tokens if analysed.typed.is_keywords else ())
             if token.field in (NOUN, WORD) and "counted_piece" not in self._traits.get(token[:2], ())
         ]
+        guessed: dict[str, tuple[str, ...]] = {}
+        for start, end, name, _ in guesses:
+            typed = analysed.typed.text[start:end]
+            guessed[typed] = (*guessed.get(typed, ()), name)
         return Words(
             self._terms,
             condition,
@@ -163,5 +182,6 @@ class Weighing:
             self._fragments,
             boosts_of(self._schema),
             keywords,
+            guessed,
             partial(whole_words, analysed, tokens, self._names, self._schema, self._title_only),
         )

@@ -10,6 +10,7 @@ from cnsearch.analysis.schema import Schema
 from cnsearch.analysis.spellings.kinds import PHRASE
 from cnsearch.query.analysis import Analysed, is_code, tag_of
 from cnsearch.query.nodes import AnyOf, WholeWord
+from cnsearch.query.synonyms import Name
 from cnsearch.tagging.language import language
 from cnsearch.tagging.morphemes import Morpheme
 from cnsearch.text.surface import is_syllables
@@ -68,7 +69,7 @@ def _words(analysed: Analysed, tokens: Sequence[Token]) -> Iterator[tuple[int, i
 def whole_words(
     analysed: Analysed,
     tokens: Sequence[Token],
-    names: Sequence[tuple[int, int, AnyOf]],
+    names: Sequence[Name],
     schema: Schema,
     title_only: bool,
 ) -> list[WholeWord]:
@@ -84,10 +85,11 @@ def whole_words(
         if is_equal or weight == "conjugated"
     )
     found = sorted(_words(analysed, tokens))
-    if names:  # one that replaces its words has no tokens
-        found = sorted(found + [name for name in names if not any(name[0] <= start < name[1] for start, *_ in found)])
+    if named := [name[:3] for name in names]:  # a synonym that replaces its words has no tokens
+        alone = (name for name in names if not name.is_guess and not any(name.start <= w[0] < name.end for w in found))
+        found = sorted(found + [name[:3] for name in alone])
     forms = [own for _, _, own in found]
-    for number, (first, last, other) in enumerate((*others, *names)):
+    for number, (first, last, other) in enumerate((*others, *named)):
         for at in range(bisect_left(found, (first,)), bisect_left(found, (last,))):
             if found[at][1] <= last or number >= len(others):  # a name also stands for a word that goes on
                 forms[at] = forms[at].also(other)

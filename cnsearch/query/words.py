@@ -1,8 +1,10 @@
 """The nodes that a run of query words stands for."""
 
 import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import reduce
+from itertools import groupby
 
 from cnsearch.analysis.analyzer import Analyzer, Token
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
@@ -10,7 +12,7 @@ from cnsearch.analysis.schema import Schema, key_field
 from cnsearch.analysis.spellings.kinds import PHRASE
 from cnsearch.query import phrases
 from cnsearch.query.analysis import Analysed, analyse
-from cnsearch.query.nodes import AnyOf, Either, Group, Near, Operator, WholeWord, Words
+from cnsearch.query.nodes import AnyOf, Either, Group, Guess, Near, Operator, WholeWord, Words
 from cnsearch.query.presence import Presence
 from cnsearch.query.synonyms import Name, Synonyms
 from cnsearch.query.traits import Weighing, boosts_of
@@ -29,6 +31,7 @@ class Vocabulary:
     operator: Operator
     _query: str
     needs_all: bool = False
+    _guess: Callable[[Analysed], list[Guess]] | None = None
     _title_only: bool = False
     _excluding: bool = False
     _guesses: bool = True
@@ -76,6 +79,15 @@ class Vocabulary:
                 tokens = [token for token in tokens if token.end <= start or end <= token.start]
         return names, tokens
 
+    def _guessed(self, analysed: Analysed, guesses: list[Guess]) -> Iterator[Name]:
+        text = analysed.typed.text
+        for (start, end), same in groupby(guesses, lambda guess: guess[:2]):
+            own = list(same)
+            inside = [token for token in analysed.tokens if start <= token.start and token.end <= end]
+            typed = [as_a_whole(text, inside)] if inside and all(guess.name for guess in own) else []
+            label = "|".join([text[start:end], *(guess.name or guess.forms.terms[0][1] for guess in own)]).lower()
+            yield Name(start, end, reduce(AnyOf.also, [*typed, *(guess.forms for guess in own)]), label, True)
+
     def words(self, text: str, *, conditions: bool = True, is_strict: bool = False) -> Words | None:
         """The node for normalised text; ``None`` if it has nothing to search for.
 
@@ -85,6 +97,9 @@ class Vocabulary:
         names, tokens = self._names(analysed) if self._synonyms else ([], analysed.tokens)
         if not tokens and not names:
             return None
+        guesses = self._guess(analysed) if self._guess and not self._excluding else []
+        if guesses := [g for g in guesses if all(g.end <= name.start or name.end <= g.start for name in names)]:
+            names += self._guessed(analysed, guesses)
         respellings = [] if self._excluding else analysed.respellings
         if tokens is not analysed.tokens:
             respellings = [r for r in respellings if any(r.start <= token.start < r.end for token in tokens)]
@@ -95,8 +110,8 @@ class Vocabulary:
         if not (is_strict or self._excluding):
             weighing.add_whole_nouns()
         if not (conditions or self.needs_all):
-            return weighing.node(None)
-        return weighing.node(self._presence.of_words(text, tokens, respellings, names))
+            return weighing.node(None, guesses)
+        return weighing.node(self._presence.of_words(text, tokens, respellings, names), guesses)
 
     def quoted_words(self, text: str) -> Words | None:
         """What scores a phrase. The phrase itself decides the hits, so no clue is worth reading positions for."""

@@ -32,7 +32,7 @@ from cnsearch.query.nodes import (
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.search import Search
 from cnsearch.ranking.second_step import second_step_of
-from cnsearch.ranking.weights import DEFAULT_RANKING, WHOLE_WORD, Ranking, field_weight
+from cnsearch.ranking.weights import DEFAULT_RANKING, TRAITS, Ranking, field_weight
 from cnsearch.retrieval.plan import ConditionNumber, Plan, ValueNumber
 from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.snapshot import LiveSegment
@@ -81,7 +81,7 @@ class _Lowering:
 
     @cached_property
     def _factors(self) -> dict[str, float]:
-        return CONSTANTS | {name: field_weight(self._ranking, name) for name in (*self._fields, WHOLE_WORD)}
+        return CONSTANTS | {name: field_weight(self._ranking, name) for name in (*self._fields, *TRAITS)}
 
     def holds(self, node: Node | None) -> ConditionNumber:
         if id(node) not in self._conditions:

@@ -13,8 +13,8 @@ from cnsearch.ranking.constants import CONSTANTS
 
 NEARNESS, LEAD, TITLE_SHARE, LABEL, FEEDBACK = EVIDENCE = "nearness", "lead", "title_share", "label", "feedback"
 """What the first hits are weighed by in a second step. ``Ranking.fields`` names these as it names fields."""
-WHOLE_WORD = "whole_word"
-_WEIGHED = (*FIELDS, WHOLE_WORD, *EVIDENCE)
+WHOLE_WORD, OTHER_NAMES = TRAITS = "whole_word", "other_names"
+_WEIGHED = (*FIELDS, *TRAITS, *EVIDENCE)
 
 WEIGHTS = ("saturating", "atn.ntc", "binary")
 
@@ -31,7 +31,8 @@ class Ranking:
     """``atn.ntc`` is the paper's, over nouns and compounds alone. ``binary`` is 1 for each word that is present."""
     fields: Mapping[str, float] = field(default_factory=dict, hash=False)
     """Other weights for the fields ``noun``, ``compound``, ``word``, ``gram``, ``title`` and ``title_gram``, or for the
-    evidence ``whole_word``, ``nearness``, ``lead``, ``title_share``, ``label`` and ``feedback``. 0 turns one off."""
+    evidence ``whole_word``, ``other_names``, ``nearness``, ``lead``, ``title_share``, ``label`` and ``feedback``. 0 turns
+    one off."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.p, Real) or not self.p >= 1:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cnsearch.query.nodes import Enough, Filter, Node, WholeWord, whole_words_of
+from cnsearch.query.nodes import Enough, Filter, Node, WholeWord, scored_words
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.lowering import conditions_of
 from cnsearch.ranking.term_weights import saturating_idf
@@ -28,7 +28,7 @@ class Coverage:
     @cached_property
     def _words(self) -> list[WholeWord]:
         distinct: dict[Term, WholeWord] = {}
-        for word in whole_words_of(self._node):
+        for word in (word for words in scored_words(self._node) for word in words.whole_words()):
             distinct.setdefault(word.forms.terms[0], word)
         return list(distinct.values())
 

@@ -151,6 +151,8 @@ class Results(list[Hit]):
     """One page of hits, best first."""
 
     _unmatched: Callable[[], tuple[str, ...]] = tuple  # for one that an earlier release pickled
+    also_searched: tuple[str, ...] = ()
+    """The other names under which the query's words were searched too, such as 기획재정부 for 기재부."""
 
     def __init__(
         self,
@@ -160,12 +162,14 @@ class Results(list[Hit]):
         suggest: Callable[[int], str | None] | None = None,
         notice: str | Callable[[], str | None] | None = None,
         unmatched: Callable[[], tuple[str, ...]] = tuple,
+        also_searched: Iterable[str] = (),
     ) -> None:
         super().__init__(hits)
         self._total = total
         self.counts = dict(counts or {})
         """For each key of ``count_by``, its values with their number of matches, commonest first."""
         self._suggest, self._notice, self._unmatched = suggest, notice, unmatched
+        self.also_searched = tuple(dict.fromkeys(also_searched))
 
     @cached_property
     def total(self) -> int:
@@ -192,4 +196,5 @@ class Results(list[Hit]):
         return {"total": self.total, "hits": list(map(_hit_json, self))} | self.__getstate__()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("total", "counts", "suggestion", "notice", "unmatched")}
+        names = "total", "counts", "suggestion", "notice", "unmatched", "also_searched"
+        return {name: getattr(self, name) for name in names}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from cnsearch import limits
@@ -10,11 +11,13 @@ from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.errors import ArgumentError
 from cnsearch.metadata.keys import BUILT_IN_KEYS, is_key, metadata_column
 from cnsearch.metadata.passing import passing, within
+from cnsearch.names.guessing import Guesser
 from cnsearch.query.items import ends_in_syntax
 from cnsearch.query.nodes import Group, Node, Required, Where, all_filters
 from cnsearch.query.prose import Parsed, Reader, Trials
 from cnsearch.query.synonyms import Synonyms
 from cnsearch.query.words import Vocabulary
+from cnsearch.ranking.weights import OTHER_NAMES, field_weight
 from cnsearch.runtime.lazy import cached_property
 from cnsearch.searching.collecting import Request
 from cnsearch.storage.commit import SYNONYMS, FileEntry, decoding
@@ -65,6 +68,10 @@ class Interpreter:
             synonyms = _synonyms[file] = Synonyms(self._snapshot.json(SYNONYMS) or {})
         return synonyms
 
+    @cached_property
+    def names(self) -> Guesser:
+        return Guesser(self._snapshot.segments, self._analyzer)
+
     def is_key(self, key: str) -> bool:
         with decoding(self._snapshot.folder, "a segment"):
             return is_key(self._snapshot.segments, key)
@@ -75,7 +82,8 @@ class Interpreter:
         if len(text) > limits.QUERY_CHARACTERS:
             raise ArgumentError(f"The query has {len(text):,} characters; the limit is {limits.QUERY_CHARACTERS:,}.")
         operator = "and" if wording.needs_all else request.ranking.operator
-        vocabulary = Vocabulary(self._analyzer, self._synonyms, operator, text, wording.needs_all)
+        guess = partial(self.names.guesses, where=request.where) if field_weight(request.ranking, OTHER_NAMES) else None
+        vocabulary = Vocabulary(self._analyzer, self._synonyms, operator, text, wording.needs_all, guess)
         read = self._typed if wording.as_you_type else self._parsed
         node, notice = read(normalize(text), vocabulary, request, wording)
         return Query(text, node, vocabulary, notice)

@@ -15,7 +15,7 @@ from cnsearch.document import Document, heading
 from cnsearch.errors import ArgumentError
 from cnsearch.metadata.passing import passing, within
 from cnsearch.model.rules import Rule
-from cnsearch.query.nodes import Filter, Group, Node, Required, Words
+from cnsearch.query.nodes import Filter, Group, Node, Required, Words, scored_words
 from cnsearch.ranking.constants import CONSTANTS
 from cnsearch.ranking.lowering import search_of
 from cnsearch.ranking.search import Scored, Search
@@ -136,7 +136,8 @@ class Searcher:
             return None if total() else self.interpreter.advice(text, request, wording)
 
         said = notice if hits or notice or wording.syntax or not suggests else partial(self._later, advice)
-        return Results(hits, total, counts, suggest, said, partial(self._later, coverage.unmatched))
+        names = (name for words in scored_words(node) for each in words.guesses.values() for name in each if name)
+        return Results(hits, total, counts, suggest, said, partial(self._later, coverage.unmatched), names)
 
     def _hits(self, node: Node, request: Request, coverage: Coverage, offset: int) -> tuple[list[Hit], Collected]:
         hits = []
@@ -230,8 +231,9 @@ class Searcher:
     def _suggest(self, query: Query, request: Request, wording: Wording, total: int) -> str | None:
         from cnsearch.assist.spelling import suggest
 
+        named = [typed for words in scored_words(query.node) for typed in words.guesses]
         with self.reading:
-            found, meant = suggest(within(self.segments, request.where), query.text, query.vocabulary, total)
+            found, meant = suggest(within(self.segments, request.where), query.text, query.vocabulary, total, named)
         if not meant or len(found) > limits.QUERY_CHARACTERS:
             return None
         # A slip may have many weak hits through its bigrams. What counts is that a hit has a word that was meant.

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import BinaryIO
 
 from cnsearch.analysis.analyzer import Analyzer
+from cnsearch.analysis.definitions import definitions
 from cnsearch.analysis.fields import FIELDS, GRAM, TEXT_FIELDS, TITLE_FIELD
 from cnsearch.analysis.schema import key_field, key_text, row_cells, table_names
 from cnsearch.analysis.spellings import opening_label
@@ -14,11 +15,11 @@ from cnsearch.storage.format2 import compression
 from cnsearch.storage.inverted.alphabet import encode_text
 from cnsearch.storage.inverted.collector import SKIPPED, Collector
 from cnsearch.storage.pieces import BLOCK_CHARACTERS
-from cnsearch.storage.segment import METADATA_COLUMN, SOURCE_COLUMN
+from cnsearch.storage.segment import DEFINITIONS_COLUMN, METADATA_COLUMN, SOURCE_COLUMN
 from cnsearch.storage.terms import signs_of
 from cnsearch.storage.writer import Stored, write_segment
 from cnsearch.text.letters import letter_count
-from cnsearch.text.normalize import chunks
+from cnsearch.text.normalize import chunks, normalize
 from cnsearch.text.sentences import sentence_table
 
 _GROUP_CHARACTERS, _PIECE_COST = 30_000, 20
@@ -47,6 +48,7 @@ class SegmentBuilder:
         self._stored = Stored()
         self._waiting: list[tuple[str, Sequence[Sequence[int]], int, int, int]] = []
         self._waiting_characters = 0
+        self._defined: dict[int, dict[tuple[str, str], None]] = {}
 
     def _index(self, text: str, position: int, *targets: Sequence[int]) -> int:
         """Add a text's tokens to each set of fields. Returns the position after its last letter."""
@@ -65,6 +67,9 @@ class SegmentBuilder:
         for piece, targets, *place in self._waiting:
             normalized, _, tokens = analysed[piece]
             self._stored.signs[place[0]] |= signs_of(normalized.text)
+            title = normalize(bytes(self._stored.titles[place[0]]).decode("utf-8", "surrogatepass"))
+            for pair in definitions(normalized.text, title, self._analyzer.tagger):
+                self._defined.setdefault(place[0], {})[pair] = None
             for fields in targets:
                 self._collector.add(tokens, normalized.text, fields, *place)
             if place[1] == 0 and (label := opening_label(normalized.text)):
@@ -76,6 +81,7 @@ class SegmentBuilder:
     def add(self, document: Document, source: str | None) -> None:
         stored, number, text = self._stored, len(self._stored.ids), document.text
         stored.signs.append(0)
+        stored.titles.append(document.title.encode("utf-8", "surrogatepass"))
         end = self._index(text, 0, _IN_TEXT)
         end = self._index(heading(document.title, document.metadata), end + 1, _IN_TEXT, _IN_TITLE)
         if mark := row_mark(document.metadata):
@@ -86,7 +92,6 @@ class SegmentBuilder:
         for key, fields in self._keys.items():
             end = self._index(key_text(document.metadata.get(key)), end + 1, fields, _SURFACE_ONLY)
         stored.ids.append(document.id)
-        stored.titles.append(document.title.encode("utf-8", "surrogatepass"))
         for start in range(0, len(text), BLOCK_CHARACTERS):
             stored.blocks.append(compression.compressor.compress(encode_text(text[start : start + BLOCK_CHARACTERS])))
         stored.sentences.append(sentences := sentence_table(text))
@@ -102,4 +107,6 @@ class SegmentBuilder:
     def write(self, file: BinaryIO) -> int:
         """Returns the file's CRC-32. The builder is spent."""
         self._analyse()
+        if self._defined:
+            self._stored.columns[DEFINITIONS_COLUMN] = [(at, list(pairs)) for at, pairs in self._defined.items()]
         return write_segment(file, self._stored, self._fields, self._collector.encode)

@@ -35,6 +35,8 @@ MAX_DOCUMENTS = 1 << 16
 TITLE_COLUMN = "title"
 SOURCE_COLUMN = "source"
 """The file that each document was read from."""
+DEFINITIONS_COLUMN = "definitions"
+"""The short names that each document defines, each with its name."""
 METADATA_COLUMN = "metadata:"
 """Followed by a metadata key."""
 

@@ -31,7 +31,7 @@ _CODE = re.compile(r"(?<![a-z0-9])(?:[a-z0-9]++(?:(?:[.:/-](?=[0-9])|(?<=[0-9])-
 # wi-fi, covid-19, node.js, 010-1234-5678, 1,698,400: people also type these without their marks
 _JOINABLE = re.compile(r"(?<![a-z0-9])[a-z0-9]++(?:(?:-|\.(?=[a-z])|(?<=[0-9]),(?=[0-9]{3}(?![0-9])))[a-z0-9]++)++")
 _MARKS = str.maketrans("", "", "-.,")
-_LONGEST_JOINED_WORD = 8
+LONGEST_JOINED_WORD = 8
 
 
 def _joined(text: str) -> str:
@@ -39,7 +39,7 @@ def _joined(text: str) -> str:
     joined = text.translate(_MARKS)
     if joined.isdigit():
         return joined if "," in text or len(joined) > 6 else ""
-    return "" if joined.isalpha() and len(joined) > _LONGEST_JOINED_WORD else joined
+    return "" if joined.isalpha() and len(joined) > LONGEST_JOINED_WORD else joined
 
 
 def is_syllables(text: str) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from cnsearch.analysis.negation import NEGATION
 from cnsearch.analysis.spellings import korean, latin, loanwords, numbers, typography
 from cnsearch.analysis.spellings.kinds import JoinRule, QueryRule, Respelling, TermRule, Typed
 from cnsearch.text.hanja import HANJA_RUN
@@ -16,16 +17,25 @@ _DIGIT, _LATIN = re.compile("[0-9]"), re.compile("[A-Za-zＡ-ｚ]")
 TERM_RULES: dict[re.Pattern[str], tuple[TermRule, ...]] = {
     re.compile(r"\d"): (
         numbers.number_and_counter,
+        numbers.number_and_sign,
+        numbers.annexes,
         numbers.amounts,
         numbers.dates,
         numbers.leading_zeros,
         numbers.phone_numbers,
     ),
     _LATIN: (latin.camel_case, latin.letters_and_digits),
+    latin.UNDECOMPOSED: (latin.plain_letters,),
+    re.compile("['’ʼ‘]"): (latin.apostrophes,),
+    re.compile("[가-힣\u1100-\u1112]"): (numbers.counted_in_words,),
     HANJA_RUN: (korean.hanja_as_written,),
     typography.PICTOGRAPH: (typography.pictographs,),
 }
 """Each under something that a text must have for them to apply."""
+
+_STANDARDISING = numbers.counted_in_words, numbers.annexes, latin.plain_letters, latin.apostrophes
+STANDARD_FORMS = frozenset([NEGATION, *(rule.__name__ for rule in _STANDARDISING)])
+"""The sources of terms that several spellings share. In a query, such a term is another name for its words."""
 
 JOIN_RULES: tuple[JoinRule, ...] = typography.cut_by_a_line_break, typography.letter_spaced
 

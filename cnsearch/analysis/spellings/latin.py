@@ -19,7 +19,12 @@ _LETTERS_OR_DIGITS = re.compile("[a-z]+|[0-9]+")
 _MOST_PIECES = 4
 """A hash or a serial number has more, and they mean nothing."""
 _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9]*+(?:(?:[._]|::)[A-Za-z][A-Za-z0-9]*+)++")
-_NUMBER_AND_UNIT = re.compile(r"(?<![a-z0-9])(?=([0-9.]*[0-9] [a-z]+|[a-z]+ [0-9]+)(?![a-z0-9]))")
+_NUMBER_AND_UNIT = re.compile(r"(?<![a-z0-9])(?=([0-9.]*[0-9] [a-z]+|[a-z]+ [0-9]++(?:\.[0-9]++)*+)(?![a-z0-9]))")
+_PLAIN = dict(zip("øłđðıħŧæœþ", ("o", "l", "d", "d", "i", "h", "t", "ae", "oe", "th"), strict=True))
+UNDECOMPOSED = re.compile(f"[{''.join(_PLAIN)}ǿǽǣØŁĐÐĦŦÆŒÞǾǼǢ]")
+_FROM_UNDECOMPOSED = re.compile(f"[{''.join(_PLAIN)}][A-Za-z{''.join(_PLAIN)}]*+")
+_FROM_APOSTROPHE = re.compile(r"(?:'(?<=[A-Za-z]')(?![sS]\b)[A-Za-z]++)++")
+_OTHER_WORDS = "shell", "hell", "well", "ill", "were", "shed", "wed", "id"
 _SHORTEST_JOINED = 5
 _ONE_LETTER_PREFIXES = "eitxu"
 _TITLE_WORDS = 6
@@ -60,6 +65,19 @@ def letters_and_digits(normalized: Normalized) -> Terms:
     """16GB gives 16 and gb, and Windows11 gives windows and 11."""
     for at, pieces in _mixed(normalized.text):
         yield from ((GRAM, piece[0], at + piece.start(), at + piece.end()) for piece in pieces)
+
+
+def plain_letters(normalized: Normalized) -> Terms:
+    """Tromsø gives tromso. Unicode takes no accent off such letters."""
+    for start, end in _words(normalized.text, _FROM_UNDECOMPOSED, ascii_letters):
+        yield NOUN, stem(normalized.text[start:end].translate(str.maketrans(_PLAIN))), start, end
+
+
+def apostrophes(normalized: Normalized) -> Terms:
+    """L'Oreal gives loreal. But she'll is not shell."""
+    for start, end in _words(normalized.text, _FROM_APOSTROPHE, ascii_letters):
+        if (word := normalized.text[start:end].replace("'", "").lower()) not in _OTHER_WORDS:
+            yield NOUN, stem(word), start, end
 
 
 def identifiers(typed: Typed) -> Iterator[Respelling]:

@@ -56,6 +56,10 @@ def _listed(word: str) -> tuple[str, ...] | None:
     return tuple(row[1:]) if row[0] == word else None
 
 
+def is_loanword(word: str) -> bool:
+    return _listed(word) is not None
+
+
 @lru_cache(maxsize=1024)
 def _unlisted(word: str) -> tuple[str, ...]:
     """For a known loanword, the spellings next to it that the corpus lacks, and so are no other word."""

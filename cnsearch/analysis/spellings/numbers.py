@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from cnsearch.analysis.fields import GRAM, WORD
 from cnsearch.analysis.spellings.kinds import PHRASE, Respelling, Terms, Typed
+from cnsearch.tagging.language import language
 from cnsearch.text.normalize import Normalized
 
 # Each pattern starts with a digit and then looks back, which is searched for several times as fast as the reverse.
@@ -16,6 +17,21 @@ _COUNTER = (
     r"| (?=[년월일시분초원명개회호조항층동번세살권장절편차급])[가-힣](?=[\W은는이가을를의에]|$)"
 )
 _COUNTED = re.compile(rf"({_NUMBER})({_COUNTER})(?:의 ?([0-9]{{1,3}})(?![0-9]))?")
+
+_SIGNED = re.compile(rf"({_NUMBER}) ?%")
+_DOLLARS = re.compile(rf"\$ ?({_NUMBER})")
+_ANNEX = re.compile(r"(별표|별지|별첨|붙임|부록) ?(?:서식 ?)?제? ?([0-9]{1,3})(?![0-9])호?(의[0-9]{1,3})?")
+
+_TENS = dict(zip("열 스물 서른 마흔 쉰 예순 일흔 여든 아흔 스무".split(), (*range(10, 100, 10), 20), strict=True))  # noqa: SIM905
+_ONES = dict(zip("한 두 세 네 다섯 여섯 일곱 여덟 아홉 석 넉".split(), (*range(1, 10), 3, 4), strict=True))  # noqa: SIM905
+_NUMERALS = _ONES | _TENS | {ten + one: tens + ones for ten, tens in _TENS.items() for one, ones in _ONES.items()}
+_SURE_COUNTERS = "명|개|마리|가지|시간|번째"
+"""Other counters need a space after a numeral of one syllable, because 세대 and 한대 are words."""
+_IN_WORDS = re.compile(
+    rf"([{''.join({numeral[0]: 0 for numeral in _NUMERALS})}](?<![가-힣].)[가-힣]{{0,3}}?)"
+    rf"(?: |(?<=[가-힣]{{2}})|(?={_SURE_COUNTERS}))({_SURE_COUNTERS}|{'|'.join(language('ko').counters)})"
+    r"(?![가-힣](?<![은는이가을를의에도만과와씩째까부로으뿐밖입였쯤나짜간마당]))"
+)
 
 _UNITS = {"십": 10, "백": 100, "천": 1000, "만": 10**4, "억": 10**8, "조": 10**12}
 # 조 also counts articles, so it is a unit only before more of an amount.
@@ -51,6 +67,26 @@ def number_and_counter(normalized: Normalized) -> Terms:
         number, counter, branch = match.groups()
         term = _plain(number) + counter[-1]
         yield WORD, f"{term}의{branch}" if branch else term, *match.span()
+
+
+def number_and_sign(normalized: Normalized) -> Terms:
+    """A sign is no letter, so 30% and $30 get the terms 30% and 30$."""
+    for sign, pattern in ("%", _SIGNED), ("$", _DOLLARS):
+        for match in pattern.finditer(normalized.text) if sign in normalized.text else ():
+            yield WORD, _plain(match[1]) + sign, *match.span()
+
+
+def counted_in_words(normalized: Normalized) -> Terms:
+    """세 명 gives 3명, and 열두 개 gives 12개."""
+    for match in _IN_WORDS.finditer(normalized.text):
+        if match[1] in _NUMERALS:
+            yield WORD, f"{_NUMERALS[match[1]]}{match[2][0]}", *match.span()
+
+
+def annexes(normalized: Normalized) -> Terms:
+    """별표 1의2 is one reference, and 별지 제3호 is 별지 3."""
+    for match in _ANNEX.finditer(normalized.text):
+        yield WORD, match[1] + _plain(match[2]) + (match[3] or ""), *match.span()
 
 
 def amount_value(text: str) -> int:

@@ -1,0 +1,1 @@
+"""Other names for the words of a query: defined, abbreviated, sounded out, or spelled in another way."""

@@ -1,0 +1,188 @@
+"""Abbreviations that no document defines: 기재부 and 기획재정부.
+
+An abbreviation keeps some syllables of each noun of a name. ``scripts/build_abbreviations.py`` learns which syllables
+those are, and which names have an abbreviation at all. The index adds the rest of the evidence: how common the name is,
+and whether the two stand in the same documents. So a small index, which has few look-alikes, gets bolder guesses.
+"""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, lru_cache
+from heapq import nlargest
+from itertools import combinations
+from math import exp, sqrt
+
+from cnsearch.analysis.definitions import is_spread_over
+from cnsearch.analysis.fields import GRAM
+from cnsearch.names.documents import Documents, OtherName, forms_of
+from cnsearch.names.sounds import foreignness
+from cnsearch.query.nodes import AnyOf
+from cnsearch.text.resources import DATA
+
+Shares = dict[str, float]
+
+_LENGTHS = range(2, 6)
+_LONGEST_NOUN, _MOST_NOUNS = 7, 6
+_SMOOTHING, _UNSEEN_MASK, _ONLY_THE_END = 3, 0.001, 0.03
+_PARTS, _SHORTS, _NAMES, _STARTS = 6, 24, 6, 3
+"""How many are tried: parts of a noun, abbreviations, names, and halves of a long name."""
+_INSIDE_A_WORD = "연", "련"
+"""The 연 of 연합 is 련 in 전경련."""
+
+# These were set on the pairs of ``benchmarks.names``.
+_BY_CHANCE = {2: 2e-4, 3: 7e-7, 4: 1e-6, 5: 1e-6}
+"""For each length, the weight of the case that a word is no abbreviation."""
+_SAME_TOPIC, _SLACK, _TOGETHER, _APART = 5, 0.3, 1.5, 0.6
+_LEAST_CHANCE, _BEST_CHANCE, _HOPELESS, _SURE = 0.0005, 0.4, 0.05, 0.78
+_USES = 10
+"""An abbreviation is in at most this many times as many documents as its name."""
+_RARE, _FOREIGN, _SMALL_INDEX = 3, 3, 5000
+
+
+def place_of(at: int, nouns: Sequence[str]) -> str:
+    return "first" if not at else "last" if at + 1 == len(nouns) else "middle"
+
+
+def parts_of(noun: str) -> Iterator[tuple[str, str]]:
+    """What may be kept of a noun, each after a mask of its syllables."""
+    for size in range(min(len(noun), 3) + 1):
+        for kept in combinations(range(len(noun)), size):
+            yield "".join(["01"[at in kept] for at in range(len(noun))]), "".join([noun[at] for at in kept])
+
+
+class Patterns:
+    """The learned model.
+
+    ``masks`` has the share of each mask at each place, and ``nouns`` counts the parts that were kept of common nouns.
+    ``heads`` has the share of names with an abbreviation, by their last noun or syllable. ``endings`` are the last
+    syllables of abbreviations.
+    """
+
+    def __init__(self, masks: dict[str, Shares], nouns: dict[str, Shares], heads: Shares, endings: str) -> None:
+        self._masks, self._nouns, self._heads, self.endings = masks, nouns, heads, endings
+        self._kept = lru_cache(maxsize=4096)(self._parts)
+
+    def _parts(self, noun: str, place: str) -> list[tuple[float, str]]:
+        """The likeliest first, each after its probability."""
+        masks, seen = self._masks[place], self._nouns.get(noun, {})
+        total, found = sum(seen.values()) + _SMOOTHING, dict(seen)
+        for mask, part in parts_of(noun):
+            found[part] = found.get(part, 0) + _SMOOTHING * masks.get(mask, _UNSEEN_MASK)
+        return sorted([(count / total, part) for part, count in found.items()], reverse=True)
+
+    def chance_of_any(self, last_noun: str) -> float:
+        return self._heads.get(last_noun) or self._heads.get(last_noun[-1]) or self._heads[""]
+
+    def chances(self, nouns: Sequence[str], short: str | None = None) -> Shares:
+        """P(abbreviation | name), for the likeliest or for a given one. It cuts the end off a noun, or is like 국토부."""
+        if not 2 <= len(nouns) <= _MOST_NOUNS or max(map(len, nouns)) > _LONGEST_NOUN:
+            return {}
+        ways = [(1.0, "", False)]
+        for at, noun in enumerate(nouns):
+            parts = self._kept(noun, place_of(at, nouns))[: None if short else _PARTS]
+            ways = [
+                (chance * share, text + part, cuts or (part != noun and part in (noun[0], noun[0] + noun[-1])))
+                for chance, text, cuts in ways
+                for share, part in parts
+                if not short or short.startswith(text + part)
+            ]
+            ways = sorted(ways)[-_SHORTS:]
+        name, chances = "".join(nouns), Shares()
+        for chance, text, cuts in ways:
+            chance *= 1 if cuts else _ONLY_THE_END * (text == nouns[0] + name[-1] and len(nouns[-1]) > 1)
+            is_piece = text in name[1:] or text in "".join(nouns[:-1])
+            if chance and len(text) in _LENGTHS and len(text) + 2 <= len(name) and not is_piece:
+                chances[text] = chances.get(text, 0) + chance
+        return {text: chance for text, chance in chances.items() if chance > _LEAST_CHANCE}
+
+
+@cache
+def _patterns() -> Patterns:
+    return Patterns(**json.loads((DATA / "abbreviations.json").read_text(encoding="utf-8")))
+
+
+def _by_chance(short: str) -> float:
+    return _BY_CHANCE[len(short)] * exp(max(foreignness(short), 0))
+
+
+def _prominence(documents: Documents, nouns: Sequence[str], names: int) -> float:
+    """How likely a name that so many documents have is to be meant, and to be abbreviated."""
+    return sqrt(_patterns().chance_of_any(nouns[-1])) * max(names, 1) / documents.size
+
+
+def _evidence(documents: Documents, short: str, name: str, shorts: int, names: int) -> float:
+    """A factor on the odds, by whether the two stand in the same documents."""
+    if not (shorts and names) or short in name:
+        return 1
+    together, expected = documents.with_both(short, name), shorts * min(_SAME_TOPIC * names / documents.size, 1)
+    return float(((together + _SLACK) / (expected + _SLACK)) ** _TOGETHER / (1 + shorts / (together + 1)) ** _APART)
+
+
+def nouns_of(documents: Documents, name: str) -> list[str]:
+    nouns = [name[start:end] for start, end, _ in documents.analysed(name, as_keywords=True).nouns]
+    return nouns if "".join(nouns) == name else []
+
+
+def _commonest(counts: Mapping[str, int], limit: int) -> list[str]:
+    return [name for count, name in nlargest(limit, zip(counts.values(), counts, strict=True)) if count]
+
+
+def _names(documents: Documents, short: str, least: int) -> list[str]:
+    found = documents.terms.spread(short[0], short[1:], least, True)
+    return _commonest({name: n for name, n in found.items() if len(name) > len(short) + 1 and short not in name}, _NAMES)
+
+
+def _long_names(documents: Documents, short: str, least: int) -> list[str]:
+    """A compound has at most three nouns, so a longer name is two that overlap: 식품의약품 and 의약품안전처."""
+    is_large, names = documents.size > _SMALL_INDEX, []
+    if len(short) < 3 or (is_large and short[-1] not in _patterns().endings):
+        return []
+    least = max(least, _RARE * len(documents.segments)) if is_large else least
+    for start in _commonest(documents.terms.spread(short[0], short[1], least, is_large), _STARTS):
+        if not is_spread_over(short, start) and len(nouns := nouns_of(documents, start)) > 1:
+            head, rests = "".join(nouns[:-1]), documents.terms.spread(nouns[-1], short[-1], 1, False)
+            names += _commonest({head + r: n for r, n in rests.items() if is_spread_over(short, head + r)}, _STARTS)
+    return list(dict.fromkeys(names))
+
+
+def spelled_out(documents: Documents, word: str) -> Iterator[OtherName]:
+    """기재부 finds 기획재정부."""
+    if len(word) not in _LENGTHS or foreignness(word) > _FOREIGN:
+        return
+    plain, count = word.replace(*_INSIDE_A_WORD[::-1]), documents.with_term(word)
+    if count > _RARE and (len(word) == 2 or plain[-1] not in _patterns().endings):
+        return
+    by_chance, found = _by_chance(word), []
+    for candidates in _names, _long_names:
+        for name in candidates(documents, plain, max(count // _USES, int(by_chance * documents.size), 1)):
+            chance = _patterns().chances(nouns := nouns_of(documents, name), plain).get(plain)
+            if chance and (names := documents.with_letters(name)):
+                odds = chance * _prominence(documents, nouns, names) / by_chance
+                if odds > _HOPELESS:
+                    found.append((odds * _evidence(documents, word, name, documents.with_letters(word), names), name))
+        odds, best = max(found, default=(0, ""))
+        rivals = sum([each for each, name in found if name not in best and best not in name])
+        if odds > _SURE * (1 + odds + rivals) and documents.is_word(best):
+            yield best, forms_of(best)
+            return
+
+
+def abbreviated(documents: Documents, nouns: Sequence[str]) -> Iterator[OtherName]:
+    """선거관리위원회 finds 선관위."""
+    name, found = "".join(nouns), []
+    names = documents.with_letters(name) if len(nouns) > 2 else documents.with_term(name)
+    prominence, least = _prominence(documents, nouns, names), _HOPELESS if names else 1
+    if len(name) < 4 or _BEST_CHANCE * prominence / _BY_CHANCE[min(len(name) - 2, 3)] < least:
+        return
+    chances = _patterns().chances(nouns)
+    chances |= {short[:-1] + _INSIDE_A_WORD[1]: p for short, p in chances.items() if short[-1] == _INSIDE_A_WORD[0]}
+    for short, chance in chances.items():
+        if chance * prominence / _BY_CHANCE[len(short)] > least and documents.terms.count(GRAM, short[:2]):
+            shorts = documents.with_term(short) if short in name else documents.with_letters(short)
+            if 0 < shorts <= _USES * max(names, _RARE) and (odds := chance * prominence / _by_chance(short)) > least:
+                found.append((odds * _evidence(documents, short, name, shorts, names), short))
+    for odds, short in sorted(found, reverse=True):
+        if odds > _SURE * (1 + odds) and documents.is_word(short):
+            forms = forms_of(short)
+            yield short, AnyOf(forms.terms) if short in name else forms  # the letters of 서울대 are in 서울대학교
+            return

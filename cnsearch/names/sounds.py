@@ -1,0 +1,186 @@
+"""Words that sound the same in Hangul and in Latin letters: 넷플릭스 and Netflix, 강남 and Gangnam, 엘지 and LG.
+
+A loanword or a romanised word is guessed by Bayes' rule. A candidate's odds are the share of the documents that have
+it, times the probability of the Korean spelling given the letters, over that of the same syllables in any other word.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from itertools import product
+from math import exp, log
+
+from cnsearch.analysis.fields import GRAM, NOUN
+from cnsearch.analysis.spellings.kinds import Typed
+from cnsearch.analysis.spellings.loanwords import is_loanword
+from cnsearch.names.documents import Documents, OtherName, forms_of
+from cnsearch.names.transducer import EDGE, Transducer
+from cnsearch.query.nodes import AnyOf, Guess
+from cnsearch.tagging.english_words import closed_class
+from cnsearch.tagging.language import language
+from cnsearch.tagging.stemmer import stem
+from cnsearch.text.hangul import FINALS, INITIALS, VOWELS, is_syllable
+from cnsearch.text.resources import data_rows
+from cnsearch.text.surface import LONGEST_JOINED_WORD
+
+LOANWORDS, ROMANISED = "sounds.tsv", "romanisation.tsv"
+_SILENT, _FINAL_MARK = "\u110b", "_"
+_IN_TABLE = {chr(0x1100 + at): each for at, each in enumerate(INITIALS)}
+_IN_TABLE |= {chr(0x1161 + at): each for at, each in enumerate(VOWELS)}
+_IN_TABLE |= {chr(0x11A8 + at): _FINAL_MARK + each for at, each in enumerate(FINALS[1:])}
+
+_UNSEEN_SYLLABLE = 12.0
+_MOST_COST = {LOANWORDS: 4.5, ROMANISED: 0.5}
+_LEAST_FOREIGN, _KNOWN_LOANWORD = -2.0, 3.0
+_PRIOR = {LOANWORDS: 3.0, ROMANISED: -1.0}
+_SURE, _NATIVE_NOUN = 0.8, 0.05
+_HOPELESS, _ODD_LETTER, _FROM_LATIN = 0.1, 4.0, 0.1
+_SURNAMES = "김이박최정강조윤장임한오서신권황안송류유전홍고문양손배백허남심노하곽성차주우구민나진지엄채원천방공현함변염여추도소석선설마길연위표명기반라왕금옥육인맹제모탁국어은편용봉"
+
+_LETTERS = "에이 비 시|씨 디 이 에프 지 에이치|에취 아이 제이 케이 엘 엠 엔 오 피 큐 알|아르 에스 티 유 브이|비 더블유 엑스 와이 제트"
+_NAMES_OF = {chr(ord("a") + at): names.split("|") for at, names in enumerate(_LETTERS.split())}
+_LETTER_OF = {name: letter for letter, names in reversed(_NAMES_OF.items()) for name in names}
+_LETTER_NAME = re.compile("|".join(sorted(_LETTER_OF, key=len, reverse=True)))
+_SPELLED = re.compile(rf"(?<![가-힣])(?:{_LETTER_NAME.pattern}){{2,6}}")
+_PLAIN_SYLLABLES = "비시이지오유피알아씨"
+"""Words that have only these are mostly Korean: 오이, 이유, 아이비."""
+_INITIALS = re.compile(r"(?<![A-Za-z])(?:[A-Z]{2,6}|(?<![0-9])(?<![0-9] )[a-z]{2,3}|[b-df-hj-np-tv-xz]{4,5})(?![A-Za-z])")
+
+
+def symbols_of(word: str) -> str:
+    """As the transducer reads a word."""
+    return EDGE + unicodedata.normalize("NFD", word).replace(_SILENT, "") + EDGE
+
+
+def jamo_in_table(jamo: str) -> str:
+    return "".join([_IN_TABLE.get(each, each) for each in jamo])
+
+
+@cache
+def _transducer(table: str) -> Transducer:
+    """A row has letters, jamo and a cost. In a learned table, the penalty and the list of what follows come next."""
+    rows, jamo_of = [], {written: jamo for jamo, written in _IN_TABLE.items()}
+    for letters, written, cost, *learned in data_rows(table):
+        jamo = "".join([jamo_of.get(each, each) for each in re.findall(f"{_FINAL_MARK}?.", written)])
+        penalty, following = (float(learned[0]), list(map(int, learned[1].split()))) if learned else (0.0, [])
+        rows.append((letters, jamo, float(cost), following, penalty))
+    return Transducer(rows)
+
+
+@cache
+def _syllables() -> dict[str, tuple[float, float]]:
+    return {syllable: (float(foreign), float(native)) for syllable, foreign, native in data_rows("syllables.tsv")}
+
+
+def _costs(word: str) -> tuple[float, float]:
+    """-log P of its syllables in a loanword, and in another noun."""
+    foreign = native = 0.0
+    for syllable in word:
+        costs = _syllables().get(syllable, (_UNSEEN_SYLLABLE, _UNSEEN_SYLLABLE))
+        foreign, native = foreign + costs[0], native + costs[1]
+    return foreign, native
+
+
+def foreignness(word: str) -> float:
+    """The log odds that a Korean word is a loanword."""
+    foreign, native = _costs(word)
+    return native - foreign + _KNOWN_LOANWORD * is_loanword(word)
+
+
+@lru_cache(maxsize=256)
+def _letter_cost(word: str) -> float:
+    """-log P of its letters. The model knows too little of a word that it finds very odd."""
+    return min(_transducer(LOANWORDS).cost(symbols_of(word)), _ODD_LETTER * (len(word) + 1))
+
+
+def _candidates(documents: Documents, word: str, table: str) -> Iterator[tuple[float, str]]:
+    """Each after its odds."""
+    is_latin, symbols = word.isascii(), symbols_of(word)
+    most = _MOST_COST[table] * (len(symbols) + 1)
+    found = _transducer(table).spellings(documents.terms, symbols, most)
+    for cost, other in found:
+        korean, latin = (other, word) if is_latin else (word, other)
+        if len(korean) < 2 or len(latin) < 3 or closed_class(latin):
+            continue
+        if count := documents.with_letters(other) or len(other) == 2:  # two syllables that the tagger cut
+            evidence = min(_costs(korean)) - cost
+            if table == LOANWORDS:
+                evidence += _letter_cost(latin) + min(foreignness(korean), 0)
+            yield exp(_PRIOR[table] + evidence) * count / documents.size, other
+
+
+def _is_rival(documents: Documents, best: str, other: str) -> bool:
+    if best.isascii():
+        return stem(other) != stem(best)
+    return other not in best and documents.terms.is_whole(other)
+
+
+def _best(documents: Documents, word: str, table: str) -> Iterator[OtherName]:
+    found = sorted((each for each in _candidates(documents, word, table) if each[0] > _HOPELESS), reverse=True)
+    while found and word.isascii() and not documents.is_word(found[0][1]):
+        del found[0]
+    if found:
+        odds, best = found[0]
+        rivals = [each for each, other in found[1:] if table == LOANWORDS and _is_rival(documents, best, other)]
+        least = 1 / _FROM_LATIN if word.isascii() else 1
+        if documents.tag(korean := best if word.isascii() else word) == "NNG" and not is_loanword(korean):
+            least /= _NATIVE_NOUN
+        if odds > _SURE * (least + odds + sum(rivals)):
+            yield best, AnyOf(((GRAM, best), (NOUN, stem(best)))) if best.isascii() else documents.forms_of_word(best)
+
+
+def loanwords(documents: Documents, word: str) -> Iterator[OtherName]:
+    """넷플릭스 and Netflix."""
+    if word.isascii() or foreignness(word) > _LEAST_FOREIGN:
+        yield from _best(documents, word, LOANWORDS)
+
+
+def romanised(documents: Documents, word: str) -> Iterator[OtherName]:
+    """강남 and Gangnam, also in the older spellings Kangnam and Pusan."""
+    return _best(documents, word, ROMANISED)
+
+
+def _romanisations(documents: Documents, word: str) -> list[str]:
+    return [other for _, other in _transducer(ROMANISED).spellings(documents.terms, symbols_of(word), 5)[:3]]
+
+
+def personal_names(documents: Documents, word: str) -> Iterator[OtherName]:
+    """봉준호 is Bong Joon-ho, Bong Joonho or Joon-ho Bong."""
+    if len(word) != 3 or word[0] not in _SURNAMES or not (surnames := _romanisations(documents, word[0])):
+        return
+    given = _romanisations(documents, word[1:])  # Joon-ho is also a term without its hyphen, if it is short
+    syllables = product(*(_romanisations(documents, syllable) for syllable in word[1:]))
+    given += (f"{a}-{b}" for a, b in syllables if a + b in given or len(a + b) > LONGEST_JOINED_WORD)
+    names = [name for a, b in product(surnames, given) for name in (f"{a} {b}", f"{b} {a}")]
+    if found := [name for name in names if documents.have(forms_of(name))]:
+        yield found[0].title(), AnyOf(forms_of(found[0]).terms, tuple(found))
+
+
+def letter_names(typed: Typed) -> Iterator[Guess]:
+    """엘지 finds LG."""
+    for match in _SPELLED.finditer(typed.text):
+        names = _LETTER_NAME.findall(match[0])
+        has_particle = names[-1] == "이" and len(names) > 2
+        for own in (names, names[:-1]) if has_particle else (names,):
+            end, letters = match.start() + len(word := "".join(own)), "".join(map(_LETTER_OF.__getitem__, own))
+            if word.strip(_PLAIN_SYLLABLES) and (len(word) > 2 or ends_a_word(typed, end)):
+                for each in dict.fromkeys((letters, letters.replace("tb", "tv"))):  # 티비
+                    field = NOUN if closed_class(each) else GRAM
+                    yield Guess(match.start(), end, each.upper(), AnyOf(((field, each),)))
+
+
+def letters_aloud(typed: Typed) -> Iterator[Guess]:
+    """LG finds 엘지. Small letters must be few, or have no vowel."""
+    for match in _INITIALS.finditer(typed.text):
+        for word in map("".join, product(*map(_NAMES_OF.__getitem__, match[0].lower()))):
+            if word.strip(_PLAIN_SYLLABLES) and not (match[0].islower() and closed_class(match[0])):
+                yield Guess(*match.span(), word, forms_of(word))
+
+
+def ends_a_word(typed: Typed, end: int) -> bool:
+    """Whether no syllable follows, or a particle or another noun starts there."""
+    if not is_syllable(typed.text[end : end + 1]):
+        return True
+    starting = (morpheme for word in typed.words for morpheme, (start, _) in word.morphemes if start == end)
+    return any(len(each.form) > 1 if each.is_noun else each.tag in language("ko").followers for each in starting)
