@@ -13,16 +13,19 @@ import zlib
 from collections import defaultdict
 
 import cnsearch
+from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.spellings.loanwords import is_loanword
 from cnsearch.names.documents import forms_of
 from cnsearch.names.guessing import Guesser
 from cnsearch.names.sounds import foreignness
+from cnsearch.query.analysis import analyse
 from cnsearch.storage.segment import DEFINITIONS_COLUMN
 from cnsearch.storage.terms import TermPattern
 from cnsearch.tagging.stemmer import stem
 
 _GLOSS = re.compile(r"((?:[가-힣]+ ){0,3}[가-힣]+) ?\((?:영어: ?)?([A-Za-z]+(?:[ -][A-Za-z]+){0,3})[,;)]")
 SAMPLE = 1500
+ANALYZER = Analyzer(Recipe(cnsearch.Model.default()))
 
 # Model-written.
 ABBREVIATIONS = """
@@ -64,7 +67,7 @@ def defined_abbreviations(segments):
 
 def added(guesser, word):
     """The names that are guessed for the whole of a query of one word."""
-    guesses = guesser.guesses(guesser.documents.analysed(word, as_keywords=True))
+    guesses = guesser.guesses(analyse(ANALYZER, word, word, guesses=True))
     return [guess.name.lower().replace(" ", "") for guess in guesses if guess[:2] == (0, len(word))]
 
 
@@ -95,13 +98,13 @@ def ordinary_nouns(documents):
     """Common nouns of the tagger's dictionary, from the 20,000 that most documents have."""
     pattern = TermPattern((("가", "힣"),), shortest=2)
     nouns = [word for _, word in documents.segments[0].segment.commonest("noun", pattern, 20_000)]
-    plain = [noun for noun in nouns if [each.tag for each, _ in documents.analysed(noun).morphemes] == ["NNG"]]
+    plain = [noun for noun in nouns if documents.tag(noun) == "NNG"]
     return random.Random(0).sample(plain, 2 * SAMPLE)
 
 
 def main(path):
     index = cnsearch.Index.open(path)
-    guesser = Guesser(index._current().segments, index._current().analyzer)
+    guesser = Guesser(index._current().segments, ANALYZER.tagger)
     documents = guesser.documents
     guesser.defined.spans = lambda analysed: ()  # as if no document defined them
     print("| pairs | queries | right name found | wrong name added | added names that are right |\n|---|---|---|---|---|")
@@ -113,7 +116,7 @@ def main(path):
     for label, own in ("Abbreviation to name", present), ("Name to abbreviation", [pair[::-1] for pair in present]):
         wanted = {word: {b for a, b in own if a == word} for word, _ in own}
         report(label, guesser, wanted, lambda a, b: a in b or b in a)
-    guesser, nouns = Guesser(documents.segments, index._current().analyzer), ordinary_nouns(documents)
+    guesser, nouns = Guesser(documents.segments, ANALYZER.tagger), ordinary_nouns(documents)
     for label, is_kind in ("loanwords", True), ("other nouns", False):
         own = [noun for noun in nouns if (is_loanword(noun) or foreignness(noun) > 2) == is_kind]
         print(f"Of {len(own):,} ordinary {label}, {sum(bool(added(guesser, n)) for n in own) / len(own):.1%} get a name.")

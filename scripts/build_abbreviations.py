@@ -27,7 +27,7 @@ from cnsearch.tagging.korean import is_hangul
 from cnsearch.text.resources import DATA
 
 ROUNDS, LEAST_COUNT, COMPOUNDS, SMOOTHING = 6, 2, 60_000, 150
-BOOTSTRAPS, PROPOSED, TOGETHER = 2, 10, 0.15
+BOOTSTRAPS, PROPOSED, TOGETHER, LIFT = 2, 10, 0.15, 1.5
 
 
 def alignments(short, nouns):
@@ -86,10 +86,12 @@ def is_spelled_by(short, nouns):
     return sum(len(noun) for noun in nouns if noun in short) + sum(n[:2] in short for n in nouns if len(n) > 2) > 1
 
 
-def counted(pairs, compounds):
+def counted(pairs, compounds, words):
     masks, nouns = kept_parts(pairs)
     last = Counter(short[-1] for short, _ in pairs if len(short) > 2)
-    endings = "".join(sorted(syllable for syllable, count in last.items() if count >= LEAST_COUNT))
+    usual = Counter(word[-1] for word in words)
+    telling = (s for s, n in last.items() if n >= LEAST_COUNT and n / last.total() > LIFT * usual[s] / len(words))
+    endings = "".join(sorted(telling))
     return {"masks": masks, "nouns": nouns, "heads": heads(pairs, compounds), "endings": endings}
 
 
@@ -100,13 +102,14 @@ def main(path):
     common |= {segment.title(number).replace(" ", "") for segment in segments for number in range(segment.count)}
     names = [tuple(nouns_of(documents, name)) for name in sorted(common) if is_hangul(name) and not is_held_out(name)]
     names = [nouns for nouns in names if len(nouns) > 1]
+    words = [word for _, word in segments[0].commonest("noun", anything._replace(shortest=3), COMPOUNDS)]
     defined = {(short, name) for short, name in defined_abbreviations(documents.segments) if not is_held_out(name)}
     pairs = seeds = {(short, tuple(own)) for short, name in defined if len(own := nouns_of(documents, name)) > 1}
     for _ in range(BOOTSTRAPS):
-        found = sorted(mined(documents, Patterns(**counted(sorted(pairs), names)), names), key=lambda p: len(p[1]))
+        found = sorted(mined(documents, Patterns(**counted(sorted(pairs), names, words)), names), key=lambda p: len(p[1]))
         pairs = seeds | set(dict(found).items())
         print(f"{len(seeds):,} seeds and {len(names):,} names give {len(pairs):,} pairs.")
-    text = json.dumps(counted(sorted(pairs), names), ensure_ascii=False, sort_keys=True, separators=(",", ":"))
+    text = json.dumps(counted(sorted(pairs), names, words), ensure_ascii=False, sort_keys=True, separators=(",", ":"))
     (DATA / "abbreviations.json").write_text(f"{text}\n", encoding="utf-8")
 
 

@@ -7,6 +7,7 @@ such as (이하 "회사") or (이하 "위원회"), mean something else in the ne
 import re
 from collections.abc import Iterator
 
+from cnsearch.tagging.english_words import closed_class, is_acronym
 from cnsearch.tagging.tagger import Tagger
 
 _MARKER = r"(?:이하(?:에서는)?|약칭(?:은|으로는?|하여)?|약어|약자는|줄여서?|줄임말은|hereinafter|hereafter|or)"
@@ -65,7 +66,7 @@ def _translated_name(acronym: str, words: str, tagger: Tagger) -> str | None:
             break
         nouns += 1
         if start == 0 or words[start - 1] == " ":
-            is_long = len(words[start:].replace(" ", "")) >= max(len(acronym) + 1, _LEAST_SYLLABLES)
+            is_long = len(words[start:].replace(" ", "")) >= len(acronym) + 2
             name = words[start:] if is_long and nouns >= max(len(acronym) / 2, 2) else None
             if name and nouns >= len(acronym) - (" " not in name):
                 break
@@ -78,7 +79,7 @@ def _name(acronym: str | None, korean: str | None, before: str, tagger: Tagger) 
         yield acronym.removesuffix("s"), name
     if (korean and korean[0] not in before) or not (found := _KOREAN_WORDS.match(before[::-1])):
         return
-    if acronym and acronym.isalpha() and (name := _translated_name(acronym, found[0][::-1], tagger)):
+    if acronym and acronym.isalpha() and (is_acronym(acronym) or not closed_class(acronym)) and (name := _translated_name(acronym, found[0][::-1], tagger)):
         yield acronym, name
     for short in dict.fromkeys((korean, _QUOTING.sub("", korean))) if korean else ():
         if len(short) > 1 and (name := _korean_name(short, found[0][::-1], tagger)):

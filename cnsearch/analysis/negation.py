@@ -6,6 +6,8 @@ from cnsearch.tagging.morphemes import Morpheme
 
 NEGATION = "negation"
 """The source of its tokens."""
+NOT = "¬"
+"""Starts their terms."""
 
 _ADVERBS = "안", "못"
 _AUXILIARIES = "않", "못하", "아니하", "말"
@@ -17,7 +19,7 @@ _LIGHT_VERBS = "하", "되", "못하", "안되"
 def _term(verb: Morpheme) -> str:
     """The tagger reads one verb as 돌 or 돌아, and as 켜 or 켜지."""
     form = verb.form[:-1] if verb.form[1:].endswith(("아", "어", "지")) else verb.form
-    return f"¬{_LIGHT_VERBS[0] if form in _LIGHT_VERBS else form}"
+    return NOT + (_LIGHT_VERBS[0] if form in _LIGHT_VERBS else form)
 
 
 def negated(morphemes: Sequence[Morpheme], at: int) -> tuple[str, int, int] | None:

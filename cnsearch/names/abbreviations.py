@@ -9,7 +9,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 from heapq import nlargest
-from itertools import combinations
+from itertools import combinations, pairwise
 from math import exp, sqrt
 
 from cnsearch.analysis.definitions import is_spread_over
@@ -33,9 +33,12 @@ _INSIDE_A_WORD = "연", "련"
 _BY_CHANCE = {2: 2e-4, 3: 7e-7, 4: 1e-6, 5: 1e-6}
 """For each length, the weight of the case that a word is no abbreviation."""
 _SAME_TOPIC, _SLACK, _TOGETHER, _APART = 5, 0.3, 1.5, 0.6
-_LEAST_CHANCE, _BEST_CHANCE, _HOPELESS, _SURE = 0.0005, 0.4, 0.05, 0.78
+_LEAST_CHANCE, _BEST_CHANCE, _HOPELESS, _SURE = 0.0005, 0.4, 0.1, 0.78
+_LEAST_NAMES = 150
+"""A name that fewer documents have, for each one that may have the word by chance, is not worth looking for."""
 _USES = 10
 """An abbreviation is in at most this many times as many documents as its name."""
+_PLAIN_NOUN, _IN_DICTIONARY = 0.5, {2: 1.5, 3: 4}
 _RARE, _FOREIGN, _SMALL_INDEX = 3, 3, 5000
 
 
@@ -71,7 +74,9 @@ class Patterns:
         return sorted([(count / total, part) for part, count in found.items()], reverse=True)
 
     def chance_of_any(self, last_noun: str) -> float:
-        return self._heads.get(last_noun) or self._heads.get(last_noun[-1]) or self._heads[""]
+        """The last syllable of a longer noun is a suffix, as in 재정부, and says what kind of name it is."""
+        by_syllable = self._heads.get(last_noun[-1], 0) if len(last_noun) != 2 else 0
+        return self._heads.get(last_noun) or by_syllable or self._heads[""] * (_PLAIN_NOUN if len(last_noun) == 2 else 1)
 
     def chances(self, nouns: Sequence[str], short: str | None = None) -> Shares:
         """P(abbreviation | name), for the likeliest or for a given one. It cuts the end off a noun, or is like 국토부."""
@@ -101,8 +106,9 @@ def _patterns() -> Patterns:
     return Patterns(**json.loads((DATA / "abbreviations.json").read_text(encoding="utf-8")))
 
 
-def _by_chance(short: str) -> float:
-    return _BY_CHANCE[len(short)] * exp(max(foreignness(short), 0))
+def _by_chance(documents: Documents, short: str) -> float:
+    is_common_noun = len(short) in _IN_DICTIONARY and documents.tag(short) == "NNG"
+    return _BY_CHANCE[len(short)] * exp(max(foreignness(short), 0)) * (_IN_DICTIONARY[len(short)] if is_common_noun else 1)
 
 
 def _prominence(documents: Documents, nouns: Sequence[str], names: int) -> float:
@@ -119,8 +125,12 @@ def _evidence(documents: Documents, short: str, name: str, shorts: int, names: i
 
 
 def nouns_of(documents: Documents, name: str) -> list[str]:
-    nouns = [name[start:end] for start, end, _ in documents.analysed(name, as_keywords=True).nouns]
-    return nouns if "".join(nouns) == name else []
+    """A piece of one syllable stays with its neighbour, as in 기획|재정부."""
+    cuts = [0]
+    for start, end in documents.tagged(name).spans[1:-1]:
+        if start - cuts[-1] > 1 and end - start > 1:
+            cuts.append(start)
+    return [name[start:end] for start, end in pairwise([*cuts, len(name)])]
 
 
 def _commonest(counts: Mapping[str, int], limit: int) -> list[str]:
@@ -137,7 +147,6 @@ def _long_names(documents: Documents, short: str, least: int) -> list[str]:
     is_large, names = documents.size > _SMALL_INDEX, []
     if len(short) < 3 or (is_large and short[-1] not in _patterns().endings):
         return []
-    least = max(least, _RARE * len(documents.segments)) if is_large else least
     for start in _commonest(documents.terms.spread(short[0], short[1], least, is_large), _STARTS):
         if not is_spread_over(short, start) and len(nouns := nouns_of(documents, start)) > 1:
             head, rests = "".join(nouns[:-1]), documents.terms.spread(nouns[-1], short[-1], 1, False)
@@ -152,9 +161,9 @@ def spelled_out(documents: Documents, word: str) -> Iterator[OtherName]:
     plain, count = word.replace(*_INSIDE_A_WORD[::-1]), documents.with_term(word)
     if count > _RARE and (len(word) == 2 or plain[-1] not in _patterns().endings):
         return
-    by_chance, found = _by_chance(word), []
+    by_chance, found = _by_chance(documents, word), []
     for candidates in _names, _long_names:
-        for name in candidates(documents, plain, max(count // _USES, int(by_chance * documents.size), 1)):
+        for name in candidates(documents, plain, max(count // _USES, int(_LEAST_NAMES * by_chance * documents.size), 1)):
             chance = _patterns().chances(nouns := nouns_of(documents, name), plain).get(plain)
             if chance and (names := documents.with_letters(name)):
                 odds = chance * _prominence(documents, nouns, names) / by_chance
@@ -179,7 +188,7 @@ def abbreviated(documents: Documents, nouns: Sequence[str]) -> Iterator[OtherNam
     for short, chance in chances.items():
         if chance * prominence / _BY_CHANCE[len(short)] > least and documents.terms.count(GRAM, short[:2]):
             shorts = documents.with_term(short) if short in name else documents.with_letters(short)
-            if 0 < shorts <= _USES * max(names, _RARE) and (odds := chance * prominence / _by_chance(short)) > least:
+            if 0 < shorts <= _USES * max(names, _RARE) and (odds := chance * prominence / _by_chance(documents, short)) > least:
                 found.append((odds * _evidence(documents, short, name, shorts, names), short))
     for odds, short in sorted(found, reverse=True):
         if odds > _SURE * (1 + odds) and documents.is_word(short):

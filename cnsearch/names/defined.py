@@ -1,6 +1,7 @@
 """The short names that an index's live documents define."""
 
 import re
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -32,7 +33,7 @@ class _Table(NamedTuple):
 
 def _key(name: str) -> str:
     """The same for all spacings and cases, and for an English plural."""
-    return (name if name.isalnum() else _NO_LETTERS.sub("", name)).lower().removesuffix("s")
+    return (joined if (joined := name.replace(" ", "")).isalnum() else _NO_LETTERS.sub("", name)).lower().removesuffix("s")
 
 
 @parses
@@ -57,10 +58,19 @@ def _forms(name: str) -> AnyOf:
     return forms.also(AnyOf(((GRAM, other.lower()),)) if name.isalnum() else AnyOf((), (other,)))
 
 
+def _ends(analysed: Analysed) -> list[int]:
+    """Those of the words and nouns. The tagger may have missed a particle."""
+    ends = {end for _, end, _ in analysed.nouns}
+    for word, _, end, _ in analysed.typed.words:
+        ends.update((end, end - 1) if len(word) > 3 and word[-1] in "은는이가을를의" else (end,))
+    return sorted(ends)
+
+
 class Defined:
     def __init__(self, documents: Documents) -> None:
         self._documents = documents
         self._tables = [(table, live.live) for live in documents.segments if (table := _table(live.segment)).pairs]
+        self._heads = [table.heads for table, _ in self._tables]
 
     def _pairs(self, key: str) -> list[tuple[str, str]]:
         found = ((pair, live) for table, live in self._tables for pair in table.pairs.get(key, ()))
@@ -101,18 +111,17 @@ class Defined:
         """Those of a query that some document may define. One starts with a word or a noun, and ends with one."""
         if not self._tables:
             return
-        text, starts, ends = analysed.typed.text, set(), set()
-        for start, end, _ in analysed.nouns:
-            starts.add(start)
-            ends.add(end)
-        for word, start, end, _ in analysed.typed.words:
-            starts.add(start)
-            ends.update((end, end - 1) if len(word) > 3 and word[-1] in "은는이가을를의" else (end,))
-        ordered = sorted(ends)
-        for start in starts:
-            for end in (end for end in ordered if start < end < start + _LONGEST):
-                key = _key(text[start:end])
-                if not (tables := [table for table, _ in self._tables if key[:_HEAD] in table.heads]):
+        text, words, ends = analysed.typed.text, analysed.typed.words, None
+        for start in {start for start, _, _ in analysed.nouns}.union([word.start for word in words]):
+            if (head := text[start : start + 2].lower()).isalnum() and all([head not in each for each in self._heads]):
+                continue
+            ends = ends or _ends(analysed)
+            for end in ends[bisect_right(ends, start) : bisect_right(ends, start + _LONGEST)]:
+                key, may_go_on = _key(text[start:end]), False
+                for table, _ in self._tables:
+                    may_go_on = may_go_on or key[:_HEAD] in table.heads
+                    if key in table.pairs:
+                        yield start, end
+                        break
+                if not may_go_on:
                     break
-                if any(key in table.pairs for table in tables):
-                    yield start, end

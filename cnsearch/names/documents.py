@@ -3,10 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN
 from cnsearch.names.terms import LiveTerms
-from cnsearch.query.analysis import Analysed, analyse
 from cnsearch.query.nodes import AnyOf, Filter, Group, Required
 from cnsearch.query.phrases import any_of
 from cnsearch.ranking.lowering import search_of
@@ -15,6 +13,8 @@ from cnsearch.ranking.weights import DEFAULT_RANKING
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.storage.terms import PREFIX, SUFFIX
 from cnsearch.tagging.korean import is_hangul
+from cnsearch.tagging.morphemes import Stretch
+from cnsearch.tagging.tagger import Tagger
 from cnsearch.text.normalize import normalize
 
 OtherName = tuple[str, AnyOf]
@@ -22,6 +22,7 @@ OtherName = tuple[str, AnyOf]
 
 _FOLLOWERS = "은는이가을를의에와과도만로으부까처보나라입였들측"
 """The syllables with which a particle or a suffix starts."""
+_CACHED = 4096
 _READ = 3
 """How many documents are read to see whether some letters are a word."""
 
@@ -35,12 +36,13 @@ def forms_of(name: str) -> AnyOf:
 
 
 class Documents:
-    def __init__(self, segments: Sequence[LiveSegment], analyzer: Analyzer) -> None:
-        self.segments, self.terms, self._analyzer = segments, LiveTerms(segments), analyzer
+    def __init__(self, segments: Sequence[LiveSegment], tagger: Tagger) -> None:
+        self.segments, self.terms, self._tagger = segments, LiveTerms(segments), tagger
+        self._counts: dict[tuple[str, ...], int] = {}
         self.size = max(sum([live.count for live in segments]), 1)
 
-    def analysed(self, name: str, *, as_keywords: bool = False) -> Analysed:
-        return analyse(self._analyzer, name, name, guesses=as_keywords)
+    def tagged(self, word: str) -> Stretch:
+        return self._tagger.stretches(word)[0]
 
     def with_term(self, word: str) -> int:
         """How many have a word as a term. It is quick, and too low for a word that the tagger cuts."""
@@ -57,23 +59,28 @@ class Documents:
     def _search(self, *conditions: AnyOf | Filter) -> Search:
         return search_of(self.segments, Required(Group("and", conditions)), DEFAULT_RANKING)
 
+    def _with_phrase(self, spellings: tuple[str, ...]) -> int:
+        if (count := self._counts.get(spellings)) is None:
+            if len(self._counts) >= _CACHED:
+                self._counts.clear()
+            likely = tuple(filter(self._may_have, spellings))
+            count = self._counts[spellings] = self._search(AnyOf((), likely)).total() if likely else 0
+        return count
+
     def have(self, forms: AnyOf, where: Filter | None = None) -> bool:
-        has_term = any(self.terms.count(*term) for term in forms.terms)
-        if has_term and not where:
-            return True
-        forms = AnyOf(forms.terms, tuple(filter(self._may_have, forms.spellings)))
-        return bool(has_term or forms.spellings) and self._search(forms, *[where] if where else []).total() > 0
+        is_anywhere = any(self.terms.count(*term) for term in forms.terms) or self._with_phrase(forms.spellings) > 0
+        return is_anywhere and (not where or self._search(forms, where).total() > 0)
 
     def with_letters(self, word: str) -> int:
-        """How many have a Korean word. Two letters in a row are often chance, so those must be a term."""
-        if (count := self.with_term(word)) or len(word) < 3 or word.isascii() or not self._may_have(word):
+        """How many have a word. Two Korean letters in a row are often chance, so those must be a term."""
+        if (count := self.with_term(word)) or len(word) < 3 or word.isascii():
             return count
-        return self._search(AnyOf((), (word,))).total()
+        return self._with_phrase((word,))
 
     def is_word(self, word: str) -> bool:
         """Whether some Korean letters stand as a word somewhere, and not only inside others."""
-        if self.terms.is_whole(word) or not self._may_have(word):
-            return self.terms.is_whole(word)
+        if (is_whole := self.terms.is_whole(word)) or not self._may_have(word):
+            return is_whole
         whole = re.compile(f"{word[0]}(?<![가-힣].) ?{' ?'.join(word[1:])}(?![가-힣](?<![{_FOLLOWERS}]))")
         segments = {live.entry.name: live.segment for live in self.segments}
         first = self._search(AnyOf((), (word,))).first_step(_READ)
@@ -90,5 +97,5 @@ class Documents:
 
     def tag(self, word: str) -> str:
         """That of a word in the tagger's dictionary; for any other it is empty."""
-        morphemes = self._analyzer.tagger.stretches(word)[0].morphemes[1:-1]
+        morphemes = self.tagged(word).morphemes[1:-1]
         return morphemes[0].tag if len(morphemes) == 1 else ""

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.analysis.fields import NOUN
 from cnsearch.analysis.spellings.kinds import Typed
 from cnsearch.names import abbreviations, numbers, sounds, spelling
@@ -14,6 +13,7 @@ from cnsearch.query.nodes import AnyOf, Filter, Guess
 from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.storage.terms import TermPattern
+from cnsearch.tagging.tagger import Tagger
 
 TEXT_RULES: dict[re.Pattern[str], tuple[Callable[[Typed], Iterable[Guess]], ...]] = {
     re.compile("[가-힣]"): (spelling.misspellings, spelling.regions, sounds.letter_names),
@@ -33,20 +33,23 @@ _MOST_WORDS = 40
 """A longer text is found by its other words."""
 _MOST_NOUNS, _LONGEST = 5, 20
 _CACHED_WORDS = 20_000
-_FEW_DOCUMENTS = 20
-"""In a sentence, a word is sounded out only if it is this rare, and taken for an abbreviation only if it is unknown."""
+_FEW_DOCUMENTS, _MANY_DOCUMENTS = 5, 500
+"""The rules take time, and a word that is found as it stands needs them less. In a sentence, a word is taken for an
+abbreviation only if no document has it, sounded out only if few have it, and left alone if many have it."""
 _NEGLIGIBLE, _NEGLIGIBLE_FOR_A_COMMON_NOUN = 50, 2
 """A name adds little to a word that is this many times as common."""
 _TWO_LOANWORDS = 5
+_MAY_BE_A_NAME = re.compile(".은|..+[^은는을를의에와과]")
+"""The tagger takes the end of 한은 or 스포티파이 for a particle."""
 _SEVERAL_WORDS = re.compile(r"(?:[A-Za-z]+ )?[A-Za-z]+-[A-Za-z]+|[A-Z][a-z]+ [A-Z][a-z]+(?: [A-Z][a-z]+)?")
 
 
 def _runs(analysed: Analysed) -> Iterator[tuple[int, int, tuple[str, ...]]]:
-    """Each Korean noun, and each run of them, with its start and end. Only keywords have runs with spaces."""
+    """Each Korean noun, and each run of them that starts a word. Only keywords have runs with spaces."""
     text, nouns, gaps = analysed.typed.text, analysed.nouns, ("", " ") if analysed.typed.is_keywords else ("",)
     for first, (start, end, _) in enumerate(nouns):
         run: tuple[str, ...] = ()
-        for a, b, _ in nouns[first : first + _MOST_NOUNS]:
+        for a, b, _ in nouns[first : first + (1 if first and nouns[first - 1][1] == start else _MOST_NOUNS)]:
             if (run and text[end:a] not in gaps) or b - start > _LONGEST:
                 break
             run, end = (*run, text[a:b]), b
@@ -69,8 +72,8 @@ def _apart(ranked: Sequence[Sequence[Guess]]) -> list[Guess]:
 class Guesser:
     """For one commit. It asks only about live documents, so a guess is the same however they are stored."""
 
-    def __init__(self, segments: Sequence[LiveSegment], analyzer: Analyzer) -> None:
-        self.documents = Documents(segments, analyzer)
+    def __init__(self, segments: Sequence[LiveSegment], tagger: Tagger) -> None:
+        self.documents = Documents(segments, tagger)
         self.defined = Defined(self.documents)
         self._cache: dict[object, list[OtherName]] = {}
 
@@ -93,9 +96,11 @@ class Guesser:
                     yield other, self.documents.forms_of_word(other)
 
     def _sounded(self, word: str, is_keyword: bool = True) -> list[OtherName]:
-        if not is_keyword and self.documents.with_term(word) > _FEW_DOCUMENTS:
+        count = self.documents.with_term(word)
+        if count > (_MANY_DOCUMENTS if is_keyword else _FEW_DOCUMENTS):
             return []
-        return next(filter(None, (list(rule(self.documents, word)) for rule in SOUND_RULES)), [])
+        rules = SOUND_RULES[: 3 if count <= _FEW_DOCUMENTS * is_keyword else 2]
+        return next(filter(None, (list(rule(self.documents, word)) for rule in rules)), [])
 
     def _of_spaced(self, run: tuple[str, ...]) -> list[OtherName]:
         is_foreign = len(run) == 2 and sounds.foreignness(word := "".join(run)) > _TWO_LOANWORDS
@@ -103,16 +108,18 @@ class Guesser:
 
     def _of_nouns(self, run: tuple[str, ...], is_common_noun: bool, is_keyword: bool) -> list[OtherName]:
         word, documents = "".join(run), self.documents
-        count, others = documents.with_term(word), list(self._respelled(word))
-        if is_common_noun and count > _FEW_DOCUMENTS:
-            others += sounds.loanwords(documents, word) if is_keyword else ()
-        elif is_keyword or count <= _FEW_DOCUMENTS:
-            others += self._sounded(word)
+        if (count := documents.with_term(word)) > _MANY_DOCUMENTS and not (is_keyword and len(word) > 2):
+            return []
+        others = [*self._respelled(word), *self._sounded(word, is_keyword)]
         if is_keyword or not (count or documents.with_letters(word)):
             short = list(abbreviations.abbreviated(documents, run)) if len(run) > 1 else []
             others += short or abbreviations.spelled_out(documents, word)
         least = count / (_NEGLIGIBLE_FOR_A_COMMON_NOUN if is_common_noun else _NEGLIGIBLE)
         return [other for other in others if least < 1 or documents.with_letters(other[0]) > least]
+
+    def _defined(self, name: str, is_keyword: bool) -> list[OtherName]:
+        is_wanted = is_keyword or self.documents.with_term(name) <= _MANY_DOCUMENTS
+        return self.defined.other_names(name) if is_wanted else []
 
     def _of_words(self, analysed: Analysed) -> list[Guess]:
         text, words, is_keyword, _ = analysed.typed
@@ -122,9 +129,9 @@ class Guesser:
                 found += self._cached(start, end, self._of_spaced, run)
             else:
                 found += self._cached(start, end, self._of_nouns, run, (start, end) in common, is_keyword)
-        cut = {start: end for start, end, is_cut in analysed.nouns if is_cut or end - start == 1} if is_keyword else {}
+        ends = {start: end for start, end, is_cut in analysed.nouns if is_cut or end - start == 1} if is_keyword else {}
         for word, start, end, _ in words:
-            if cut.get(start, end) < end:  # the tagger may have taken the end of 스포티파이 or 한은 for a particle
+            if ends.get(start, end) < end and _MAY_BE_A_NAME.fullmatch(word):
                 found += self._cached(start, end, self._of_nouns, (word,), False, True)
             elif len(word) > 2 and word.isascii() and word.isalpha() and self._has_hangul:
                 found += self._cached(start, end, self._sounded, word.lower(), is_keyword)
@@ -138,7 +145,7 @@ class Guesser:
         if len(typed.words) > _MOST_WORDS:
             return []
         for start, end in self.defined.spans(analysed):
-            defined += self._cached(start, end, self.defined.other_names, typed.text[start:end])
+            defined += self._cached(start, end, self._defined, typed.text[start:end], typed.is_keywords)
         proposed = [Guess(token.start, token.end, "", AnyOf((token[:2],))) for token in analysed.standard_forms]
         for sign, rules in TEXT_RULES.items():
             for rule in rules if sign.search(typed.text) else ():

@@ -33,16 +33,16 @@ _IN_TABLE |= {chr(0x11A8 + at): _FINAL_MARK + each for at, each in enumerate(FIN
 _UNSEEN_SYLLABLE = 12.0
 _MOST_COST = {LOANWORDS: 4.5, ROMANISED: 0.5}
 _LEAST_FOREIGN, _KNOWN_LOANWORD = -2.0, 3.0
-_PRIOR = {LOANWORDS: 3.0, ROMANISED: -1.0}
+_PRIOR = {LOANWORDS: 1.0, ROMANISED: -1.0}
 _SURE, _NATIVE_NOUN = 0.8, 0.05
-_HOPELESS, _ODD_LETTER, _FROM_LATIN = 0.1, 4.0, 0.1
+_HOPELESS, _ODD_LETTER, _FROM_LATIN = 0.1, 4.0, 0.2
 _SURNAMES = "김이박최정강조윤장임한오서신권황안송류유전홍고문양손배백허남심노하곽성차주우구민나진지엄채원천방공현함변염여추도소석선설마길연위표명기반라왕금옥육인맹제모탁국어은편용봉"
 
 _LETTERS = "에이 비 시|씨 디 이 에프 지 에이치|에취 아이 제이 케이 엘 엠 엔 오 피 큐 알|아르 에스 티 유 브이|비 더블유 엑스 와이 제트"
 _NAMES_OF = {chr(ord("a") + at): names.split("|") for at, names in enumerate(_LETTERS.split())}
 _LETTER_OF = {name: letter for letter, names in reversed(_NAMES_OF.items()) for name in names}
 _LETTER_NAME = re.compile("|".join(sorted(_LETTER_OF, key=len, reverse=True)))
-_SPELLED = re.compile(rf"(?<![가-힣])(?:{_LETTER_NAME.pattern}){{2,6}}")
+_SPELLED = re.compile(rf"(?=[{''.join(name[0] for name in _LETTER_OF)}])(?<![가-힣])(?:{_LETTER_NAME.pattern}){{2,6}}")
 _PLAIN_SYLLABLES = "비시이지오유피알아씨"
 """Words that have only these are mostly Korean: 오이, 이유, 아이비."""
 _INITIALS = re.compile(r"(?<![A-Za-z])(?:[A-Z]{2,6}|(?<![0-9])(?<![0-9] )[a-z]{2,3}|[b-df-hj-np-tv-xz]{4,5})(?![A-Za-z])")
@@ -106,7 +106,10 @@ def _candidates(documents: Documents, word: str, table: str) -> Iterator[tuple[f
         if count := documents.with_letters(other) or len(other) == 2:  # two syllables that the tagger cut
             evidence = min(_costs(korean)) - cost
             if table == LOANWORDS:
-                evidence += _letter_cost(latin) + min(foreignness(korean), 0)
+                evidence += min(foreignness(korean), 0)
+                if exp(evidence + _ODD_LETTER * (len(latin) + 1)) * count / documents.size < _HOPELESS:
+                    continue
+                evidence += _letter_cost(latin)
             yield exp(_PRIOR[table] + evidence) * count / documents.size, other
 
 
@@ -124,7 +127,7 @@ def _best(documents: Documents, word: str, table: str) -> Iterator[OtherName]:
         odds, best = found[0]
         rivals = [each for each, other in found[1:] if table == LOANWORDS and _is_rival(documents, best, other)]
         least = 1 / _FROM_LATIN if word.isascii() else 1
-        if documents.tag(korean := best if word.isascii() else word) == "NNG" and not is_loanword(korean):
+        if not is_loanword(korean := best if word.isascii() else word) and documents.tag(korean) == "NNG":
             least /= _NATIVE_NOUN
         if odds > _SURE * (least + odds + sum(rivals)):
             yield best, AnyOf(((GRAM, best), (NOUN, stem(best)))) if best.isascii() else documents.forms_of_word(best)
@@ -147,7 +150,8 @@ def _romanisations(documents: Documents, word: str) -> list[str]:
 
 def personal_names(documents: Documents, word: str) -> Iterator[OtherName]:
     """봉준호 is Bong Joon-ho, Bong Joonho or Joon-ho Bong."""
-    if len(word) != 3 or word[0] not in _SURNAMES or not (surnames := _romanisations(documents, word[0])):
+    is_name = len(word) == 3 and word[0] in _SURNAMES and documents.tag(word) != "NNG"
+    if not is_name or not (surnames := _romanisations(documents, word[0])):
         return
     given = _romanisations(documents, word[1:])  # Joon-ho is also a term without its hyphen, if it is short
     syllables = product(*(_romanisations(documents, syllable) for syllable in word[1:]))

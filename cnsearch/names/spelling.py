@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import cache
+from operator import add
 
 from cnsearch.analysis.fields import GRAM, NOUN, WORD
 from cnsearch.analysis.spellings.kinds import Typed
@@ -11,7 +12,7 @@ from cnsearch.names.documents import Documents, forms_of
 from cnsearch.names.sounds import ends_a_word, foreignness
 from cnsearch.query.nodes import AnyOf, Guess
 from cnsearch.tagging.stemmer import stem
-from cnsearch.text.hangul import FINALS, jamo_of, syllable_of
+from cnsearch.text.hangul import FINALS, is_syllable, jamo_of, syllable_of
 from cnsearch.text.resources import data_rows
 
 _WHOLE_WORD, _LONGEST = "=", 6
@@ -28,14 +29,15 @@ _IZE = re.compile(r"(.{3,}[iy])([sz])(e[sdr]?|ers|ing|ations?|ational|able)")
 def _regions() -> tuple[re.Pattern[str], dict[str, list[str]]]:
     rows = data_rows("regions.tsv")
     others = {name: [other for other in row if other != name] for row in rows for name in row}
-    return re.compile(f"(?<![가-힣])(?:{'|'.join(sorted(others, key=len, reverse=True))})"), others
+    return re.compile("|".join(sorted(others, key=len, reverse=True))), others
 
 
 def regions(typed: Typed) -> Iterator[Guess]:
     """충남 and 충청남도. But 전남편 has no region."""
     pattern, others = _regions()
     for match in pattern.finditer(typed.text):
-        if len(match[0]) > 2 or ends_a_word(typed, match.end()):
+        starts_a_word = not is_syllable(typed.text[match.start() - 1 : match.start()])
+        if starts_a_word and (len(match[0]) > 2 or ends_a_word(typed, match.end())):
             yield from (Guess(*match.span(), other, forms_of(other)) for other in others[match[0]])
 
 
@@ -87,7 +89,7 @@ def _misspellings() -> tuple[dict[str, list[tuple[str, bool]]], set[str]]:
 def misspellings(typed: Typed) -> Iterator[Guess]:
     """찌개 and 찌게. A spelling that is also a part of other words counts only at the start of one, or as a noun."""
     table, heads = _misspellings()
-    for text, start, _, _ in typed.words:
+    for text, start, _, _ in () if heads.isdisjoint(map(add, typed.text, typed.text[1:])) else typed.words:
         for at in range(len(text) - 1):
             for end in range(at + 2, min(len(text), at + _LONGEST) + 1) if text[at : at + 2] in heads else ():
                 for other, is_whole in table.get(text[at:end], ()):

@@ -15,6 +15,8 @@ from cnsearch.names.terms cimport LiveTerms
 from cnsearch.native.memory cimport Arena, give_back, take, take_zeros
 from cnsearch.storage.inverted.alphabet cimport KEY_ROOM, key_at, put_rank, rank_of
 
+from array import array
+
 EDGE = "|"
 PLAIN_S, TENSE_S, TENSE_COST = "\u1109", "\u110a", 2.5  # People write 파이썬 where the standard has 파이선.
 
@@ -32,6 +34,7 @@ cdef enum:
     BEAM = 24
     SILENT_BEAM = 3
     FOUND = 8
+    MOST_ENDINGS = 4096
     CROWD = 1024  # The most spellings that wait at one place of the word.
 
 cdef float WIDTH = 8  # How much more than the best a spelling may cost, at any place.
@@ -50,6 +53,10 @@ cdef struct Spelling:  # The start of one.
     int initial, vowel, final  # of the open syllable: each is 1 more than its number, or 0
     int size
     Py_UCS4 points[LONGEST_WORD]  # the letters, or the finished syllables
+
+cdef struct Ending:  # The ways to spell the start of a word that end with one graphone.
+    int graphone
+    double chance
 
 cdef struct Waiting:
     float cost
@@ -170,13 +177,13 @@ cdef class Transducer:
     """
 
     cdef dict graphones, backward  # for each piece in letters, and in jamo: its ``Graphone`` structs as bytes
-    cdef list penalties
+    cdef bytes penalties  # floats
     cdef bytearray pairs  # a matrix of costs, with 0 for an unlisted pair
     cdef int count
 
     def __init__(self, rows):
         cdef int number
-        self.graphones, self.backward, self.penalties = {}, {}, [row[4] for row in rows]
+        self.graphones, self.backward, self.penalties = {}, {}, array("f", [row[4] for row in rows]).tobytes()
         self.count, self.pairs = len(rows), bytearray(len(rows) ** 2)
         for number, (letters, jamo, cost, following, _) in enumerate(rows):
             for spelled, extra in {jamo.replace(PLAIN_S, TENSE_S): TENSE_COST, jamo: 0}.items():
@@ -189,22 +196,27 @@ cdef class Transducer:
 
     cdef inline float _cost(self, int last, const Graphone *graphone) except -1:
         listed = (<uint8_t *>self.pairs)[last * self.count + graphone.number]
-        return graphone.extra + (listed / 10.0 if listed else <float>self.penalties[last] + graphone.cost)
+        penalties = <const float *><const char *>self.penalties
+        return graphone.extra + (listed / 10.0 if listed else penalties[last] + graphone.cost)
 
     def cost(self, str word not None):
         """-log P of a word in letters, summed over all its spellings in Hangul."""
         cdef bytes graphones
         cdef double chance
-        cdef list reached = [{0: 1.0}] + [{} for _ in word]
-        for start in range(len(word)):
-            for end in range(start + 1, min(start + LONGEST_PIECE, len(word)) + 1):
+        cdef Ending endings[MOST_ENDINGS]  # in the order of the places at which they end
+        cdef int firsts[LONGEST_WORD + 2]
+        cdef int count = 1, size = min(len(word), LONGEST_WORD)
+        endings[0], firsts[0], firsts[1] = Ending(0, 1), 0, 1
+        for end in range(1, size + 1):
+            for start in range(max(end - LONGEST_PIECE, 0), end):
                 graphones = self.graphones.get(word[start:end], b"")
-                for number in range(len(graphones) // sizeof(Graphone)):
+                for number in range(min(<int>(len(graphones) // sizeof(Graphone)), MOST_ENDINGS - count)):
                     graphone, chance = <const Graphone *><const char *>graphones + number, 0
-                    for last, before in (<dict>reached[start]).items():
-                        chance += <double>before * exp(-self._cost(last, graphone))
-                    reached[end][graphone.number] = chance + reached[end].get(graphone.number, 0)
-        return -log(sum(reached[len(word)].values()))
+                    for at in range(firsts[start], firsts[start + 1]):
+                        chance += endings[at].chance * exp(-self._cost(endings[at].graphone, graphone))
+                    endings[count], count = Ending(graphone.number, chance), count + 1
+            firsts[end + 1] = count
+        return -log(sum([endings[at].chance for at in range(firsts[size], count)]))
 
     def spellings(self, LiveTerms terms not None, str word not None, float most):
         """The cheapest few that cost at most ``most``, each after its cost."""

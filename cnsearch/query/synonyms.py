@@ -27,6 +27,7 @@ class Name(NamedTuple):
     """The text of the term that stands for them. It has a ``|``, so that it is never one of the forms."""
     is_guess: bool = False
     """If not, the names are the user's synonyms."""
+    is_keyword: bool = False
 
 
 def _key(text: str) -> str:

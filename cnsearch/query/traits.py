@@ -124,13 +124,16 @@ class Weighing:
                     self._variants[term] = self._first_field(typed.field), typed.term
 
     def add_name(self, name: Name) -> None:
-        """All its forms count as one term. The tokens that were typed count for a little more, so they rank first."""
+        """All its forms count as one term. The tokens that were typed count for a little more, so they rank first.
+
+        Having a keyword under any name outweighs the pieces of what was typed, as in ``add_whole_nouns``.
+        """
         weight, beside = ("other_names", "beside_other_names") if name.is_guess else ("names", "beside_names")
         self._names.append(name)
         inside = self._terms_of(self._inside(name.start, name.end))
         inside += (term for start, end, term in self._respelled if name.start <= start and end <= name.end)
         self._weaken(inside, beside)
-        if name.is_guess and self._analysed.typed.is_keywords:
+        if name.is_keyword:
             forms = name.forms.where_sought(self._schema, self._title_only)
             whole = self._add_union((self._first_field(GRAM), f"={name.label}"), forms, "whole_word")
             self._fragments |= dict.fromkeys(inside, whole)

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from cnsearch.analysis.analyzer import Token
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, WORD
@@ -36,7 +37,12 @@ def as_a_whole(text: str, tokens: Sequence[Token]) -> AnyOf:
     if terms and terms[0][0] != COMPOUND and (len(written) <= 2 or written.isascii()):
         return AnyOf(terms)
     terms = terms or ((NOUN, written.lower()),)
-    return AnyOf(terms, (written, f"{written}s") if written.isascii() else (written,))
+    if written.isascii():
+        return AnyOf(terms, (written, f"{written}s"))
+    # A phrase with spaces also finds a text without them.
+    pieces = [token for token in words if token.field in (NOUN, WORD) and token.end - token.start > 1]
+    edges = sorted({start, end, *(edge for token in pieces for edge in (token.start, token.end))})
+    return AnyOf(terms, (" ".join([text[a:b] for a, b in pairwise(edges)]),))
 
 
 def _words(analysed: Analysed, tokens: Sequence[Token]) -> Iterator[tuple[int, int, AnyOf]]:

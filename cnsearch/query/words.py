@@ -8,6 +8,7 @@ from itertools import groupby
 
 from cnsearch.analysis.analyzer import Analyzer, Token
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN, TITLE_FIELD, WORD
+from cnsearch.analysis.negation import NOT
 from cnsearch.analysis.schema import Schema, key_field
 from cnsearch.analysis.spellings.kinds import PHRASE
 from cnsearch.query import phrases
@@ -86,7 +87,9 @@ class Vocabulary:
             inside = [token for token in analysed.tokens if start <= token.start and token.end <= end]
             typed = [as_a_whole(text, inside)] if inside and all(guess.name for guess in own) else []
             label = "|".join([text[start:end], *(guess.name or guess.forms.terms[0][1] for guess in own)]).lower()
-            yield Name(start, end, reduce(AnyOf.also, [*typed, *(guess.forms for guess in own)]), label, True)
+            forms = reduce(AnyOf.also, [*typed, *(guess.forms for guess in own)])
+            # People say that something does not work in too many other ways for a negation to be a keyword.
+            yield Name(start, end, forms, label, True, analysed.typed.is_keywords and NOT not in label)
 
     def words(self, text: str, *, conditions: bool = True, is_strict: bool = False) -> Words | None:
         """The node for normalised text; ``None`` if it has nothing to search for.

@@ -70,7 +70,7 @@ class Interpreter:
 
     @cached_property
     def names(self) -> Guesser:
-        return Guesser(self._snapshot.segments, self._analyzer)
+        return Guesser(self._snapshot.segments, self._analyzer.tagger)
 
     def is_key(self, key: str) -> bool:
         with decoding(self._snapshot.folder, "a segment"):
