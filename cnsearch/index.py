@@ -35,6 +35,7 @@ if TYPE_CHECKING:  # searching imports none of what writing needs
     from cnsearch.indexing.operations import Lines, Writer
     from cnsearch.indexing.sync import SyncReport
     from cnsearch.info import IndexInfo
+    from cnsearch.names.discovery import Discovery
     from cnsearch.reading.options import ReadOptions
 
 PathLike = str | os.PathLike[str]
@@ -390,6 +391,15 @@ class Index:
         """
         of_kind("text", text, str, "a string")
         return list(self._current().related(text, whole_number("limit", limit), where_node(where)))
+
+    def discover(self, limit: int = 100, *, where: Mapping[str, Any] | None = None) -> "Discovery":
+        """Propose a dictionary and synonyms: the words that the tagger keeps cutting, and the other names of things.
+
+        Args:
+            limit: How many of each to return.
+            where: Filters as in ``search``. Only the documents that pass them contribute.
+        """
+        return self._current().discover(whole_number("limit", limit), where_node(where))
 
     def analyze(self, text: str) -> "Analysis":
         """Analyse a text as ``cnsearch.analyze`` does, with this index's model, filter and dictionary.

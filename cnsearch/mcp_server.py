@@ -113,6 +113,7 @@ class _Tools:
         read_document to read on. If there is a suggestion, it is a corrected query that is worth trying.
         coverage is the share of the query's words that a hit has, and missing lists the others. unmatched lists the
         words that no document has: if the subject of the query is among them, the documents are not about it.
+        also_searched lists other names of the query's words that were searched too. They are guesses.
         """
         if not query.strip() and not where:
             raise ToolError("The query is empty. Give words to search for, or `where` to list documents.")
@@ -125,6 +126,7 @@ class _Tools:
             for hit in results
         ]
         remarks = {"suggestion": results.suggestion, "notice": results.notice, "unmatched": results.unmatched}
+        remarks["also_searched"] = results.also_searched
         return {"total": results.total, "hits": hits} | {name: text for name, text in remarks.items() if text}
 
     def get_passages(

@@ -52,7 +52,8 @@ def _korean_name(short: str, words: str, tagger: Tagger) -> str | None:
     if len(joined := name.replace(" ", "")) < max(len(short) + 2, _LEAST_SYLLABLES) or short in joined[len(short) > 2 :]:
         return None
     morphemes = tagger.stretches(name)[0].morphemes[1:-1]
-    if " " in name and not name.endswith(_LAW) and any(each.tag[0] in "JE" for each in morphemes):
+    is_phrase = "·" in name or (" " in name and any(each.tag[0] in "JE" for each in morphemes))
+    if short in name.split() or (is_phrase and not name.endswith(_LAW)):
         return None
     whole = [part for each in morphemes for part in (each.form, *each.parts) if len(part) > 1]
     return None if re.fullmatch(f"(?:{'|'.join(map(re.escape, whole))})+", short) else name
@@ -61,14 +62,16 @@ def _korean_name(short: str, words: str, tagger: Tagger) -> str | None:
 def _translated_name(acronym: str, words: str, tagger: Tagger) -> str | None:
     """No letters tie a Korean name to its English initials. It is the last words, if they have about as many nouns."""
     stretch, nouns, name = tagger.stretches(words)[0], 0, None
-    for morpheme, (start, _) in reversed(list(zip(stretch.morphemes, stretch.spans, strict=True))[1:-1]):
+    morphemes, spans = stretch.morphemes, stretch.spans
+    for at in range(len(morphemes) - 2, 0, -1):
+        morpheme, start = morphemes[at], spans[at][0]
         if not morpheme.is_noun and (" " in words[start:] or (not nouns and morpheme.tag[0] == "J")):
             break
         nouns += 1
         if start == 0 or words[start - 1] == " ":
             is_long = len(words[start:].replace(" ", "")) >= len(acronym) + 2
             name = words[start:] if is_long and nouns >= max(len(acronym) / 2, 2) else None
-            if name and nouns >= len(acronym) - (" " not in name):
+            if name and nouns >= len(acronym) - (" " not in name and morphemes[at - 1].tag != "NNP"):
                 break
     return name
 

@@ -30,6 +30,7 @@ _PANELS = {
     ),
     "Language": (
         models.analyze,
+        searching.discover,
         models.learn,
         models.rules,
         models.evaluate,

@@ -48,6 +48,8 @@ def print_results(results: "cnsearch.Results", offset: int = 0, *, json: bool) -
 
     show_hits(console(), results, offset)
     note(summary(results, offset))
+    if results.also_searched:
+        note(", ".join(results.also_searched), "Also searched")
     if results.unmatched:
         note(", ".join(results.unmatched), "No document has")
     if results.notice:

@@ -170,6 +170,35 @@ def related(
             print_line(compound)
 
 
+def discover(
+    index: o.IndexPath = DEFAULT_INDEX,
+    words: Annotated[bool, o.flag("--words", "Print only the lines for --dictionary.")] = False,
+    synonyms: Annotated[bool, o.flag("--synonyms", "Print only the lines for --synonyms.")] = False,
+    limit: o.Limit = 100,
+    where: o.WhereOption = None,
+    exact: o.ExactOption = None,
+    json: o.Json = False,
+) -> None:
+    """Propose a dictionary and synonyms from the indexed text, with counts and examples.
+
+    Example: cnsearch discover --words > words.txt
+    """
+    with open_index(index) as opened:
+        found = opened.discover(limit, where=o.where_of(where, exact))
+    parts = {"words": found.words, "synonyms": found.synonyms}
+    parts = dict(compress(parts.items(), (words, synonyms))) or parts
+    if json:
+        listed = {name: [{"line": line, **found.findings[line]._asdict()} for line in parts[name]] for name in parts}
+        print_json(listed)
+        return
+    headings = {"words": "Words that the tagger cuts, for --dictionary", "synonyms": "Other names, for --synonyms"}
+    for name, lines in parts.items():
+        print_line(f"# {headings[name]}. Delete the lines that are wrong.")
+        for line in lines:
+            documents, example = found.findings[line]
+            print_line(f"{line}  # {counted(documents, 'document')}: {example}")
+
+
 def shell(index: o.IndexPath = DEFAULT_INDEX, cluster: o.Cluster = None) -> None:
     """Search interactively, with history and completion. Type :help there."""
     from cnsearch.cli.prompt import run_shell

@@ -101,6 +101,8 @@ class Shell:
         views.show_hits(self._out, results, offset)
         more = "  Enter for more" if offset + len(results) < results.total else ""
         self._dim(f"{views.summary(results, offset)} ({elapsed:.0f} ms){more}")
+        if not offset and results.also_searched:
+            self._out.print(Text.assemble("Also searched: ", (safe(", ".join(results.also_searched)), "bold")))
         if not offset and results.unmatched:
             self._out.print(Text.assemble("No document has: ", (safe(", ".join(results.unmatched)), "bold")))
         if not offset and results.notice:

@@ -23,9 +23,10 @@ Shares = dict[str, float]
 
 _LENGTHS = range(2, 6)
 _LONGEST_NOUN, _MOST_NOUNS = 7, 6
-_SMOOTHING, _UNSEEN_MASK, _ONLY_THE_END = 3, 0.001, 0.03
-_PARTS, _SHORTS, _NAMES, _STARTS = 6, 24, 6, 3
-"""How many are tried: parts of a noun, abbreviations, names, and halves of a long name."""
+_SMOOTHING, _UNSEEN_MASK, _ONLY_THE_END, _WIDER_WORD, _ODD_ENDING = 3, 0.001, 0.1, 0.01, 0.3
+_PARTS, _SHORTS, _NAMES, _STARTS, _PHRASES = 6, 24, 6, 3, 4
+"""How many are tried: parts of a noun, abbreviations, names, halves of a long name, and what is no term."""
+_PARTICLES = "은는이가을를의에"
 _INSIDE_A_WORD = "연", "련"
 """The 연 of 연합 is 련 in 전경련."""
 
@@ -34,7 +35,7 @@ _BY_CHANCE = {2: 2e-4, 3: 7e-7, 4: 1e-6, 5: 1e-6}
 """For each length, the weight of the case that a word is no abbreviation."""
 _SAME_TOPIC, _SLACK, _TOGETHER, _APART = 5, 0.3, 1.5, 0.6
 _LEAST_CHANCE, _BEST_CHANCE, _HOPELESS, _SURE = 0.0005, 0.4, 0.1, 0.78
-_LEAST_NAMES = 150
+_LEAST_NAMES, _HOPELESSLY_MANY = 150, 1000
 """A name that fewer documents have, for each one that may have the word by chance, is not worth looking for."""
 _USES = 10
 """An abbreviation is in at most this many times as many documents as its name."""
@@ -51,6 +52,11 @@ def parts_of(noun: str) -> Iterator[tuple[str, str]]:
     for size in range(min(len(noun), 3) + 1):
         for kept in combinations(range(len(noun)), size):
             yield "".join(["01"[at in kept] for at in range(len(noun))]), "".join([noun[at] for at in kept])
+
+
+def _has_whole_noun(short: str, nouns: Sequence[str]) -> bool:
+    """Such a word is often a wider term and no other name, as 출산일 is for 출산예정일."""
+    return any(noun in short for noun in nouns)
 
 
 class Patterns:
@@ -95,6 +101,8 @@ class Patterns:
         name, chances = "".join(nouns), Shares()
         for chance, text, cuts in ways:
             chance *= 1 if cuts else _ONLY_THE_END * (text == nouns[0] + name[-1] and len(nouns[-1]) > 1)
+            if len(text) > 2 and text[-1] not in self.endings:
+                chance *= _WIDER_WORD if _has_whole_noun(text, nouns) else _ODD_ENDING
             is_piece = text in name[1:] or text in "".join(nouns[:-1])
             if chance and len(text) in _LENGTHS and len(text) + 2 <= len(name) and not is_piece:
                 chances[text] = chances.get(text, 0) + chance
@@ -116,12 +124,13 @@ def _prominence(documents: Documents, nouns: Sequence[str], names: int) -> float
     return sqrt(_patterns().chance_of_any(nouns[-1])) * max(names, 1) / documents.size
 
 
-def _evidence(documents: Documents, short: str, name: str, shorts: int, names: int) -> float:
+def _evidence(documents: Documents, short: str, nouns: Sequence[str], shorts: int, names: int) -> float:
     """A factor on the odds, by whether the two stand in the same documents."""
-    if not (shorts and names) or short in name:
+    if not (shorts and names) or short in (name := "".join(nouns)):
         return 1
     together, expected = documents.with_both(short, name), shorts * min(_SAME_TOPIC * names / documents.size, 1)
-    return float(((together + _SLACK) / (expected + _SLACK)) ** _TOGETHER / (1 + shorts / (together + 1)) ** _APART)
+    factor: float = ((together + _SLACK) / (expected + _SLACK)) ** _TOGETHER / (1 + shorts / (together + 1)) ** _APART
+    return min(factor, 1) if _has_whole_noun(short, nouns) and short[-1] not in _patterns().endings else factor
 
 
 def nouns_of(documents: Documents, name: str) -> list[str]:
@@ -161,14 +170,17 @@ def spelled_out(documents: Documents, word: str) -> Iterator[OtherName]:
     plain, count = word.replace(*_INSIDE_A_WORD[::-1]), documents.with_term(word)
     if count > _RARE and (len(word) == 2 or plain[-1] not in _patterns().endings):
         return
+    if word[-1] in _PARTICLES and len(word) > 2 and documents.with_term(word[:-1]) > _RARE:  # 트럼프가
+        return
     by_chance, found = _by_chance(documents, word), []
-    for candidates in _names, _long_names:
-        for name in candidates(documents, plain, max(count // _USES, int(_LEAST_NAMES * by_chance * documents.size), 1)):
+    least = max(count // _USES, int(_LEAST_NAMES * by_chance * documents.size), 1)
+    for candidates in (_names, _long_names) if least < _HOPELESSLY_MANY else ():
+        for name in candidates(documents, plain, least):
             chance = _patterns().chances(nouns := nouns_of(documents, name), plain).get(plain)
             if chance and (names := documents.with_letters(name)):
                 odds = chance * _prominence(documents, nouns, names) / by_chance
                 if odds > _HOPELESS:
-                    found.append((odds * _evidence(documents, word, name, documents.with_letters(word), names), name))
+                    found.append((odds * _evidence(documents, word, nouns, documents.with_letters(word), names), name))
         odds, best = max(found, default=(0, ""))
         rivals = sum([each for each, name in found if name not in best and best not in name])
         if odds > _SURE * (1 + odds + rivals) and documents.is_word(best):
@@ -179,17 +191,20 @@ def spelled_out(documents: Documents, word: str) -> Iterator[OtherName]:
 def abbreviated(documents: Documents, nouns: Sequence[str]) -> Iterator[OtherName]:
     """선거관리위원회 finds 선관위."""
     name, found = "".join(nouns), []
-    names = documents.with_letters(name) if len(nouns) > 2 else documents.with_term(name)
+    names = min([documents.with_term("".join(nouns[at : at + 3])) for at in range(max(len(nouns) - 2, 1))])
     prominence, least = _prominence(documents, nouns, names), _HOPELESS if names else 1
-    if len(name) < 4 or _BEST_CHANCE * prominence / _BY_CHANCE[min(len(name) - 2, 3)] < least:
+    if len(name) < 4 or foreignness(name) > _FOREIGN or _BEST_CHANCE * prominence / _BY_CHANCE[min(len(name) - 2, 3)] < least:
         return
     chances = _patterns().chances(nouns)
     chances |= {short[:-1] + _INSIDE_A_WORD[1]: p for short, p in chances.items() if short[-1] == _INSIDE_A_WORD[0]}
-    for short, chance in chances.items():
+    tries = _PHRASES
+    for short, chance in sorted(chances.items(), key=lambda item: -item[1]):
         if chance * prominence / _BY_CHANCE[len(short)] > least and documents.terms.count(GRAM, short[:2]):
-            shorts = documents.with_term(short) if short in name else documents.with_letters(short)
+            shorts = documents.with_term(short)
+            if not shorts and len(short) > 2 and short not in name and (tries := tries - 1) >= 0:
+                shorts = documents.with_letters(short)
             if 0 < shorts <= _USES * max(names, _RARE) and (odds := chance * prominence / _by_chance(documents, short)) > least:
-                found.append((odds * _evidence(documents, short, name, shorts, names), short))
+                found.append((odds * _evidence(documents, short, nouns, shorts, names), short))
     for odds, short in sorted(found, reverse=True):
         if odds > _SURE * (1 + odds) and documents.is_word(short):
             forms = forms_of(short)

@@ -6,19 +6,20 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cnsearch.analysis.fields import GRAM
+from cnsearch.analysis.fields import GRAM, NOUN
 from cnsearch.names.documents import Documents, OtherName, forms_of
 from cnsearch.query.analysis import Analysed
 from cnsearch.query.nodes import AnyOf
 from cnsearch.storage.encoding import parses
 from cnsearch.storage.segment import DEFINITIONS_COLUMN, Segment
 from cnsearch.tagging.english_words import closed_class
+from cnsearch.tagging.stemmer import stem
 from cnsearch.text.normalize import Span
 
 _NO_LETTERS = re.compile(r"[\W_]+")
 _HEAD, _LONGEST = 5, 100
 _MAJORITY = 2 / 3
-_USES, _ORDINARY_USES = 200, 25
+_USES, _ORDINARY_USES = 100, 25
 """For each document that has both names, this many may have one of them. A word with more uses has other meanings."""
 
 
@@ -54,6 +55,8 @@ def _forms(name: str) -> AnyOf:
     forms = forms_of(name)
     if not name.isascii():
         return forms
+    if closed_class(name):  # WHO is a noun, and who is none
+        return AnyOf(((NOUN, stem(name)),))
     other = name[:-1] if name.endswith("s") else f"{name}s"
     return forms.also(AnyOf(((GRAM, other.lower()),)) if name.isalnum() else AnyOf((), (other,)))
 
@@ -84,15 +87,15 @@ class Defined:
         is_ordinary = len(short) < 3 or short.islower() if short.isascii() else bool(documents.tag(short))
         return uses <= documents.with_both(short, name) * (_ORDINARY_USES if is_ordinary else _USES)
 
-    def names_of(self, short: str) -> list[tuple[str, int]]:
-        """In each script, the name that most definitions agree on, with their number."""
+    def names_of(self, short: str) -> list[str]:
+        """In each script, the name that most definitions agree on."""
         names = [name for each, name in self._pairs(_key(short)) if each.lower() == short.lower()]
         agreed = []
         for own in filter(None, ([name for name in names if name.isascii() == latin] for latin in (False, True))):
             best = max(Counter(own).items(), key=lambda item: (item[1], len(item[0])))[0]
             count = sum([key.endswith(_key(best)) or _key(best).endswith(key) for key in map(_key, own)])
             if count >= _MAJORITY * len(own) and self._is_general(short, best, count):
-                agreed.append((best, count))
+                agreed.append(best)
         return [] if short.islower() and closed_class(short) else agreed
 
     def shorts(self) -> list[str]:
@@ -100,10 +103,10 @@ class Defined:
         return sorted({short for table, _ in self._tables for pairs in table.pairs.values() for short, _, _ in pairs})
 
     def other_names(self, typed: str) -> list[OtherName]:
-        others = [name for name, _ in self.names_of(typed) or self.names_of(typed.removesuffix("s"))]
+        others = self.names_of(typed if typed.islower() else typed.removesuffix("s")) or self.names_of(typed)
         key = _key(typed)
         for short in sorted({short for short, name in self._pairs(key) if _key(name) == key}):
-            if any(_key(name).endswith(key) or key.endswith(_key(name)) for name, _ in self.names_of(short)):
+            if any(_key(name).endswith(key) or key.endswith(_key(name)) for name in self.names_of(short)):
                 others += [short] if self._is_general(short, typed, 1) else []
         return [(other, _forms(other)) for other in others]
 

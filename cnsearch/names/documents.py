@@ -1,7 +1,7 @@
 """What the rules for other names ask about an index's live documents."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN
 from cnsearch.names.terms import LiveTerms
@@ -20,8 +20,7 @@ from cnsearch.text.normalize import normalize
 OtherName = tuple[str, AnyOf]
 """As it is shown, and the forms in which documents have it."""
 
-_FOLLOWERS = "은는이가을를의에와과도만로으부까처보나라입였들측"
-"""The syllables with which a particle or a suffix starts."""
+_WORD_END = "(?:들|측|[은는이가을를의에와과도만로]|으로|에서|에게|부터|까지|처럼|보다|이?[다며고나라]|입니다|였다){0,3}(?![가-힣])"
 _CACHED = 4096
 _READ = 3
 """How many documents are read to see whether some letters are a word."""
@@ -64,7 +63,7 @@ class Documents:
             if len(self._counts) >= _CACHED:
                 self._counts.clear()
             likely = tuple(filter(self._may_have, spellings))
-            count = self._counts[spellings] = self._search(AnyOf((), likely)).total() if likely else 0
+            count = self._counts[spellings] = self.with_any(AnyOf((), likely)) if likely else 0
         return count
 
     def have(self, forms: AnyOf, where: Filter | None = None) -> bool:
@@ -81,15 +80,21 @@ class Documents:
         """Whether some Korean letters stand as a word somewhere, and not only inside others."""
         if (is_whole := self.terms.is_whole(word)) or not self._may_have(word):
             return is_whole
-        whole = re.compile(f"{word[0]}(?<![가-힣].) ?{' ?'.join(word[1:])}(?![가-힣](?<![{_FOLLOWERS}]))")
+        whole = re.compile(f"{word[0]}(?<![가-힣].) ?{' ?'.join(word[1:])}{_WORD_END}")
+        return any(map(whole.search, self.texts_with(word)))
+
+    def texts_with(self, letters: str) -> Iterator[str]:
+        """The normalised texts and titles of the first few documents that have some letters."""
         segments = {live.entry.name: live.segment for live in self.segments}
-        first = self._search(AnyOf((), (word,))).first_step(_READ)
-        texts = (text for hit in first for text in segments[hit.segment].searched_texts(hit.number))
-        return any(whole.search(normalize(text)) for text in texts)
+        for hit in self._search(AnyOf((), (letters,))).first_step(_READ):
+            yield from map(normalize, segments[hit.segment].searched_texts(hit.number))
 
     def forms_of_word(self, word: str) -> AnyOf:
         """If it is no term, the tagger has cut it wherever it stands, and only its letters can find it."""
         return forms_of(word) if self.with_term(word) else AnyOf(forms_of(word).terms, (word,))
+
+    def with_any(self, forms: AnyOf) -> int:
+        return self._search(forms).total()
 
     def with_both(self, one: str, other: str) -> int:
         forms = (forms_of(word) for word in (one, other))

@@ -111,9 +111,10 @@ class Guesser:
         if (count := documents.with_term(word)) > _MANY_DOCUMENTS and not (is_keyword and len(word) > 2):
             return []
         others = [*self._respelled(word), *self._sounded(word, is_keyword)]
-        if is_keyword or not (count or documents.with_letters(word)):
-            short = list(abbreviations.abbreviated(documents, run)) if len(run) > 1 else []
-            others += short or abbreviations.spelled_out(documents, word)
+        if len(run) > 1 and (is_keyword or not count):
+            others += abbreviations.abbreviated(documents, run)
+        if is_keyword or (len(run) == 1 and not documents.with_letters(word)):
+            others += abbreviations.spelled_out(documents, word)
         least = count / (_NEGLIGIBLE_FOR_A_COMMON_NOUN if is_common_noun else _NEGLIGIBLE)
         return [other for other in others if least < 1 or documents.with_letters(other[0]) > least]
 
@@ -133,7 +134,7 @@ class Guesser:
         for word, start, end, _ in words:
             if ends.get(start, end) < end and _MAY_BE_A_NAME.fullmatch(word):
                 found += self._cached(start, end, self._of_nouns, (word,), False, True)
-            elif len(word) > 2 and word.isascii() and word.isalpha() and self._has_hangul:
+            elif len(word) > 2 + word.isupper() and word.isascii() and word.isalpha() and self._has_hangul:
                 found += self._cached(start, end, self._sounded, word.lower(), is_keyword)
         for match in _SEVERAL_WORDS.finditer(text) if is_keyword and self._has_hangul else ():
             found += self._cached(*match.span(), self._sounded, re.sub("[ -]", "", match[0]).lower())

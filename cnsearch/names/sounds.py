@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from itertools import product
-from math import exp, log
+from math import exp, inf, sqrt
 
 from cnsearch.analysis.fields import GRAM, NOUN
 from cnsearch.analysis.spellings.kinds import Typed
@@ -17,7 +17,7 @@ from cnsearch.analysis.spellings.loanwords import is_loanword
 from cnsearch.names.documents import Documents, OtherName, forms_of
 from cnsearch.names.transducer import EDGE, Transducer
 from cnsearch.query.nodes import AnyOf, Guess
-from cnsearch.tagging.english_words import closed_class
+from cnsearch.tagging.english_words import closed_class, is_acronym
 from cnsearch.tagging.language import language
 from cnsearch.tagging.stemmer import stem
 from cnsearch.text.hangul import FINALS, INITIALS, VOWELS, is_syllable
@@ -33,8 +33,8 @@ _IN_TABLE |= {chr(0x11A8 + at): _FINAL_MARK + each for at, each in enumerate(FIN
 _UNSEEN_SYLLABLE = 12.0
 _MOST_COST = {LOANWORDS: 4.5, ROMANISED: 0.5}
 _LEAST_FOREIGN, _KNOWN_LOANWORD = -2.0, 3.0
-_PRIOR = {LOANWORDS: 1.0, ROMANISED: -1.0}
-_SURE, _NATIVE_NOUN = 0.8, 0.05
+_PRIOR = {LOANWORDS: 1.5, ROMANISED: -1.0}
+_SURE, _NATIVE_NOUN, _BETTER_SOURCE = 0.8, 0.05, 3
 _HOPELESS, _ODD_LETTER, _FROM_LATIN = 0.1, 4.0, 0.2
 _SURNAMES = "김이박최정강조윤장임한오서신권황안송류유전홍고문양손배백허남심노하곽성차주우구민나진지엄채원천방공현함변염여추도소석선설마길연위표명기반라왕금옥육인맹제모탁국어은편용봉"
 
@@ -43,9 +43,9 @@ _NAMES_OF = {chr(ord("a") + at): names.split("|") for at, names in enumerate(_LE
 _LETTER_OF = {name: letter for letter, names in reversed(_NAMES_OF.items()) for name in names}
 _LETTER_NAME = re.compile("|".join(sorted(_LETTER_OF, key=len, reverse=True)))
 _SPELLED = re.compile(rf"(?=[{''.join(name[0] for name in _LETTER_OF)}])(?<![가-힣])(?:{_LETTER_NAME.pattern}){{2,6}}")
-_PLAIN_SYLLABLES = "비시이지오유피알아씨"
-"""Words that have only these are mostly Korean: 오이, 이유, 아이비."""
-_INITIALS = re.compile(r"(?<![A-Za-z])(?:[A-Z]{2,6}|(?<![0-9])(?<![0-9] )[a-z]{2,3}|[b-df-hj-np-tv-xz]{4,5})(?![A-Za-z])")
+_OTHER_WORD = re.compile("[비시이지오유피알아씨]+|시티|[비오]디오?")
+"""These are mostly no letters: 오이, 이유, 아이비."""
+_INITIALS = re.compile(r"(?<![A-Za-z])(?:[A-Z]{2,6}|(?<![0-9])(?<![0-9] )(?![ckm][gm]|ml)[a-z]{2,3}|[b-df-hj-np-tv-xz]{4,5})(?![A-Za-z])")
 
 
 def symbols_of(word: str) -> str:
@@ -94,29 +94,38 @@ def _letter_cost(word: str) -> float:
     return min(_transducer(LOANWORDS).cost(symbols_of(word)), _ODD_LETTER * (len(word) + 1))
 
 
+def _spellings(documents: Documents, word: str, table: str) -> list[tuple[float, str]]:
+    symbols = symbols_of(word)
+    return _transducer(table).spellings(documents.terms, symbols, _MOST_COST[table] * (len(symbols) + 1))
+
+
 def _candidates(documents: Documents, word: str, table: str) -> Iterator[tuple[float, str]]:
     """Each after its odds."""
-    is_latin, symbols = word.isascii(), symbols_of(word)
-    most = _MOST_COST[table] * (len(symbols) + 1)
-    found = _transducer(table).spellings(documents.terms, symbols, most)
-    for cost, other in found:
-        korean, latin = (other, word) if is_latin else (word, other)
+    for cost, other in _spellings(documents, word, table):
+        korean, latin = (other, word) if word.isascii() else (word, other)
         if len(korean) < 2 or len(latin) < 3 or closed_class(latin):
             continue
         if count := documents.with_letters(other) or len(other) == 2:  # two syllables that the tagger cut
             evidence = min(_costs(korean)) - cost
             if table == LOANWORDS:
                 evidence += min(foreignness(korean), 0)
-                if exp(evidence + _ODD_LETTER * (len(latin) + 1)) * count / documents.size < _HOPELESS:
+                if exp(evidence + _ODD_LETTER * (len(latin) + 1)) * sqrt(count) / documents.size < _HOPELESS:
                     continue
                 evidence += _letter_cost(latin)
-            yield exp(_PRIOR[table] + evidence) * count / documents.size, other
+            yield exp(_PRIOR[table] + evidence) * sqrt(count) / documents.size, other
 
 
 def _is_rival(documents: Documents, best: str, other: str) -> bool:
     if best.isascii():
         return stem(other) != stem(best)
     return other not in best and documents.terms.is_whole(other)
+
+
+def _has_better_source(documents: Documents, korean: str, latin: str) -> bool:
+    """데이터 stands for data, if the index has that, and then not for date."""
+    costs = {other: cost - _letter_cost(other) for cost, other in _spellings(documents, korean, LOANWORDS)}
+    own = min([cost for other, cost in costs.items() if stem(other) == stem(latin)], default=inf)
+    return bool(costs) and own > min(costs.values()) + _BETTER_SOURCE
 
 
 def _best(documents: Documents, word: str, table: str) -> Iterator[OtherName]:
@@ -130,12 +139,14 @@ def _best(documents: Documents, word: str, table: str) -> Iterator[OtherName]:
         if not is_loanword(korean := best if word.isascii() else word) and documents.tag(korean) == "NNG":
             least /= _NATIVE_NOUN
         if odds > _SURE * (least + odds + sum(rivals)):
+            if word.isascii() and table == LOANWORDS and _has_better_source(documents, best, word):
+                return
             yield best, AnyOf(((GRAM, best), (NOUN, stem(best)))) if best.isascii() else documents.forms_of_word(best)
 
 
 def loanwords(documents: Documents, word: str) -> Iterator[OtherName]:
     """넷플릭스 and Netflix."""
-    if word.isascii() or foreignness(word) > _LEAST_FOREIGN:
+    if word.isascii() or foreignness(word) > (_LEAST_FOREIGN if len(word) <= 3 else 0):
         yield from _best(documents, word, LOANWORDS)
 
 
@@ -157,7 +168,8 @@ def personal_names(documents: Documents, word: str) -> Iterator[OtherName]:
     syllables = product(*(_romanisations(documents, syllable) for syllable in word[1:]))
     given += (f"{a}-{b}" for a, b in syllables if a + b in given or len(a + b) > LONGEST_JOINED_WORD)
     names = [name for a, b in product(surnames, given) for name in (f"{a} {b}", f"{b} {a}")]
-    if found := [name for name in names if documents.have(forms_of(name))]:
+    if names and documents.have(AnyOf((), tuple(names))):
+        found = [name for name in names if documents.have(AnyOf((), (name,)))] or names
         yield found[0].title(), AnyOf(forms_of(found[0]).terms, tuple(found))
 
 
@@ -168,17 +180,17 @@ def letter_names(typed: Typed) -> Iterator[Guess]:
         has_particle = names[-1] == "이" and len(names) > 2
         for own in (names, names[:-1]) if has_particle else (names,):
             end, letters = match.start() + len(word := "".join(own)), "".join(map(_LETTER_OF.__getitem__, own))
-            if word.strip(_PLAIN_SYLLABLES) and (len(word) > 2 or ends_a_word(typed, end)):
+            if not _OTHER_WORD.fullmatch(word) and (len(word) > 2 or ends_a_word(typed, end)):
                 for each in dict.fromkeys((letters, letters.replace("tb", "tv"))):  # 티비
                     field = NOUN if closed_class(each) else GRAM
                     yield Guess(match.start(), end, each.upper(), AnyOf(((field, each),)))
 
 
 def letters_aloud(typed: Typed) -> Iterator[Guess]:
-    """LG finds 엘지. Small letters must be few, or have no vowel."""
+    """LG finds 엘지. Small letters must be few and no unit, or have no vowel."""
     for match in _INITIALS.finditer(typed.text):
         for word in map("".join, product(*map(_NAMES_OF.__getitem__, match[0].lower()))):
-            if word.strip(_PLAIN_SYLLABLES) and not (match[0].islower() and closed_class(match[0])):
+            if not _OTHER_WORD.fullmatch(word) and (is_acronym(match[0]) or not closed_class(match[0])):
                 yield Guess(*match.span(), word, forms_of(word))
 
 

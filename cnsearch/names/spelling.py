@@ -18,7 +18,7 @@ from cnsearch.text.resources import data_rows
 _WHOLE_WORD, _LONGEST = "=", 6
 _AFTER_LINKING_S = "ㄱㄴㄷㅁㅂㅅㅇㅈ"
 _LINKING_S = FINALS.index("ㅅ")
-_LAST_SYLLABLES = dict(zip("율률열렬양량난란", "률율렬열량양란난", strict=True))
+_LAST_SYLLABLES = dict(zip("율률열렬양량", "률율렬열량양", strict=True))
 _CHANCE_WORD = 20_000
 """In one of this many documents, any two syllables may be a word."""
 _NO_LOANWORD = 2.0

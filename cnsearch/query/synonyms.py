@@ -13,6 +13,7 @@ from cnsearch.text.surface import is_syllables
 _MAX_MORPHEMES = 8
 _WORD = re.compile(r"[a-z]+|[^\sa-z-]+")
 _ITEM = re.compile(r"(?:\\.|[^,\\])+")
+_COMMENT = re.compile(r"^\s*#.*|\s#(?!\S).*")  # not the # of c# or #tag
 _ARROW = re.compile(r"(?<!\\)=>")
 
 
@@ -46,9 +47,9 @@ def parse_synonyms(lines: Iterable[str], source: object) -> dict[str, list[str]]
     """Each phrase with all that it is searched as. ``a, b`` are equivalent; ``a => b, c`` replaces a."""
     table: dict[str, list[str]] = {}
     for number, line in enumerate(lines, 1):
-        if not line.strip() or line.lstrip().startswith("#"):
+        if not (line := _COMMENT.sub("", line).strip()):
             continue
-        sides = [_items(side) for side in _ARROW.split(line.strip())]
+        sides = [_items(side) for side in _ARROW.split(line)]
         if len(sides) > 2 or not all(sides):
             raise SourceError(source, "expected `a, b, c` or `a, b => c`", number)
         for phrase in sides[0]:

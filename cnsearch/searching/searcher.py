@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from cnsearch import limits
 from cnsearch.analysis.analyzer import Analyzer
@@ -34,6 +34,9 @@ from cnsearch.storage.commit import decoding
 from cnsearch.storage.segment import Place, source_of
 from cnsearch.storage.snapshot import LiveSegment, Snapshot
 from cnsearch.text.normalize import normalize
+
+if TYPE_CHECKING:
+    from cnsearch.names.discovery import Discovery
 
 _Found = TypeVar("_Found")
 _PAGE_HITS = 20
@@ -241,6 +244,12 @@ class Searcher:
             node = self.interpreter.query(found, request, wording).node
         words = Group("or", tuple(filter(None, map(query.vocabulary.words, meant))))
         return found if node and _Trials(self, request).hits(Group("and", (node, Required(words)))) else None
+
+    def discover(self, limit: int, where: Filter | None) -> "Discovery":
+        from cnsearch.names.discovery import discover
+
+        with self.reading:
+            return discover(within(self.segments, where), self.analyzer, limit)
 
     def complete(self, text: str, limit: int, where: Filter | None) -> list[str]:
         from cnsearch.assist.completion import complete

@@ -31,6 +31,7 @@ class Results(BaseModel):
     suggestion: str | None = Field(description="The query with its spelling or keyboard layout put right.")
     notice: str | None = Field(description="How the query was read, or with no hits, what would find some.")
     unmatched: list[str] = Field(description="The query's words that no document has.")
+    also_searched: list[str] = Field(description="The other names under which the query's words were searched too.")
 
 
 class Passage(BaseModel):

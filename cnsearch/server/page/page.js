@@ -35,9 +35,10 @@ function whereOf({ type, folder, from, to }) {
 }
 
 function showResults(results, search) {
-  const { hits = [], total = 0, unmatched = [], notice, suggestion } = results ?? {};
+  const { hits = [], total = 0, unmatched = [], also_searched: also = [], notice, suggestion } = results ?? {};
   const page = pageNumber(), pages = Math.ceil(total / PAGE_SIZE);
   $("hits").replaceChildren(...hits.map((hit, at) => hitItem(hit, { ...search, limit: 1, offset: search.offset + at })));
+  Object.assign($("also"), { textContent: words.also(also), hidden: !also.length });
   Object.assign($("unmatched"), { textContent: words.unmatched(unmatched), hidden: !unmatched.length });
   Object.assign($("notice"), { textContent: notice ?? "", hidden: !notice });
   const href = address({ ...chosenFilters(), q: suggestion });
