@@ -54,6 +54,7 @@ nav:
       - cli.md
       - library.md
       - queries.md
+      - names.md
       - files.md
       - passages.md
       - http.md

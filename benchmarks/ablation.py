@@ -25,6 +25,7 @@ RANKINGS = {
     "no nearness and no compounds": Ranking(fields={"nearness": 0, "compound": 0}),
     "no lead": Ranking(fields={"lead": 0}),
     "no whole words first": Ranking(fields={"whole_word": 0}),
+    "no other names": Ranking(fields={"other_names": 0}),
     "no title share": Ranking(fields={"title_share": 0}),
     "no feedback": Ranking(fields={"feedback": 0}),
     "the paper's weights": Ranking(weights="atn.ntc"),

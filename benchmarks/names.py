@@ -37,7 +37,8 @@ ABBREVIATIONS = """
 국보법/국가보안법 근기법/근로기준법 형소법/형사소송법 집시법/집회및시위에관한법률 국감/국정감사 특검/특별검사
 노조/노동조합 산재/산업재해 원전/원자력발전소 지자체/지방자치단체 비대위/비상대책위원회 인수위/인수위원회
 법사위/법제사법위원회 안보리/안전보장이사회 합참/합동참모본부 육사/육군사관학교 해사/해군사관학교 공사/공군사관학교
-기무사/기무사령부 수방사/수도방위사령부 특전사/특수전사령부 안기부/국가안전기획부 중정/중앙정보부 국과수/국립과학수사연구원
+기무사/기무사령부 수방사/수도방위사령부 특전사/특수전사령부 안기부/국가안전기획부 중정/중앙정보부
+국과수/국립과학수사연구원
 한예종/한국예술종합학교 이화여대/이화여자대학교 숙명여대/숙명여자대학교 한국외대/한국외국어대학교 방송대/방송통신대학교
 연대/연세대학교 홍대/홍익대학교 서울대/서울대학교 외고/외국어고등학교 여고/여자고등학교 의대/의과대학 공대/공과대학
 농협/농업협동조합 수협/수산업협동조합 신협/신용협동조합 변협/변호사협회 영진위/영화진흥위원회 새정연/새정치민주연합
@@ -107,7 +108,9 @@ def main(path):
     guesser = Guesser(index._current().segments, ANALYZER.tagger)
     documents = guesser.documents
     guesser.defined.spans = lambda analysed: ()  # as if no document defined them
-    print("| pairs | queries | right name found | wrong name added | added names that are right |\n|---|---|---|---|---|")
+    print(
+        "| pairs | queries | right name found | wrong name added | added names that are right |\n|---|---|---|---|---|"
+    )
     to_latin, to_hangul = loanword_pairs(index, documents)
     report("Loanwords, Hangul to Latin", guesser, to_latin, lambda a, b: stem(a) == stem(b))
     report("Loanwords, Latin to Hangul", guesser, to_hangul, str.__eq__)
@@ -119,7 +122,9 @@ def main(path):
     guesser, nouns = Guesser(documents.segments, ANALYZER.tagger), ordinary_nouns(documents)
     for label, is_kind in ("loanwords", True), ("other nouns", False):
         own = [noun for noun in nouns if (is_loanword(noun) or foreignness(noun) > 2) == is_kind]
-        print(f"Of {len(own):,} ordinary {label}, {sum(bool(added(guesser, n)) for n in own) / len(own):.1%} get a name.")
+        print(
+            f"Of {len(own):,} ordinary {label}, {sum(bool(added(guesser, n)) for n in own) / len(own):.1%} get a name."
+        )
 
 
 if __name__ == "__main__":

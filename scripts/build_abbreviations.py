@@ -47,7 +47,9 @@ def kept_parts(seeds):
         counts, totals, parts = Counter(), Counter(), defaultdict(Counter)
         for short, nouns in seeds:
             places, ways = [place_of(at, nouns) for at in range(len(nouns))], list(alignments(short, nouns))
-            chances = [prod(masks.get((p, mask), 0.01) for p, (mask, _) in zip(places, way, strict=True)) for way in ways]
+            chances = [
+                prod(masks.get((p, mask), 0.01) for p, (mask, _) in zip(places, way, strict=True)) for way in ways
+            ]
             for way, chance in zip(ways, chances, strict=True):
                 for place, noun, (mask, part) in zip(places, nouns, way, strict=True):
                     for counter, key in (counts, (place, mask)), (totals, (place, len(noun))), (parts[noun], part):
@@ -65,10 +67,14 @@ def heads(seeds, compounds):
     shares = {"": len(seeds) / len(compounds)}
     for head_of in (lambda nouns: nouns[-1][-1]), (lambda nouns: nouns[-1]):
         defined, every = Counter(head_of(nouns) for _, nouns in seeds), Counter(map(head_of, compounds))
-        for head in {head for head, count in defined.items() if count >= LEAST_COUNT} | {h for h in every if len(h) == 1}:
+        for head in {head for head, count in defined.items() if count >= LEAST_COUNT} | {
+            h for h in every if len(h) == 1
+        }:
             prior = shares[""] if len(head) == 1 else shares.get(head[-1], shares[""])
             shares[head] = (defined[head] + SMOOTHING * prior) / (every[head] + defined[head] + SMOOTHING)
-    return {head: float(f"{share:.2g}") for head, share in shares.items() if abs(share / shares[""] - 1) > 0.2 or not head}
+    return {
+        head: float(f"{share:.2g}") for head, share in shares.items() if abs(share / shares[""] - 1) > 0.2 or not head
+    }
 
 
 def mined(documents, model, names):
@@ -77,7 +83,11 @@ def mined(documents, model, names):
         for short in nlargest(PROPOSED, chances := model.chances(nouns), key=chances.get):
             if short not in name and documents.with_term(short) and not is_spelled_by(short, nouns):
                 together = documents.with_both(short, name)
-                if together + (len(short) > 2) > 1 and 0 < TOGETHER * documents.with_letters(short) <= together and documents.is_word(short):
+                if (
+                    together + (len(short) > 2) > 1
+                    and 0 < TOGETHER * documents.with_letters(short) <= together
+                    and documents.is_word(short)
+                ):
                     yield short, nouns
 
 
@@ -106,7 +116,9 @@ def main(path):
     defined = {(short, name) for short, name in defined_abbreviations(documents.segments) if not is_held_out(name)}
     pairs = seeds = {(short, tuple(own)) for short, name in defined if len(own := nouns_of(documents, name)) > 1}
     for _ in range(BOOTSTRAPS):
-        found = sorted(mined(documents, Patterns(**counted(sorted(pairs), names, words)), names), key=lambda p: len(p[1]))
+        found = sorted(
+            mined(documents, Patterns(**counted(sorted(pairs), names, words)), names), key=lambda p: len(p[1])
+        )
         pairs = seeds | set(dict(found).items())
         print(f"{len(seeds):,} seeds and {len(names):,} names give {len(pairs):,} pairs.")
     text = json.dumps(counted(sorted(pairs), names, words), ensure_ascii=False, sort_keys=True, separators=(",", ":"))

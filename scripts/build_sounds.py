@@ -124,7 +124,9 @@ def graphone_rows(alignments):
         pairs = sorted((numbers[each], round(-10 * log(n / total + rest * shares[each]))) for each, n in seen.items())
         cells = first[0], jamo_in_table(first[1]), f"{-log(shares[first]):.1f}", f"{-log(rest):.1f}"
         yield "\t".join([*cells, " ".join(f"{number} {max(cost, 1)}" for number, cost in pairs)])
-    silent = Counter(letter for letters, given in alignments for letter, jamo in zip(letters, given, strict=True) if not jamo)
+    silent = Counter(
+        letter for letters, given in alignments for letter, jamo in zip(letters, given, strict=True) if not jamo
+    )
     for letter, count in silent.most_common(SILENT_LETTERS):  # for a spelling that no graphone has
         yield f"{letter}\t\t{SILENT_COST - log(count / silent.total()):.1f}"
 
@@ -160,7 +162,7 @@ class Aligner:
         return log(value / self.by_chance(korean) + 1e-99), korean, given
 
     def sounds(self, pairs, least):
-        """The pairs that have at least these log odds for each letter. A last syllable may be a particle or a noun: 자바섬."""
+        """The pairs with at least these log odds for each letter. A last syllable may not belong: 자바섬."""
         for korean, latin in pairs:
             odds, word, given = self.odds(korean, latin)
             if odds > -12 and len(korean) > 2 and (shorter := self.odds(korean[:-1], latin))[0] > odds:
@@ -174,7 +176,8 @@ def neighbours(texts):
     bare = cache(lambda word: PARTICLE.sub("", word))
     counts, together = Counter(), Counter()
     articles = [
-        (set(map(bare, re.findall("[가-힣]{2,}", text))), set(re.findall("[a-z]{3,15}", text.lower()))) for text in texts
+        (set(map(bare, re.findall("[가-힣]{2,}", text))), set(re.findall("[a-z]{3,15}", text.lower())))
+        for text in texts
     ]
     for korean, latin in articles:
         counts.update(korean | latin)
@@ -199,7 +202,9 @@ def main(corpus):
     mined = dict(aligner.sounds(near, 0.45))
     print(f"{len(seeds):,} of {len(glossed):,} glosses are sounds, and {len(mined):,} of {len(near):,} neighbours.")
     alignments = [(latin, given) for found in (seeds, mined, mined) for (_, latin), given in found.items()]
-    write("sounds.tsv", "The graphones of loanwords, as cnsearch/names/sounds.py reads them.", graphone_rows(alignments))
+    write(
+        "sounds.tsv", "The graphones of loanwords, as cnsearch/names/sounds.py reads them.", graphone_rows(alignments)
+    )
     loanwords = {korean for korean, _ in seeds | mined}
     write("syllables.tsv", "A syllable, and its -log P in loanwords and in other nouns.", syllable_rows(loanwords))
 

@@ -20,6 +20,7 @@ GIRAFFES = (
     "😀 기린이 왔다.\n" + "평범한 줄이다.\n" * 200 + "기린을 보았다.\n" + "평범한 줄이다.\n" * 200 + "끝에도 기린."
 )
 PARTS = [
+    Document("latin", "Chameleon"),
     Document("row", "하마", title="하마 1", metadata={"path": "/drive/표.xlsx", "sheet": MARKUP}),
     Document("member", "하마", title="하마 2", metadata={"path": "/drive/묶음.zip", "member": "안/글.txt"}),
     Document("locked", "", title="하마 3", metadata={"path": "/drive/하마.pdf", "unreadable": f"locked {MARKUP}"}),
@@ -76,6 +77,12 @@ def test_missing_words_are_shown(page):
     page.type("넷플릭스 정보검색", Keys.ENTER)
     assert "넷플릭스" in page.wait("#hits .missing s")
     assert page.wait("#unmatched")[0].endswith(": 넷플릭스")
+
+
+def test_other_names_are_shown(page):
+    page.type("카멜레온", Keys.ENTER)
+    assert page.wait("#hits mark") == ["Chameleon"]
+    assert page.wait("#also")[0].endswith(": chameleon")
 
 
 def test_hostile_text_stays_text_everywhere(page, url):

@@ -278,7 +278,7 @@ def assert_first(documents, query, first):
 
 
 @needs_shared
-@pytest.mark.parametrize("name", ["queries.jsonl", "spellings.jsonl", "names-kept-apart.jsonl"])
+@pytest.mark.parametrize("name", ["queries.jsonl", "spellings.jsonl", "names.jsonl", "names-kept-apart.jsonl"])
 def test_the_reported_cases(name):
     for line in (SHARED / "cases" / name).read_text(encoding="utf-8").splitlines():
         case = json.loads(line)

@@ -205,6 +205,40 @@ def hidden_particles(chance):
     return f"{name} 장관이 말했다", f"{name[:2]} 방법", name + particle, None
 
 
+@kind("number_and_sign")
+def percentage(chance):
+    a, b = chance.sample(range(2, 100), 2)
+    return f"겨울 외투를 모두 {a}% 할인", f"{a}일까지 {b}% 할인", f"{a}퍼센트 할인", None
+
+
+@kind("counted_in_words")
+def counted_in_words(chance):
+    numbers = {2: "두", 3: "세", 5: "다섯", 10: "열", 12: "열두", 20: "스무", 24: "스물네", 77: "일흔일곱"}
+    (a, b), counter = chance.sample(sorted(numbers), 2), chance.choice(["명", "개", "권", "마리", "켤레", "시간"])
+    written, typed = chance.sample([lambda n: f"{n}{counter}", lambda n: f"{numbers[n]} {counter}"], 2)
+    return f"어제는 모두 {written(a)}까지 세었다", f"모두 {typed(b)}", typed(a), None
+
+
+@kind("annexes")
+def annex(chance):
+    (a, b), (written, typed) = chance.sample(range(1, 30), 2), chance.sample(["별표 {}", "별표 제{}호", "[별표{}]"], 2)
+    return f"수수료는 {written.format(a)}에서 정한다", f"별표 {a}의{b} 제{a}호", typed.format(a), None
+
+
+@kind("plain_letters")
+def plain_letters(chance):
+    [word], (plain, letter) = english(chance, 1), chance.choice(["oø", "lł", "dđ", "iı", "oØ"])
+    written, typed = chance.sample([f"{word}{plain}m", f"{word}{letter}m"], 2)
+    return f"The ferry to {written} is late", "The ferry", f"{typed} ferry", None
+
+
+@kind("apostrophes")
+def apostrophes(chance):
+    [word], (first, mark) = english(chance, 1), chance.choice(["L'", "O’", "d'"])
+    written, typed = chance.sample([first + mark + word.title(), first + word], 2)
+    return f"The new {written} shampoo", "The shampoo", f"{typed} shampoo", None
+
+
 def test_every_rule_has_a_kind_of_case():
     tables = *spellings.TERM_RULES.values(), spellings.JOIN_RULES, *spellings.QUERY_RULES.values()
     assert {rule.__name__ for table in tables for rule in table} == {r for _, rules in KINDS.values() for r in rules}

@@ -13,9 +13,8 @@ from cnsearch.tagging.tagger import Tagger
 _MARKER = r"(?:이하(?:에서는)?|약칭(?:은|으로는?|하여)?|약어|약자는|줄여서?|줄임말은|hereinafter|hereafter|or)"
 _ACRONYM = r"[A-Za-z]?[A-Z][A-Za-z0-9&]{0,8}[A-Z0-9]s?"
 _SHORT = rf"""[ :,]{{0,2}}(?:the )?["'「『《<]?(?:({_ACRONYM})(?![A-Za-z0-9])|([가-힣]{{2,12}}))"""
-_IN_BRACKETS = re.compile(
-    rf"""\((?:([^()\n]{{4,80}}?)[,;] ?)?(?:{_MARKER}{_SHORT}[^()\n]{{0,20}}|["']?(?:({_ACRONYM})|([가-힣]{{2,6}}))["']?)\)"""
-)
+_ALONE = rf"""["']?(?:({_ACRONYM})|([가-힣]{{2,6}}))["']?"""
+_IN_BRACKETS = re.compile(rf"\((?:([^()\n]{{4,80}}?)[,;] ?)?(?:{_MARKER}{_SHORT}[^()\n]{{0,20}}|{_ALONE})\)")
 _SPELLED_OUT = re.compile(r"\(((?:[A-Z][a-z]+ (?:[a-z]+ ){0,2}){1,7}[A-Z][a-z]+|(?:[가-힣]+ ){0,4}[가-힣]{4,})\)")
 _IN_A_SENTENCE = re.compile(rf"(?:약칭(?:은|으로는?|하여)?|줄여서?|줄임말은){_SHORT}")
 _QUOTING = re.compile("(?:이?라고?도?|이다|이며|이고|입니다|으?로도?|또는)$")
@@ -40,7 +39,9 @@ def _latin_name(acronym: str, before: str) -> str | None:
     words = found[0][::-1] if (found := _LATIN_WORDS.match(before[::-1])) else ""
     starts = [word.start() for word in re.finditer("[^ -]+", words)]
     for start in starts[: -min(len(letters) + 5, 2 * len(letters)) - 1 : -1]:
-        if (name := words[start:])[0].lower() == letters[0] and is_spread_over(letters, name.lower()):
+        name = words[start:]
+        is_start = name[0].lower() == letters[0] and not (name[0].islower() and closed_class(name.split()[0]))
+        if is_start and is_spread_over(letters, name.lower()):
             return name if acronym not in name and len(name) > 2 * len(letters) else None
     return None
 
@@ -49,7 +50,10 @@ def _korean_name(short: str, words: str, tagger: Tagger) -> str | None:
     """The fewest last words that have its syllables. They are nouns or a law's title, and it cuts one of them."""
     starts = reversed([word.start() for word in re.finditer("[^ ]+", words)])
     name = next((words[start:] for start in starts if is_spread_over(short, words[start:])), "")
-    if len(joined := name.replace(" ", "")) < max(len(short) + 2, _LEAST_SYLLABLES) or short in joined[len(short) > 2 :]:
+    if (
+        len(joined := name.replace(" ", "")) < max(len(short) + 2, _LEAST_SYLLABLES)
+        or short in joined[len(short) > 2 :]
+    ):
         return None
     morphemes = tagger.stretches(name)[0].morphemes[1:-1]
     is_phrase = "·" in name or (" " in name and any(each.tag[0] in "JE" for each in morphemes))
@@ -61,13 +65,12 @@ def _korean_name(short: str, words: str, tagger: Tagger) -> str | None:
 
 def _translated_name(acronym: str, words: str, tagger: Tagger) -> str | None:
     """No letters tie a Korean name to its English initials. It is the last words, if they have about as many nouns."""
-    stretch, nouns, name = tagger.stretches(words)[0], 0, None
+    stretch, name = tagger.stretches(words)[0], None
     morphemes, spans = stretch.morphemes, stretch.spans
-    for at in range(len(morphemes) - 2, 0, -1):
+    for nouns, at in enumerate(range(len(morphemes) - 2, 0, -1), 1):
         morpheme, start = morphemes[at], spans[at][0]
-        if not morpheme.is_noun and (" " in words[start:] or (not nouns and morpheme.tag[0] == "J")):
+        if not morpheme.is_noun and (" " in words[start:] or (nouns == 1 and morpheme.tag[0] == "J")):
             break
-        nouns += 1
         if start == 0 or words[start - 1] == " ":
             is_long = len(words[start:].replace(" ", "")) >= len(acronym) + 2
             name = words[start:] if is_long and nouns >= max(len(acronym) / 2, 2) else None
@@ -82,7 +85,12 @@ def _name(acronym: str | None, korean: str | None, before: str, tagger: Tagger) 
         yield acronym.removesuffix("s"), name
     if (korean and korean[0] not in before) or not (found := _KOREAN_WORDS.match(before[::-1])):
         return
-    if acronym and acronym.isalpha() and (is_acronym(acronym) or not closed_class(acronym)) and (name := _translated_name(acronym, found[0][::-1], tagger)):
+    if (
+        acronym
+        and acronym.isalpha()
+        and (is_acronym(acronym) or not closed_class(acronym))
+        and (name := _translated_name(acronym, found[0][::-1], tagger))
+    ):
         yield acronym, name
     for short in dict.fromkeys((korean, _QUOTING.sub("", korean))) if korean else ():
         if len(short) > 1 and (name := _korean_name(short, found[0][::-1], tagger)):

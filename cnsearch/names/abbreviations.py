@@ -82,10 +82,12 @@ class Patterns:
     def chance_of_any(self, last_noun: str) -> float:
         """The last syllable of a longer noun is a suffix, as in 재정부, and says what kind of name it is."""
         by_syllable = self._heads.get(last_noun[-1], 0) if len(last_noun) != 2 else 0
-        return self._heads.get(last_noun) or by_syllable or self._heads[""] * (_PLAIN_NOUN if len(last_noun) == 2 else 1)
+        return (
+            self._heads.get(last_noun) or by_syllable or self._heads[""] * (_PLAIN_NOUN if len(last_noun) == 2 else 1)
+        )
 
     def chances(self, nouns: Sequence[str], short: str | None = None) -> Shares:
-        """P(abbreviation | name), for the likeliest or for a given one. It cuts the end off a noun, or is like 국토부."""
+        """P(abbreviation | name), of the likeliest or of a given one. It cuts a noun short, or is like 국토부."""
         if not 2 <= len(nouns) <= _MOST_NOUNS or max(map(len, nouns)) > _LONGEST_NOUN:
             return {}
         ways = [(1.0, "", False)]
@@ -116,7 +118,9 @@ def _patterns() -> Patterns:
 
 def _by_chance(documents: Documents, short: str) -> float:
     is_common_noun = len(short) in _IN_DICTIONARY and documents.tag(short) == "NNG"
-    return _BY_CHANCE[len(short)] * exp(max(foreignness(short), 0)) * (_IN_DICTIONARY[len(short)] if is_common_noun else 1)
+    return (
+        _BY_CHANCE[len(short)] * exp(max(foreignness(short), 0)) * (_IN_DICTIONARY[len(short)] if is_common_noun else 1)
+    )
 
 
 def _prominence(documents: Documents, nouns: Sequence[str], names: int) -> float:
@@ -148,7 +152,9 @@ def _commonest(counts: Mapping[str, int], limit: int) -> list[str]:
 
 def _names(documents: Documents, short: str, least: int) -> list[str]:
     found = documents.terms.spread(short[0], short[1:], least, True)
-    return _commonest({name: n for name, n in found.items() if len(name) > len(short) + 1 and short not in name}, _NAMES)
+    return _commonest(
+        {name: n for name, n in found.items() if len(name) > len(short) + 1 and short not in name}, _NAMES
+    )
 
 
 def _long_names(documents: Documents, short: str, least: int) -> list[str]:
@@ -193,7 +199,11 @@ def abbreviated(documents: Documents, nouns: Sequence[str]) -> Iterator[OtherNam
     name, found = "".join(nouns), []
     names = min([documents.with_term("".join(nouns[at : at + 3])) for at in range(max(len(nouns) - 2, 1))])
     prominence, least = _prominence(documents, nouns, names), _HOPELESS if names else 1
-    if len(name) < 4 or foreignness(name) > _FOREIGN or _BEST_CHANCE * prominence / _BY_CHANCE[min(len(name) - 2, 3)] < least:
+    if (
+        len(name) < 4
+        or foreignness(name) > _FOREIGN
+        or _BEST_CHANCE * prominence / _BY_CHANCE[min(len(name) - 2, 3)] < least
+    ):
         return
     chances = _patterns().chances(nouns)
     chances |= {short[:-1] + _INSIDE_A_WORD[1]: p for short, p in chances.items() if short[-1] == _INSIDE_A_WORD[0]}
@@ -203,7 +213,10 @@ def abbreviated(documents: Documents, nouns: Sequence[str]) -> Iterator[OtherNam
             shorts = documents.with_term(short)
             if not shorts and len(short) > 2 and short not in name and (tries := tries - 1) >= 0:
                 shorts = documents.with_letters(short)
-            if 0 < shorts <= _USES * max(names, _RARE) and (odds := chance * prominence / _by_chance(documents, short)) > least:
+            if (
+                0 < shorts <= _USES * max(names, _RARE)
+                and (odds := chance * prominence / _by_chance(documents, short)) > least
+            ):
                 found.append((odds * _evidence(documents, short, nouns, shorts, names), short))
     for odds, short in sorted(found, reverse=True):
         if odds > _SURE * (1 + odds) and documents.is_word(short):

@@ -34,7 +34,9 @@ class _Table(NamedTuple):
 
 def _key(name: str) -> str:
     """The same for all spacings and cases, and for an English plural."""
-    return (joined if (joined := name.replace(" ", "")).isalnum() else _NO_LETTERS.sub("", name)).lower().removesuffix("s")
+    return (
+        (joined if (joined := name.replace(" ", "")).isalnum() else _NO_LETTERS.sub("", name)).lower().removesuffix("s")
+    )
 
 
 @parses
@@ -116,7 +118,7 @@ class Defined:
             return
         text, words, ends = analysed.typed.text, analysed.typed.words, None
         for start in {start for start, _, _ in analysed.nouns}.union([word.start for word in words]):
-            if (head := text[start : start + 2].lower()).isalnum() and all([head not in each for each in self._heads]):
+            if (head := text[start : start + 2].lower()).isalnum() and all(head not in each for each in self._heads):
                 continue
             ends = ends or _ends(analysed)
             for end in ends[bisect_right(ends, start) : bisect_right(ends, start + _LONGEST)]:

@@ -8,6 +8,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from cnsearch.analysis.analyzer import Analyzer
+from cnsearch.analysis.fields import NOUN
+from cnsearch.analysis.spellings.loanwords import is_loanword
 from cnsearch.names.documents import Documents, forms_of
 from cnsearch.names.guessing import Guesser
 from cnsearch.names.sounds import foreignness
@@ -26,7 +28,7 @@ _AFTER_A_VOWEL, _AFTER_A_CONSONANT = ("를", "는", "가", "와", "로"), ("을"
 _ONLY_AFTER_A_NOUN = frozenset(("의", "에", "에서", "를", "을", "와", "과", "으로"))
 _NOUN_TAGS = "NN", "NR", "XPN", "XSN", "XR", "MM", "UNKNOWN"
 _LEAST_USES, _FOREIGN, _GUESSED = 2, 2.0, 2000
-_CONTEXT = "이번 "
+_USES_IN_A_DOCUMENT = 10
 _BEFORE, _AFTER = 25, 35
 
 
@@ -76,7 +78,9 @@ def _stems(words: Counter[str]) -> dict[str, Counter[str]]:
         for size in range(min(4, len(word) - 1)) if not word.isascii() else ():
             stem, particle = word[: len(word) - size], word[len(word) - size :]
             final = jamo_of(stem[-1])[2]
-            fitting = _AFTER_A_VOWEL if final == " " else (*_AFTER_A_CONSONANT, "로") if final == "ㄹ" else _AFTER_A_CONSONANT
+            fitting = (
+                _AFTER_A_VOWEL if final == " " else (*_AFTER_A_CONSONANT, "로") if final == "ㄹ" else _AFTER_A_CONSONANT
+            )
             if not particle or particle in _ALWAYS or particle in fitting:
                 stems[stem][particle] += count
     return stems
@@ -100,21 +104,23 @@ def _cases(particles: Counter[str]) -> int:
 
 def _is_cut(documents: Documents, stem: str, stems: Mapping[str, Counter[str]]) -> bool:
     """Whether the tagger makes pieces of it that are no words. 재+발급, 카드+사 and 정보+검색 are right."""
-    stretch = documents.tagged(f"{_CONTEXT}{stem}{stems[stem].most_common(1)[0][0]} 있다")
-    spans = ((start - len(_CONTEXT), end - len(_CONTEXT)) for start, end in stretch.spans)
-    placed = list(zip(stretch.morphemes, spans, strict=True))[1:-1]
-    pieces = [(morpheme.tag, stem[start:end]) for morpheme, (start, end) in placed if 0 <= start < len(stem)]
+    if documents.terms.count(NOUN, stem) > max(stems[stem].total() / _USES_IN_A_DOCUMENT, _LEAST_USES):
+        return False  # in the documents, it is mostly left whole
+    stretch = documents.tagged(stem + stems[stem].most_common(1)[0][0])
+    placed = list(zip(stretch.morphemes, stretch.spans, strict=True))[1:-1]
+    pieces = [(morpheme.tag, stem[start:end]) for morpheme, (start, end) in placed if start < len(stem)]
     if len(pieces) < 2 or pieces[-1][0] == "XSN" or (pieces[-1][0][0] in "EJVX" and _cases(stems[stem]) < 2):
         return False
     is_foreign = foreignness(stem) > _FOREIGN
     if not is_foreign and (len(stem) < 3 or not all(tag.startswith(_NOUN_TAGS) for tag, _ in pieces)):
         return False
-    inner = [text for _, text in pieces[pieces[0][0] in ("XPN", "MM") :]]
-    if len(inner) > 1 and len(inner[-1]) == 1 and (not is_foreign or "".join(inner[:-1]) in stems):
-        inner.pop()
-    if is_foreign:
-        return any(len(text) < 2 or text not in stems for text in inner)
-    return max(map(len, inner)) < 2 or (len(inner) < len(pieces) and not all(text in stems for text in inner if text[1:]))
+    inner = pieces[pieces[0][0] in ("XPN", "MM") :]
+    known = [
+        len(text) > 1 and (text in stems or (tag == "NNG" and (not is_foreign or is_loanword(text))))
+        for tag, text in inner
+    ]
+    has_suffix = len(inner) > 1 and len(inner[-1][1]) == 1 and (not is_foreign or foreignness(stem[-1]) < _FOREIGN)
+    return not all(known[:-1] if has_suffix else known)
 
 
 def _cut_words(documents: Documents, nouns: list[str], stems: Mapping[str, Counter[str]]) -> Iterator[str]:

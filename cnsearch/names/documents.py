@@ -20,7 +20,8 @@ from cnsearch.text.normalize import normalize
 OtherName = tuple[str, AnyOf]
 """As it is shown, and the forms in which documents have it."""
 
-_WORD_END = "(?:들|측|[은는이가을를의에와과도만로]|으로|에서|에게|부터|까지|처럼|보다|이?[다며고나라]|입니다|였다){0,3}(?![가-힣])"
+_PARTICLE = "[들측은는이가을를의에와과도만로다며고나라]|으로|에서|에게|부터|까지|처럼|보다|입니다|였다"
+_WORD_END = f"(?:{_PARTICLE}){{0,3}}(?![가-힣])"
 _CACHED = 4096
 _READ = 3
 """How many documents are read to see whether some letters are a word."""
@@ -98,7 +99,9 @@ class Documents:
 
     def with_both(self, one: str, other: str) -> int:
         forms = (forms_of(word) for word in (one, other))
-        return self._search(*(AnyOf(f.terms) if any(self.terms.count(*t) for t in f.terms) else f for f in forms)).total()
+        return self._search(
+            *(AnyOf(f.terms) if any(self.terms.count(*t) for t in f.terms) else f for f in forms)
+        ).total()
 
     def tag(self, word: str) -> str:
         """That of a word in the tagger's dictionary; for any other it is empty."""

@@ -4,10 +4,11 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from cnsearch.analysis.fields import NOUN
+from cnsearch.analysis.negation import NEGATION
 from cnsearch.analysis.spellings.kinds import Typed
-from cnsearch.names import abbreviations, numbers, sounds, spelling
+from cnsearch.names import abbreviations, letters, numbers, sounds, spelling
 from cnsearch.names.defined import Defined
-from cnsearch.names.documents import Documents, OtherName, forms_of
+from cnsearch.names.documents import Documents, OtherName
 from cnsearch.query.analysis import Analysed
 from cnsearch.query.nodes import AnyOf, Filter, Guess
 from cnsearch.runtime.lazy import cached_property
@@ -16,8 +17,8 @@ from cnsearch.storage.terms import TermPattern
 from cnsearch.tagging.tagger import Tagger
 
 TEXT_RULES: dict[re.Pattern[str], tuple[Callable[[Typed], Iterable[Guess]], ...]] = {
-    re.compile("[가-힣]"): (spelling.misspellings, spelling.regions, sounds.letter_names),
-    re.compile("[A-Za-z]"): (spelling.british, sounds.letters_aloud),
+    re.compile("[가-힣]"): (spelling.misspellings, spelling.regions, letters.letter_names),
+    re.compile("[A-Za-z]"): (spelling.british, letters.initials),
     re.compile("[0-9]"): (numbers.units, numbers.versions),
     re.compile("[0-9IVXivx]"): (numbers.roman_numerals,),
 }
@@ -27,7 +28,7 @@ NOUN_RULES = spelling.linking_s, spelling.last_sounds, spelling.initial_sounds
 """They respell a Korean noun or compound."""
 
 SOUND_RULES = sounds.loanwords, sounds.romanised, sounds.personal_names
-"""They search the index's words in the other script. The first that finds one is enough."""
+"""They search the index's words in the other script. The first that finds one is enough. The last is the costliest."""
 
 _MOST_WORDS = 40
 """A longer text is found by its other words."""
@@ -39,8 +40,8 @@ abbreviation only if no document has it, sounded out only if few have it, and le
 _NEGLIGIBLE, _NEGLIGIBLE_FOR_A_COMMON_NOUN = 50, 2
 """A name adds little to a word that is this many times as common."""
 _TWO_LOANWORDS = 5
-_MAY_BE_A_NAME = re.compile(".은|..+[^은는을를의에와과]")
-"""The tagger takes the end of 한은 or 스포티파이 for a particle."""
+_MAY_BE_A_NAME = re.compile(".은|년.|..+[^은는을를의에와과]")
+"""The tagger takes the end of 한은, 년도 or 스포티파이 for a particle."""
 _SEVERAL_WORDS = re.compile(r"(?:[A-Za-z]+ )?[A-Za-z]+-[A-Za-z]+|[A-Z][a-z]+ [A-Z][a-z]+(?: [A-Z][a-z]+)?")
 
 
@@ -55,6 +56,13 @@ def _runs(analysed: Analysed) -> Iterator[tuple[int, int, tuple[str, ...]]]:
             run, end = (*run, text[a:b]), b
             if end - start > 1:
                 yield start, end, run
+
+
+def _standard_forms(analysed: Analysed) -> Iterator[Guess]:
+    """A negated verb's ending goes with it."""
+    for field, term, start, end, _, source in analysed.standard_forms:
+        ends = (word.end for word in analysed.typed.words if source == NEGATION and word.start < end <= word.end)
+        yield Guess(start, next(ends, end), "", AnyOf(((field, term),)))
 
 
 def _apart(ranked: Sequence[Sequence[Guess]]) -> list[Guess]:
@@ -99,7 +107,7 @@ class Guesser:
         count = self.documents.with_term(word)
         if count > (_MANY_DOCUMENTS if is_keyword else _FEW_DOCUMENTS):
             return []
-        rules = SOUND_RULES[: 3 if count <= _FEW_DOCUMENTS * is_keyword else 2]
+        rules = SOUND_RULES if count <= (_FEW_DOCUMENTS if is_keyword else 0) else SOUND_RULES[:-1]
         return next(filter(None, (list(rule(self.documents, word)) for rule in rules)), [])
 
     def _of_spaced(self, run: tuple[str, ...]) -> list[OtherName]:
@@ -147,7 +155,7 @@ class Guesser:
             return []
         for start, end in self.defined.spans(analysed):
             defined += self._cached(start, end, self._defined, typed.text[start:end], typed.is_keywords)
-        proposed = [Guess(token.start, token.end, "", AnyOf((token[:2],))) for token in analysed.standard_forms]
+        proposed = list(_standard_forms(analysed))
         for sign, rules in TEXT_RULES.items():
             for rule in rules if sign.search(typed.text) else ():
                 proposed += rule(typed)

@@ -31,7 +31,9 @@ def roman_numerals(typed: Typed) -> Iterator[Guess]:
     """Diablo 4 and Diablo IV, 3장 and Ⅲ장. The name before it or the counter after it must be there too."""
     for match in _NUMERAL.finditer(typed.text):
         numeral, counter = match.groups()
-        if not (other := _OTHER_NUMERAL.get(numeral.lower())) or (counter and numeral.isdigit() and not typed.is_keywords):
+        if not (other := _OTHER_NUMERAL.get(numeral.lower())) or (
+            counter and numeral.isdigit() and not typed.is_keywords
+        ):
             continue
         name = _NAME_BEFORE.search(typed.text, max(match.start() - _REACH, 0), match.start())
         if counter and counter in _ORDINALS:
@@ -64,9 +66,9 @@ def units(typed: Typed) -> Iterator[Guess]:
         else:
             continue
         for name in names:
-            shown, apart = match[1] + name, re.sub("(?=[23])", " ", name)
-            signed = AnyOf(((WORD, shown.replace(",", "")),))
-            yield Guess(start, end, shown, signed if name in _SIGNS else forms_of(f"{match[1]} {apart}"))
+            shown, spaced = match[1] + name, (f"{match[1]} {each}" for each in (name, re.sub("(?=[23])", " ", name)))
+            spellings = () if name in _SIGNS else tuple(dict.fromkeys(spaced))
+            yield Guess(start, end, shown, AnyOf(((WORD, shown.replace(",", "").lower()),), spellings))
 
 
 def versions(typed: Typed) -> Iterator[Guess]:

@@ -1,7 +1,7 @@
-"""Words that sound the same in Hangul and in Latin letters: 넷플릭스 and Netflix, 강남 and Gangnam, 엘지 and LG.
+"""Words that sound the same in Hangul and in Latin letters: 넷플릭스 and Netflix, or 강남 and Gangnam.
 
-A loanword or a romanised word is guessed by Bayes' rule. A candidate's odds are the share of the documents that have
-it, times the probability of the Korean spelling given the letters, over that of the same syllables in any other word.
+A candidate's odds are the probability of the Korean spelling given the letters, over that of the same syllables in any
+other word. They rise with the documents that have the candidate, and fall with the size of the index.
 """
 
 import re
@@ -12,15 +12,14 @@ from itertools import product
 from math import exp, inf, sqrt
 
 from cnsearch.analysis.fields import GRAM, NOUN
-from cnsearch.analysis.spellings.kinds import Typed
 from cnsearch.analysis.spellings.loanwords import is_loanword
 from cnsearch.names.documents import Documents, OtherName, forms_of
 from cnsearch.names.transducer import EDGE, Transducer
-from cnsearch.query.nodes import AnyOf, Guess
-from cnsearch.tagging.english_words import closed_class, is_acronym
+from cnsearch.query.nodes import AnyOf
+from cnsearch.tagging.english_words import closed_class
 from cnsearch.tagging.language import language
 from cnsearch.tagging.stemmer import stem
-from cnsearch.text.hangul import FINALS, INITIALS, VOWELS, is_syllable
+from cnsearch.text.hangul import FINALS, INITIALS, VOWELS
 from cnsearch.text.resources import data_rows
 from cnsearch.text.surface import LONGEST_JOINED_WORD
 
@@ -30,22 +29,15 @@ _IN_TABLE = {chr(0x1100 + at): each for at, each in enumerate(INITIALS)}
 _IN_TABLE |= {chr(0x1161 + at): each for at, each in enumerate(VOWELS)}
 _IN_TABLE |= {chr(0x11A8 + at): _FINAL_MARK + each for at, each in enumerate(FINALS[1:])}
 
-_UNSEEN_SYLLABLE = 12.0
+# These were set on the pairs of ``benchmarks.names``. A cost is -log P.
+_UNSEEN_SYLLABLE, _ODD_LETTER = 12.0, 4.0
 _MOST_COST = {LOANWORDS: 4.5, ROMANISED: 0.5}
-_LEAST_FOREIGN, _KNOWN_LOANWORD = -2.0, 3.0
+"""For each letter or jamo of a word."""
 _PRIOR = {LOANWORDS: 1.5, ROMANISED: -1.0}
-_SURE, _NATIVE_NOUN, _BETTER_SOURCE = 0.8, 0.05, 3
-_HOPELESS, _ODD_LETTER, _FROM_LATIN = 0.1, 4.0, 0.2
-_SURNAMES = "김이박최정강조윤장임한오서신권황안송류유전홍고문양손배백허남심노하곽성차주우구민나진지엄채원천방공현함변염여추도소석선설마길연위표명기반라왕금옥육인맹제모탁국어은편용봉"
-
-_LETTERS = "에이 비 시|씨 디 이 에프 지 에이치|에취 아이 제이 케이 엘 엠 엔 오 피 큐 알|아르 에스 티 유 브이|비 더블유 엑스 와이 제트"
-_NAMES_OF = {chr(ord("a") + at): names.split("|") for at, names in enumerate(_LETTERS.split())}
-_LETTER_OF = {name: letter for letter, names in reversed(_NAMES_OF.items()) for name in names}
-_LETTER_NAME = re.compile("|".join(sorted(_LETTER_OF, key=len, reverse=True)))
-_SPELLED = re.compile(rf"(?=[{''.join(name[0] for name in _LETTER_OF)}])(?<![가-힣])(?:{_LETTER_NAME.pattern}){{2,6}}")
-_OTHER_WORD = re.compile("[비시이지오유피알아씨]+|시티|[비오]디오?")
-"""These are mostly no letters: 오이, 이유, 아이비."""
-_INITIALS = re.compile(r"(?<![A-Za-z])(?:[A-Z]{2,6}|(?<![0-9])(?<![0-9] )(?![ckm][gm]|ml)[a-z]{2,3}|[b-df-hj-np-tv-xz]{4,5})(?![A-Za-z])")
+_LEAST_FOREIGN, _KNOWN_LOANWORD, _BETTER_SOURCE = -2.0, 3.0, 3.0
+_FROM_LATIN, _NATIVE_NOUN = 0.2, 0.05
+"""Factors on the odds: for a query in Latin letters, and for a noun of the dictionary that is no known loanword."""
+_HOPELESS, _SURE = 0.1, 0.8
 
 
 def symbols_of(word: str) -> str:
@@ -161,7 +153,7 @@ def _romanisations(documents: Documents, word: str) -> list[str]:
 
 def personal_names(documents: Documents, word: str) -> Iterator[OtherName]:
     """봉준호 is Bong Joon-ho, Bong Joonho or Joon-ho Bong."""
-    is_name = len(word) == 3 and word[0] in _SURNAMES and documents.tag(word) != "NNG"
+    is_name = len(word) == 3 and word[0] in language("ko").surnames and documents.tag(word) != "NNG"
     if not is_name or not (surnames := _romanisations(documents, word[0])):
         return
     given = _romanisations(documents, word[1:])  # Joon-ho is also a term without its hyphen, if it is short
@@ -171,32 +163,3 @@ def personal_names(documents: Documents, word: str) -> Iterator[OtherName]:
     if names and documents.have(AnyOf((), tuple(names))):
         found = [name for name in names if documents.have(AnyOf((), (name,)))] or names
         yield found[0].title(), AnyOf(forms_of(found[0]).terms, tuple(found))
-
-
-def letter_names(typed: Typed) -> Iterator[Guess]:
-    """엘지 finds LG."""
-    for match in _SPELLED.finditer(typed.text):
-        names = _LETTER_NAME.findall(match[0])
-        has_particle = names[-1] == "이" and len(names) > 2
-        for own in (names, names[:-1]) if has_particle else (names,):
-            end, letters = match.start() + len(word := "".join(own)), "".join(map(_LETTER_OF.__getitem__, own))
-            if not _OTHER_WORD.fullmatch(word) and (len(word) > 2 or ends_a_word(typed, end)):
-                for each in dict.fromkeys((letters, letters.replace("tb", "tv"))):  # 티비
-                    field = NOUN if closed_class(each) else GRAM
-                    yield Guess(match.start(), end, each.upper(), AnyOf(((field, each),)))
-
-
-def letters_aloud(typed: Typed) -> Iterator[Guess]:
-    """LG finds 엘지. Small letters must be few and no unit, or have no vowel."""
-    for match in _INITIALS.finditer(typed.text):
-        for word in map("".join, product(*map(_NAMES_OF.__getitem__, match[0].lower()))):
-            if not _OTHER_WORD.fullmatch(word) and (is_acronym(match[0]) or not closed_class(match[0])):
-                yield Guess(*match.span(), word, forms_of(word))
-
-
-def ends_a_word(typed: Typed, end: int) -> bool:
-    """Whether no syllable follows, or a particle or another noun starts there."""
-    if not is_syllable(typed.text[end : end + 1]):
-        return True
-    starting = (morpheme for word in typed.words for morpheme, (start, _) in word.morphemes if start == end)
-    return any(len(each.form) > 1 if each.is_noun else each.tag in language("ko").followers for each in starting)

@@ -9,8 +9,9 @@ from cnsearch.analysis.fields import GRAM, NOUN, WORD
 from cnsearch.analysis.spellings.kinds import Typed
 from cnsearch.analysis.spellings.loanwords import is_loanword
 from cnsearch.names.documents import Documents, forms_of
-from cnsearch.names.sounds import ends_a_word, foreignness
+from cnsearch.names.sounds import foreignness
 from cnsearch.query.nodes import AnyOf, Guess
+from cnsearch.tagging.language import language
 from cnsearch.tagging.stemmer import stem
 from cnsearch.text.hangul import FINALS, is_syllable, jamo_of, syllable_of
 from cnsearch.text.resources import data_rows
@@ -23,6 +24,14 @@ _CHANCE_WORD = 20_000
 """In one of this many documents, any two syllables may be a word."""
 _NO_LOANWORD = 2.0
 _IZE = re.compile(r"(.{3,}[iy])([sz])(e[sdr]?|ers|ing|ations?|ational|able)")
+
+
+def ends_a_word(typed: Typed, end: int) -> bool:
+    """Whether no syllable follows, or a particle or another noun starts there."""
+    if not is_syllable(typed.text[end : end + 1]):
+        return True
+    starting = (morpheme for word in typed.words for morpheme, (start, _) in word.morphemes if start == end)
+    return any(len(each.form) > 1 if each.is_noun else each.tag in language("ko").followers for each in starting)
 
 
 @cache
@@ -64,15 +73,11 @@ def initial_sounds(documents: Documents, word: str) -> Iterator[str]:
     for each in (initials[1:] if initial == initials[0] else initials[0]) if initial in initials else ():
         other = syllable_of(each, vowel, final) + word[1:]
         if documents.terms.count(GRAM, other[:2]) and not (is_loanword(word) or is_loanword(other)):
-            is_short, standard = len(word) == 2, word if initial == initials[0] else other
-            if foreignness(word) + foreignness(other) < _NO_LOANWORD and not (
-                is_short and (documents.tag(standard) != "NNG" or _is_by_chance(documents, other))
-            ):
+            standard = word if initial == initials[0] else other
+            is_noun = len(word) > 2 or "ㄴ" in initials[1:] or documents.tag(standard) == "NNG"
+            is_chance = len(word) == 2 and documents.size > _CHANCE_WORD * max(documents.with_term(other), 1)
+            if is_noun and not is_chance and foreignness(word) + foreignness(other) < _NO_LOANWORD:
                 yield other
-
-
-def _is_by_chance(documents: Documents, word: str) -> bool:
-    return documents.size > _CHANCE_WORD * max(documents.with_term(word), 1)
 
 
 @cache

@@ -109,6 +109,7 @@ class Weighing:
             if field != PHRASE:
                 for text in (text for text in texts if (self._first_field(field), text) not in self._terms):
                     self._add(field, text, (weight,))
+                    self._respelled += ((start, end, term) for term in self._terms_of([Token(field, text, start, end)]))
                     if typed:
                         self._variants[field, text] = typed[:2]
                         self._variants[TITLE_FIELD[field], text] = TITLE_FIELD[typed.field], typed.term

@@ -31,8 +31,8 @@ class Ranking:
     """``atn.ntc`` is the paper's, over nouns and compounds alone. ``binary`` is 1 for each word that is present."""
     fields: Mapping[str, float] = field(default_factory=dict, hash=False)
     """Other weights for the fields ``noun``, ``compound``, ``word``, ``gram``, ``title`` and ``title_gram``, or for the
-    evidence ``whole_word``, ``other_names``, ``nearness``, ``lead``, ``title_share``, ``label`` and ``feedback``. 0 turns
-    one off."""
+    evidence ``whole_word``, ``other_names``, ``nearness``, ``lead``, ``title_share``, ``label`` and ``feedback``. A
+    weight of 0 turns one off."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.p, Real) or not self.p >= 1:

@@ -29,6 +29,7 @@ class Language:
         self.endings = frozenset(table.get("endings", ""))
         self.vague = frozenset(table.get("vague", ()))
         self.counters: list[str] = table.get("counters", [])
+        self.surnames = frozenset(table.get("surnames", ""))
         self._nouns = frozenset(table["nouns"])
         self._fields = dict.fromkeys(table["words"], "word") | dict.fromkeys(table.get("like_nouns", ()), "noun")
         self._open = frozenset(table["open"])
