@@ -31,7 +31,7 @@ PAIRS = {
     "loanwords": ["인스타그램/Instagram", "마이크로소프트/Microsoft", "스포티파이/Spotify", "와이파이/Wi-Fi"],
     "romanised": ["해운대/Haeundae", "종로/Jongno", "부산/Pusan", "김치/kimchi"],
     "personal_names": ["손흥민/Son Heung-min", "박지성/Park Ji-sung"],
-    "abbreviations": ["방통위/방송통신위원회", "식약처/식품의약품안전처", "금감원/금융감독원", "근기법/근로기준법"],
+    "abbreviations": ["방통위/방송통신위원회", "문체부/문화체육관광부", "금감원/금융감독원", "근기법/근로기준법"],
 }
 """Each finds the other."""
 
@@ -56,6 +56,8 @@ def test_each_name_finds_the_other_and_the_typed_one_ranks_first(rule):
             assert (results[1].coverage, results[1].missing) == (1, ()), (typed, other)
             assert len(lit(results[1])) > len("소식"), (typed, other)
             assert found(index, f"{typed} 소식", match="all") == {"1", "2"}, (typed, other)
+            assert found(index, f"{typed} 소", match="all", as_you_type=True) == {"1", "2"}, (typed, other)
+            assert ids(index.search(typed)) == ["2", "1"], (typed, other)
 
 
 @pytest.mark.parametrize(
@@ -70,6 +72,7 @@ def test_each_name_finds_the_other_and_the_typed_one_ranks_first(rule):
         ("5G 요금", "5그램 요금"),
         ("vitamin D", "vitamin 500"),
         ("5 m", "5밀리미터"),
+        ("소리", "sorry"),
         ("라면", "해가 나면 간다"),
         ("상품상세페이지", "상품페이지"),
     ],
@@ -107,6 +110,8 @@ DEFINITIONS = [
     ("지난해 미르정밀화학연구소(MFCI)가 생겼다.", "MFCI", "미르정밀화학연구소"),
     ("QZRI(한별우주과학연구소)가 생겼다.", "QZRI", "한별우주과학연구소"),
     ("We asked the Office of Harbour Planning (OHP) for maps.", "OHP", "Office of Harbour Planning"),
+    ('the Boat, Ship and\nFerry Office (the "BSFO")', "BSFO", "Boat, Ship and Ferry Office"),
+    ("누리물류기술원(NLTI, 원장 공석)은 밝혔다.", "NLTI", "누리물류기술원"),
     ("The NWTB (North Western Tram Board) met.", "NWTB", "North Western Tram Board"),
 ]
 
@@ -144,6 +149,7 @@ def test_definitions_follow_the_live_documents(tmp_path, shards):
     [
         ('한빛분쟁조정위원회(이하 "위원회"라 한다)', "위원회"),
         ('「한빛산업 진흥법」(이하 "법"이라 한다)', "법"),
+        ("한빛분쟁조정위원회(PDF)", "PDF"),
         ('주식회사 한빛전자(이하 "회사"라 한다)', "회사"),
         ('한빛영향평가의 기준(이하 "평가기준"이라 한다)', "평가기준"),
     ],

@@ -13,16 +13,18 @@ from cnsearch.tagging.tagger import Tagger
 _MARKER = r"(?:이하(?:에서는)?|약칭(?:은|으로는?|하여)?|약어|약자는|줄여서?|줄임말은|hereinafter|hereafter|or)"
 _ACRONYM = r"[A-Za-z]?[A-Z][A-Za-z0-9&]{0,8}[A-Z0-9]s?"
 _SHORT = rf"""[ :,]{{0,2}}(?:the )?["'「『《<]?(?:({_ACRONYM})(?![A-Za-z0-9])|([가-힣]{{2,12}}))"""
-_ALONE = rf"""["']?(?:({_ACRONYM})|([가-힣]{{2,6}}))["']?"""
+_ALONE = rf"""(?:the )?["']?(?:({_ACRONYM})(?:, ?[가-힣][^()\n]{{0,20}})?|([가-힣]{{2,6}}))["']?"""
 _IN_BRACKETS = re.compile(rf"\((?:([^()\n]{{4,80}}?)[,;] ?)?(?:{_MARKER}{_SHORT}[^()\n]{{0,20}}|{_ALONE})\)")
 _SPELLED_OUT = re.compile(r"\(((?:[A-Z][a-z]+ (?:[a-z]+ ){0,2}){1,7}[A-Z][a-z]+|(?:[가-힣]+ ){0,4}[가-힣]{4,})\)")
 _IN_A_SENTENCE = re.compile(rf"(?:약칭(?:은|으로는?|하여)?|줄여서?|줄임말은){_SHORT}")
-_QUOTING = re.compile("(?:이?라고?도?|이다|이며|이고|입니다|으?로도?|또는)$")
+_QUOTING = re.compile("(?:이?라고?도?|이다|이며|이고|입니다|으?로도?|또는|[은는이가을를의])$")
 _SHORT_BEFORE = re.compile(rf"(?<![A-Za-z0-9가-힣])(?:({_ACRONYM})|([가-힣]{{2,6}})) ?\Z")
 # These two match a text backwards, from its end.
-_LATIN_WORDS = re.compile(r"[A-Za-z0-9'&]++(?:[ -][A-Za-z0-9'&]++)*+")
+_LATIN_WORDS = re.compile(r"[A-Za-z0-9'&]++(?:(?: ,?|-)[A-Za-z0-9'&]++)*+")
 _KOREAN_WORDS = re.compile("[가-힣]++(?![0-9A-Za-z])(?:[ ·][가-힣]++(?![0-9A-Za-z]))*+")
 _LAW = "법", "법률", "시행령", "규칙"
+_WRAP = re.compile(r"(?<=[a-z]) ?\n ?(?=[A-Za-z])")
+_REMARKS = re.compile("PDF|HWPX?|DOCX?|XLSX?|PPTX?|CSV|TXT|ZIP|JPE?G|PNG|GIF|URL|FAX|TEL")
 _CLOSING = " \"'」』》>"
 _REACH = 80
 _LEAST_SYLLABLES = 4
@@ -65,6 +67,9 @@ def _korean_name(short: str, words: str, tagger: Tagger) -> str | None:
 
 def _translated_name(acronym: str, words: str, tagger: Tagger) -> str | None:
     """No letters tie a Korean name to its English initials. It is the last words, if they have about as many nouns."""
+    letters, is_word = acronym.replace("&", ""), closed_class(acronym) and not is_acronym(acronym)
+    if is_word or not letters.isalpha() or _REMARKS.fullmatch(acronym):
+        return None
     stretch, name = tagger.stretches(words)[0], None
     morphemes, spans = stretch.morphemes, stretch.spans
     for nouns, at in enumerate(range(len(morphemes) - 2, 0, -1), 1):
@@ -72,25 +77,20 @@ def _translated_name(acronym: str, words: str, tagger: Tagger) -> str | None:
         if not morpheme.is_noun and (" " in words[start:] or (nouns == 1 and morpheme.tag[0] == "J")):
             break
         if start == 0 or words[start - 1] == " ":
-            is_long = len(words[start:].replace(" ", "")) >= len(acronym) + 2
-            name = words[start:] if is_long and nouns >= max(len(acronym) / 2, 2) else None
-            if name and nouns >= len(acronym) - (" " not in name and morphemes[at - 1].tag != "NNP"):
+            is_long = len(words[start:].replace(" ", "")) >= len(letters) + 2
+            name = words[start:] if is_long and nouns >= max(len(letters) / 2, 2) else None
+            if name and nouns >= len(letters) - (" " not in name and morphemes[at - 1].tag != "NNP"):
                 break
     return name
 
 
 def _name(acronym: str | None, korean: str | None, before: str, tagger: Tagger) -> Iterator[tuple[str, str]]:
-    before = before.rstrip(_CLOSING)
+    before = _WRAP.sub(" ", before.rstrip(_CLOSING))
     if acronym and (name := _latin_name(acronym, before)):
         yield acronym.removesuffix("s"), name
     if (korean and korean[0] not in before) or not (found := _KOREAN_WORDS.match(before[::-1])):
         return
-    if (
-        acronym
-        and acronym.isalpha()
-        and (is_acronym(acronym) or not closed_class(acronym))
-        and (name := _translated_name(acronym, found[0][::-1], tagger))
-    ):
+    if acronym and (name := _translated_name(acronym, found[0][::-1], tagger)):
         yield acronym, name
     for short in dict.fromkeys((korean, _QUOTING.sub("", korean))) if korean else ():
         if len(short) > 1 and (name := _korean_name(short, found[0][::-1], tagger)):

@@ -16,7 +16,7 @@ from cnsearch.names.sounds import foreignness
 from cnsearch.query.analysis import analyse
 from cnsearch.query.nodes import AnyOf
 from cnsearch.storage.snapshot import LiveSegment
-from cnsearch.tagging.english_words import closed_class
+from cnsearch.tagging.english_words import closed_class, is_acronym
 from cnsearch.tagging.stemmer import stem as english_stem
 from cnsearch.text.hangul import jamo_of
 from cnsearch.text.normalize import normalize
@@ -159,7 +159,7 @@ def discover(segments: Sequence[LiveSegment], analyzer: Analyzer, limit: int) ->
     for one, other in _pairs(guesser, analyzer, nouns[:_GUESSED] + latin[: _GUESSED // 2]):
         if (key := frozenset(english_stem(name.replace(" ", "")) for name in (one, other))) not in pairs:
             pairs[key] = -min(documents.with_any(forms_of(name)) for name in (one, other)), one, other
-    best = [pair for pair in sorted(pairs.values()) if not closed_class(pair[1])][:limit]
+    best = [pair for pair in sorted(pairs.values()) if is_acronym(pair[1]) or not closed_class(pair[1])][:limit]
     names = {f"{one}, {other}": Finding(-count, _example(documents, one)) for count, one, other in best}
     words = {word: Finding(cut[word], _example(documents, word)) for word in sorted(cut, key=lambda w: (-cut[w], w))}
     return Discovery(list(words), list(names), words | names)

@@ -42,7 +42,7 @@ _NEGLIGIBLE, _NEGLIGIBLE_FOR_A_COMMON_NOUN = 50, 2
 _TWO_LOANWORDS = 5
 _MAY_BE_A_NAME = re.compile(".은|년.|..+[^은는을를의에와과]")
 """The tagger takes the end of 한은, 년도 or 스포티파이 for a particle."""
-_SEVERAL_WORDS = re.compile(r"(?:[A-Za-z]+ )?[A-Za-z]+-[A-Za-z]+|[A-Z][a-z]+ [A-Z][a-z]+(?: [A-Z][a-z]+)?")
+_SEVERAL_WORDS = re.compile(r"\b(?:(?:[A-Za-z]++ )?[A-Za-z]++-[A-Za-z]++|[A-Z][a-z]++(?: [A-Z][a-z]++){1,2})")
 
 
 def _runs(analysed: Analysed) -> Iterator[tuple[int, int, tuple[str, ...]]]:

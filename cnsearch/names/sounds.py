@@ -35,7 +35,7 @@ _MOST_COST = {LOANWORDS: 4.5, ROMANISED: 0.5}
 """For each letter or jamo of a word."""
 _PRIOR = {LOANWORDS: 1.5, ROMANISED: -1.0}
 _LEAST_FOREIGN, _KNOWN_LOANWORD, _BETTER_SOURCE = -2.0, 3.0, 3.0
-_FROM_LATIN, _NATIVE_NOUN = 0.2, 0.05
+_FROM_LATIN, _NATIVE_NOUN = 0.2, 0.005
 """Factors on the odds: for a query in Latin letters, and for a noun of the dictionary that is no known loanword."""
 _HOPELESS, _SURE = 0.1, 0.8
 

@@ -41,6 +41,10 @@ def is_code(token: Token) -> bool:
     return not token.term.isalpha() and not token.term.isdigit()
 
 
+def is_brief(query: str) -> bool:
+    return len(query.split(None, KEYWORDS)) <= KEYWORDS and "?" not in query
+
+
 def _typed(text: str, morphemes: list[tuple[Morpheme, Span]], query: str, *, guesses: bool) -> Typed:
     words, at = [], 0
     for match in _WORD.finditer(text):
@@ -51,9 +55,8 @@ def _typed(text: str, morphemes: list[tuple[Morpheme, Span]], query: str, *, gue
         while at < len(morphemes) and morphemes[at][1][0] < end:
             at += 1
         words.append(Word(match[0], start, end, morphemes[first:at]))
-    count = len(query.split(None, KEYWORDS))
-    is_keywords = guesses and count <= KEYWORDS and "?" not in query
-    return Typed(text, words, is_keywords, is_keywords and count == 1)
+    is_keywords = guesses and is_brief(query)
+    return Typed(text, words, is_keywords, is_keywords and len(query.split(None, 1)) == 1)
 
 
 def _widen(nominal: bytearray, typed: Typed) -> None:

@@ -1,8 +1,10 @@
 """What it takes for a query's words to be in a document, where they are required or excluded."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import combinations, islice, pairwise, product
+from operator import attrgetter
 from typing import NamedTuple
 
 from cnsearch.analysis.analyzer import Token
@@ -17,6 +19,7 @@ from cnsearch.query.synonyms import Name
 from cnsearch.storage.terms import PREFIX, Phrase, Term
 from cnsearch.text.normalize import Span
 
+_START = attrgetter("start")
 _MOST_SPELLINGS = 24
 _TELLING_PIECES, _TELLING_LETTERS = 3, 6
 """A code with this many pieces or letters is the same code whatever marks join them. 10.1 is not 10:1."""
@@ -28,6 +31,10 @@ def _changed(text: str, span: Span, parts: tuple[Respelling, ...]) -> Iterator[s
     kept = [text[start:end] for start, end in zip(ends[::2], ends[1::2], strict=True)]
     for others in product(*(part.texts for part in parts)):
         yield " ".join(piece for pair in zip(kept, (*others, ""), strict=True) for piece in pair)
+
+
+def _letters(tokens: list[Token]) -> set[int]:
+    return {at for token in tokens for at in range(token.start, token.end)}
 
 
 def _any(nodes: list[Node]) -> Node:
@@ -73,8 +80,10 @@ class Presence(NamedTuple):
         equal = [each for each in respellings if each.is_equal]
         known: dict[Span, list[Phrase]] = {}  # the words of 010 1234 5678 share a phrase, which is then found once
         each: list[Node] = []
+        ordered = sorted(tokens, key=_START)
         for word in re.finditer(r"\S+", text):
-            if not (inside := [token for token in tokens if word.start() <= token.start and token.end <= word.end()]):
+            own = ordered[bisect_left(ordered, word.start(), key=_START) : bisect_left(ordered, word.end(), key=_START)]
+            if not (inside := [token for token in own if token.end <= word.end()]):
                 continue
             first, last = min(token.start for token in inside), max(token.end for token in inside)
             ways = self._ways(text, word.span(), inside)
@@ -138,12 +147,13 @@ class Presence(NamedTuple):
             return [letters]
         compounds = {(token.start, token.end): token for token in word if token.field == COMPOUND}
         joined = [compounds[a.start, b.end] for a, b in pairwise(morphemes) if (a.start, b.end) in compounds]
-        alone = [m for m in morphemes if not any(c.start <= m.start and m.end <= c.end for c in joined)]
+        in_compounds, in_grams = (_letters(tokens) for tokens in (joined, grams))
+        alone = [m for m in morphemes if m.start not in in_compounds]
         analysed = self.has([token[:2] for token in joined + alone])
         nouns = [token for token in morphemes if token.field == NOUN]
         if self.excluding and len(grams) == len(morphemes) == 1 and tag_of(morphemes[0]) in ("NNG", "NNP"):
             return [analysed]  # one bigram is often chance, and -광고 must not drop 관광고속버스
-        if grams and all(any(g.start < m.end and m.start < g.end for g in grams) for m in nouns):
+        if grams and not any(in_grams.isdisjoint(range(m.start, m.end)) for m in nouns):
             return [letters, analysed]
         if self.excluding or (nouns and len(written) > 1):  # the letters of 물을 are also those of 건물을
             return [analysed]

@@ -162,7 +162,7 @@ class Weighing:
                 forms = AnyOf((self._add_union((field, f"[{text}]"), forms, "cut_word", "phrase"),))
             if is_first:
                 whole = self._add_union((field, f"={text}"), forms, "whole_word")
-                fragments = [token for token in inside if token.field == GRAM or token in pieces]
+                fragments = [token for token in inside if token.field == GRAM or token.end - token.start < end - start]
                 self._fragments |= dict.fromkeys(self._terms_of(fragments), whole)
 
     def node(self, condition: Node | None, guesses: Sequence[Guess] = ()) -> Words:

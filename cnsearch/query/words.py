@@ -12,7 +12,7 @@ from cnsearch.analysis.negation import NOT
 from cnsearch.analysis.schema import Schema, key_field
 from cnsearch.analysis.spellings.kinds import PHRASE
 from cnsearch.query import phrases
-from cnsearch.query.analysis import Analysed, analyse
+from cnsearch.query.analysis import Analysed, analyse, is_brief
 from cnsearch.query.nodes import AnyOf, Either, Group, Guess, Near, Operator, WholeWord, Words
 from cnsearch.query.presence import Presence
 from cnsearch.query.synonyms import Name, Synonyms
@@ -36,6 +36,7 @@ class Vocabulary:
     _title_only: bool = False
     _excluding: bool = False
     _guesses: bool = True
+    _is_finished: bool = True
     _analysed: dict[str, Analysed] = field(default_factory=dict)
 
     def analysed(self, text: str) -> Analysed:
@@ -50,6 +51,10 @@ class Vocabulary:
     def without_guesses(self) -> "Vocabulary":
         """For text that is still being typed. As in a question, the rules for a few keywords do not apply."""
         return replace(self, _guesses=False)
+
+    def unfinished(self) -> "Vocabulary":
+        """For the last word of such text. It changes with each key, so it gets few other names."""
+        return replace(self, _is_finished=False)
 
     def negated(self) -> "Vocabulary":
         return replace(self, _excluding=not self._excluding)
@@ -80,12 +85,21 @@ class Vocabulary:
                 tokens = [token for token in tokens if token.end <= start or end <= token.start]
         return names, tokens
 
+    def _other_names(self, analysed: Analysed) -> list[Guess]:
+        if not self._guess or self._excluding:
+            return []
+        if not self._guesses and self._is_finished and is_brief(self._query):
+            analysed = replace(analysed, typed=analysed.typed._replace(is_keywords=True))
+        return self._guess(analysed)
+
     def _guessed(self, analysed: Analysed, guesses: list[Guess]) -> Iterator[Name]:
         text = analysed.typed.text
         for (start, end), same in groupby(guesses, lambda guess: guess[:2]):
             own = list(same)
             inside = [token for token in analysed.tokens if start <= token.start and token.end <= end]
             typed = [as_a_whole(text, inside)] if inside and all(guess.name for guess in own) else []
+            if typed and not text[start:end].isalpha():  # a document's tagger may cut 5kg in another way
+                typed.append(AnyOf((), (text[start:end],)))
             label = "|".join([text[start:end], *(guess.name or guess.forms.terms[0][1] for guess in own)]).lower()
             forms = reduce(AnyOf.also, [*typed, *(guess.forms for guess in own)])
             # People say that something does not work in too many other ways for a negation to be a keyword.
@@ -100,8 +114,9 @@ class Vocabulary:
         names, tokens = self._names(analysed) if self._synonyms else ([], analysed.tokens)
         if not tokens and not names:
             return None
-        guesses = self._guess(analysed) if self._guess and not self._excluding else []
-        if guesses := [g for g in guesses if all(g.end <= name.start or name.end <= g.start for name in names)]:
+        if guesses := [
+            g for g in self._other_names(analysed) if all(g.end <= name.start or name.end <= g.start for name in names)
+        ]:
             names += self._guessed(analysed, guesses)
         respellings = [] if self._excluding else analysed.respellings
         if tokens is not analysed.tokens:

@@ -111,7 +111,7 @@ class Interpreter:
         head, notice = self._parsed(before, vocabulary, request, wording)
         parts = [head, *(Required(n, n) if wording.needs_all else n for n in abbreviated.values() if n)]
         if last:
-            whole = vocabulary.words(last[0], conditions=False)
+            whole = vocabulary.unfinished().words(last[0], conditions=False)
             whole = whole and replace(whole, whole_words=list)  # no hit lacks a word that is not finished
             ways = tuple(filter(None, (whole, continued(segments, vocabulary, last[0]))))
             if wording.needs_all and (not any(parts) or rules_out(segments, last[0])):
