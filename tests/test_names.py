@@ -72,7 +72,7 @@ def test_each_name_finds_the_other_and_the_typed_one_ranks_first(rule):
         ("5G 요금", "5그램 요금"),
         ("vitamin D", "vitamin 500"),
         ("5 m", "5밀리미터"),
-        ("소리", "sorry"),
+        ("위치", "a witch"),
         ("라면", "해가 나면 간다"),
         ("상품상세페이지", "상품페이지"),
     ],

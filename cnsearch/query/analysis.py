@@ -1,6 +1,7 @@
 """Which tokens of the stream a query asks for."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -77,11 +78,11 @@ def _widen(nominal: bytearray, typed: Typed) -> None:
 def _whole_nouns(nominal: bytearray, typed: Typed) -> Iterator[tuple[int, int, bool]]:
     """Two nouns of a compound stand apart (고용|보험료), but a piece of one syllable does not (기재+부, 재+발급)."""
     for text, start, word_end, morphemes in typed.words:
+        nouns = {span: None for morpheme, span in morphemes if morpheme.is_noun}
+        cuts = [b for (_, a), (b, c) in pairwise(nouns) if a == b < c - 1] if len(nouns) > 1 else []
         while text >= "가" and (start := nominal.find(1, start, word_end)) >= 0:
-            end = word_end if (gap := nominal.find(0, start, word_end)) < 0 else gap
-            nouns = [span for morpheme, span in morphemes if morpheme.is_noun]
-            cuts = (b for (_, a), (b, c) in pairwise(nouns) if a == b and start + 1 < b < c - 1 and b < end)
-            end = next(cuts, end)
+            last = cuts[at] if (at := bisect_right(cuts, start + 1)) < len(cuts) else word_end
+            end = last if (gap := nominal.find(0, start, last)) < 0 else gap
             yield start, end, (start, end) not in nouns
             start = end
 

@@ -18,18 +18,26 @@ from cnsearch.runtime.lazy import cached_property
 from cnsearch.storage.terms import Phrase, Term
 
 _START = attrgetter("start")
+_COUNTED = "number_and_counter", "amounts"
 _EXACT = "in_a_row", "whole_noun", "as_typed", "function_word"
 """The respellings that are the query's own letters, and so need not rank below them."""
 
 
-def _is_inside(token: Token, other: Token) -> bool:
-    return other.start <= token.start and token.end <= other.end
+def _counted_pieces(analysed: Analysed, tokens: Sequence[Token]) -> set[Token]:
+    """Those inside an annex, or inside a number with its counter."""
+    annexes = [token for token in analysed.standard_forms if token.source == "annexes"]
+    counted = [token for token in tokens if token.source in _COUNTED]
+    if not (annexes or counted):
+        return set()
+    in_annex, in_any = (
+        {at: t.end for t in sorted(own, key=attrgetter("end")) for at in range(t.start, t.end)}
+        for own in (annexes, counted + annexes)
+    )
+    return {t for t in tokens if t.end <= (in_annex if t.source in _COUNTED else in_any).get(t.start, 0)}
 
 
-def _traits(token: Token, counted: list[Token]) -> tuple[str, ...]:
-    field, term, *_, source = token
-    if counted and token not in counted and any(_is_inside(token, each) for each in counted):
-        return ("counted_piece",)
+def _traits(token: Token) -> tuple[str, ...]:
+    field, term, _, _, _, source = token
     if source == "hanja_as_written":
         return ("hanja",)
     if field == WORD:
@@ -57,11 +65,9 @@ class Weighing:
         self._fragments: dict[Term, Term] = {}
         self._respelled: list[tuple[int, int, Term]] = []
         self._names: list[Name] = []
-        annexes = [token for token in analysed.standard_forms if token.source == "annexes"]
-        counted = [token for token in tokens if token.source in ("number_and_counter", "amounts")]
-        counted = annexes + [token for token in counted if not any(_is_inside(token, each) for each in annexes)]
+        pieces = _counted_pieces(analysed, tokens)
         for token in tokens:
-            self._add(token.field, token.term, _traits(token, counted))
+            self._add(token.field, token.term, ("counted_piece",) if pieces and token in pieces else _traits(token))
 
     def _add(self, field: str, text: str, traits: tuple[str, ...]) -> None:
         terms, own, title = self._terms, (field, text), (TITLE_FIELD[field], text)
