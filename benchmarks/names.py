@@ -68,7 +68,7 @@ def defined_abbreviations(segments):
 
 def added(guesser, word):
     """The names that are guessed for the whole of a query of one word."""
-    guesses = guesser.guesses(analyse(ANALYZER, word, word, guesses=True))
+    guesses = guesser.guesses(analyse(ANALYZER, word, word, keyword_rules=True))
     return [guess.name.lower().replace(" ", "") for guess in guesses if guess[:2] == (0, len(word))]
 
 

@@ -25,9 +25,9 @@ _KOREAN_WORDS = re.compile("[가-힣]++(?![0-9A-Za-z])(?:[ ·][가-힣]++(?![0-9
 _LAW = "법", "법률", "시행령", "규칙"
 _WRAP = re.compile(r"(?<=[a-z]) ?\n ?(?=[A-Za-z])")
 _REMARKS = re.compile("PDF|HWPX?|DOCX?|XLSX?|PPTX?|CSV|TXT|ZIP|JPE?G|PNG|GIF|URL|FAX|TEL")
+"""In brackets, these say what form a thing has, and do not name it."""
 _CLOSING = " \"'」』》>"
 _REACH = 80
-_LEAST_SYLLABLES = 4
 
 
 def is_spread_over(short: str, name: str) -> bool:
@@ -52,10 +52,9 @@ def _korean_name(short: str, words: str, tagger: Tagger) -> str | None:
     """The fewest last words that have its syllables. They are nouns or a law's title, and it cuts one of them."""
     starts = reversed([word.start() for word in re.finditer("[^ ]+", words)])
     name = next((words[start:] for start in starts if is_spread_over(short, words[start:])), "")
-    if (
-        len(joined := name.replace(" ", "")) < max(len(short) + 2, _LEAST_SYLLABLES)
-        or short in joined[len(short) > 2 :]
-    ):
+    joined = name.replace(" ", "")
+    is_piece = short in (joined[1:] if len(short) > 2 else joined)  # but 서울대 may start 서울대학교
+    if is_piece or len(joined) < len(short) + 2:
         return None
     morphemes = tagger.stretches(name)[0].morphemes[1:-1]
     is_phrase = "·" in name or (" " in name and any(each.tag[0] in "JE" for each in morphemes))

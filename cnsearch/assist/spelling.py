@@ -94,13 +94,10 @@ def suggest(
     def corrected(match: re.Match[str]) -> str:
         nonlocal budget
         word = match[1]
-        if (
-            not word
-            or not budget
-            or word in ("AND", "OR", "NOT")
-            or any(word in part or part in word for part in named)
-        ):
+        if not word or not budget or word in ("AND", "OR", "NOT"):
             return match[0]
+        if any(word in part or part in word for part in named):
+            return word
         if (is_syllables(word) and _is_well_formed(vocabulary, plain, *match.span())) or _occurs(segments, word):
             return word
         budget -= 1

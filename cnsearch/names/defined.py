@@ -34,9 +34,8 @@ class _Table(NamedTuple):
 
 def _key(name: str) -> str:
     """The same for all spacings and cases, and for an English plural."""
-    return (
-        (joined if (joined := name.replace(" ", "")).isalnum() else _NO_LETTERS.sub("", name)).lower().removesuffix("s")
-    )
+    joined = name.replace(" ", "")
+    return (joined if joined.isalnum() else _NO_LETTERS.sub("", joined)).lower().removesuffix("s")
 
 
 @parses

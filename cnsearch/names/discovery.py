@@ -137,7 +137,7 @@ def _pairs(guesser: Guesser, analyzer: Analyzer, words: Sequence[str]) -> Iterat
     for short in guesser.defined.shorts():
         yield from ((short, name) for name in guesser.defined.names_of(short))
     for word in words:
-        for start, end, name, _ in guesser.guesses(analyse(analyzer, word, word, guesses=True)):
+        for start, end, name, _ in guesser.guesses(analyse(analyzer, word, word, keyword_rules=True)):
             if name and end - start == len(word):
                 yield word, name
 

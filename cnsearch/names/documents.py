@@ -98,10 +98,10 @@ class Documents:
         return self._search(forms).total()
 
     def with_both(self, one: str, other: str) -> int:
-        forms = (forms_of(word) for word in (one, other))
-        return self._search(
-            *(AnyOf(f.terms) if any(self.terms.count(*t) for t in f.terms) else f for f in forms)
-        ).total()
+        """Letters are sought only for a word that is no term."""
+        both = forms_of(one), forms_of(other)
+        quick = (AnyOf(own.terms) if any(self.terms.count(*term) for term in own.terms) else own for own in both)
+        return self._search(*quick).total()
 
     def tag(self, word: str) -> str:
         """That of a word in the tagger's dictionary; for any other it is empty."""

@@ -30,7 +30,7 @@ NOUN_RULES = spelling.linking_s, spelling.last_sounds, spelling.initial_sounds
 SOUND_RULES = sounds.loanwords, sounds.romanised, sounds.personal_names
 """They search the index's words in the other script. The first that finds one is enough. The last is the costliest."""
 
-_MOST_WORDS = 40
+_MOST_WORDS, _MOST_CHARACTERS = 40, 500
 """A longer text is found by its other words."""
 _MOST_NOUNS, _LONGEST = 5, 20
 _CACHED_WORDS = 20_000
@@ -151,7 +151,7 @@ class Guesser:
     def guesses(self, analysed: Analysed, where: Filter | None = None) -> list[Guess]:
         """Those that some document has, which passes the filter. Their spans are equal or apart, and ascend."""
         typed, defined = analysed.typed, []
-        if len(typed.words) > _MOST_WORDS:
+        if len(typed.words) > _MOST_WORDS or len(typed.text) > _MOST_CHARACTERS:
             return []
         for start, end in self.defined.spans(analysed):
             defined += self._cached(start, end, self._defined, typed.text[start:end], typed.is_keywords)

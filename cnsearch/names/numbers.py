@@ -31,9 +31,8 @@ def roman_numerals(typed: Typed) -> Iterator[Guess]:
     """Diablo 4 and Diablo IV, 3장 and Ⅲ장. The name before it or the counter after it must be there too."""
     for match in _NUMERAL.finditer(typed.text):
         numeral, counter = match.groups()
-        if not (other := _OTHER_NUMERAL.get(numeral.lower())) or (
-            counter and numeral.isdigit() and not typed.is_keywords
-        ):
+        is_costly = counter and numeral.isdigit()  # sentences are full of 2차 and 3세
+        if not (other := _OTHER_NUMERAL.get(numeral.lower())) or (is_costly and not typed.is_keywords):
             continue
         name = _NAME_BEFORE.search(typed.text, max(match.start() - _REACH, 0), match.start())
         if counter and counter in _ORDINALS:

@@ -122,5 +122,6 @@ def british(typed: Typed) -> Iterator[Guess]:
         if text.isascii() and len(text) > 3:
             ending = _IZE.fullmatch(text.lower())
             other = _british().get(stem(text)) or (ending and ending[1] + "sz"[ending[2] == "s"] + ending[3])
-            if other and stem(other) != stem(text) and (ending or len(stem(text)) > 4 or text[-2:] not in "ed ng"):
+            is_short_verb = not ending and len(stem(text)) <= 4 and text.endswith(("ed", "ing"))
+            if other and stem(other) != stem(text) and not is_short_verb:
                 yield Guess(start, end, other, AnyOf(((NOUN, stem(other)),)))

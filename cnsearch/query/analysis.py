@@ -46,7 +46,7 @@ def is_brief(query: str) -> bool:
     return len(query.split(None, KEYWORDS)) <= KEYWORDS and "?" not in query
 
 
-def _typed(text: str, morphemes: list[tuple[Morpheme, Span]], query: str, *, guesses: bool) -> Typed:
+def _typed(text: str, morphemes: list[tuple[Morpheme, Span]], query: str, *, keyword_rules: bool) -> Typed:
     words, at = [], 0
     for match in _WORD.finditer(text):
         start, end = match.span()
@@ -56,7 +56,7 @@ def _typed(text: str, morphemes: list[tuple[Morpheme, Span]], query: str, *, gue
         while at < len(morphemes) and morphemes[at][1][0] < end:
             at += 1
         words.append(Word(match[0], start, end, morphemes[first:at]))
-    is_keywords = guesses and is_brief(query)
+    is_keywords = keyword_rules and is_brief(query)
     return Typed(text, words, is_keywords, is_keywords and len(query.split(None, 1)) == 1)
 
 
@@ -95,8 +95,8 @@ def _is_telling(token: Token, nominal: bytearray, text: str) -> bool:
     return bool(nominal[start] and nominal[end - 1]) or is_code(token) or len(term) < end - start
 
 
-def analyse(analyzer: Analyzer, text: str, query: str, *, guesses: bool) -> Analysed:
-    """``text`` is a normalised part of the ``query``. Without ``guesses``, it is never taken for a few keywords."""
+def analyse(analyzer: Analyzer, text: str, query: str, *, keyword_rules: bool) -> Analysed:
+    """``text`` is a normalised part of the ``query``. Without ``keyword_rules``, it is read as a sentence."""
     written = text
     for run in HANJA_RUN.findall(query):
         written = written.replace(normalize(run), run, 1)
@@ -123,7 +123,7 @@ def analyse(analyzer: Analyzer, text: str, query: str, *, guesses: bool) -> Anal
                 if token.field == NOUN:
                     nominal[token.start : token.end] = b"\1" * (token.end - token.start)
     morphemes.sort(key=lambda item: item[1][0])
-    typed = _typed(text, morphemes, query, guesses=guesses)
+    typed = _typed(text, morphemes, query, keyword_rules=keyword_rules)
     _widen(nominal, typed)
     numbers = {token.term for token in tokens if token.field == WORD}
     grams = [t for t in surface if _is_telling(t, nominal, text) or (t.term.isdigit() and t.term not in numbers)]

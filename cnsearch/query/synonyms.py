@@ -29,6 +29,7 @@ class Name(NamedTuple):
     is_guess: bool = False
     """If not, the names are the user's synonyms."""
     is_keyword: bool = False
+    """Whether having it under any name is an operand of its own."""
 
 
 def _key(text: str) -> str:

@@ -32,25 +32,25 @@ class Vocabulary:
     operator: Operator
     _query: str
     needs_all: bool = False
-    _guess: Callable[[Analysed], list[Guess]] | None = None
+    _names_of: Callable[[Analysed], list[Guess]] | None = None
     _title_only: bool = False
     _excluding: bool = False
-    _guesses: bool = True
+    _is_being_typed: bool = False
     _is_finished: bool = True
     _analysed: dict[str, Analysed] = field(default_factory=dict)
 
     def analysed(self, text: str) -> Analysed:
         """The parts of one query often ask about the same text."""
         if text not in self._analysed:
-            self._analysed[text] = analyse(self._analyzer, text, self._query, guesses=self._guesses)
+            self._analysed[text] = analyse(self._analyzer, text, self._query, keyword_rules=not self._is_being_typed)
         return self._analysed[text]
 
     def titles(self) -> "Vocabulary":
         return replace(self, _title_only=True)
 
-    def without_guesses(self) -> "Vocabulary":
+    def being_typed(self) -> "Vocabulary":
         """For text that is still being typed. As in a question, the rules for a few keywords do not apply."""
-        return replace(self, _guesses=False)
+        return replace(self, _is_being_typed=True)
 
     def unfinished(self) -> "Vocabulary":
         """For the last word of such text. It changes with each key, so it gets few other names."""
@@ -85,12 +85,13 @@ class Vocabulary:
                 tokens = [token for token in tokens if token.end <= start or end <= token.start]
         return names, tokens
 
-    def _other_names(self, analysed: Analysed) -> list[Guess]:
-        if not self._guess or self._excluding:
+    def _guesses(self, analysed: Analysed, synonyms: list[Name]) -> list[Guess]:
+        """Those for the words that have no synonyms."""
+        if not self._names_of or self._excluding:
             return []
-        if not self._guesses and self._is_finished and is_brief(self._query):
+        if self._is_being_typed and self._is_finished and is_brief(self._query):
             analysed = replace(analysed, typed=analysed.typed._replace(is_keywords=True))
-        return self._guess(analysed)
+        return [g for g in self._names_of(analysed) if all(g.end <= s.start or s.end <= g.start for s in synonyms)]
 
     def _guessed(self, analysed: Analysed, guesses: list[Guess]) -> Iterator[Name]:
         text = analysed.typed.text
@@ -114,10 +115,8 @@ class Vocabulary:
         names, tokens = self._names(analysed) if self._synonyms else ([], analysed.tokens)
         if not tokens and not names:
             return None
-        if guesses := [
-            g for g in self._other_names(analysed) if all(g.end <= name.start or name.end <= g.start for name in names)
-        ]:
-            names += self._guessed(analysed, guesses)
+        guesses = self._guesses(analysed, names)
+        names += self._guessed(analysed, guesses)
         respellings = [] if self._excluding else analysed.respellings
         if tokens is not analysed.tokens:
             respellings = [r for r in respellings if any(r.start <= token.start < r.end for token in tokens)]

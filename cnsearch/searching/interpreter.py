@@ -102,7 +102,7 @@ class Interpreter:
         segments = within(self._snapshot.segments, request.where)
         is_plain = wording.syntax is False or not ends_in_syntax(text, self.is_key)
         if last := unfinished(text) if is_plain else None:
-            vocabulary = vocabulary.without_guesses()
+            vocabulary = vocabulary.being_typed()
         before = text[: last.start()] if last else text
         if last or (is_plain and text.endswith(CODE_MARKS)):
             before = in_pieces(before)
