@@ -1,8 +1,8 @@
 """Spelling a word in the other script, by a beam search that follows the terms of an index.
 
 A word is a row of symbols between two ``EDGE``: lower-case letters, or conjoining jamo without the silent initial. A
-graphone says what a piece of it may become. Its cost may depend on the graphone before it. A spelling in letters must be a surface term. A Korean
-word that the tagger cuts is no term, so a spelling in Hangul needs only its bigrams.
+graphone says what a piece of it may become, at a cost that may depend on the graphone before it. A spelling in letters
+must be a surface term. A Korean word that the tagger cuts is no term, so a spelling in Hangul needs only its bigrams.
 """
 
 cimport cython
