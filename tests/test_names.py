@@ -72,13 +72,17 @@ def test_each_name_finds_the_other_and_the_typed_one_ranks_first(rule):
         ("5G 요금", "5그램 요금"),
         ("vitamin D", "vitamin 500"),
         ("5 m", "5밀리미터"),
-        ("위치", "a witch"),
         ("라면", "해가 나면 간다"),
         ("상품상세페이지", "상품페이지"),
     ],
 )
 def test_look_alikes_are_no_names(query, text):
     assert index_of(text).search(query).also_searched == ()
+
+
+def test_a_korean_noun_that_sounds_foreign_needs_more_evidence_than_a_loanword():
+    index = index_of("a witch", "a switch", *[f"note {number}" for number in range(300)])
+    assert [index.search(word).also_searched for word in ("위치", "스위치")] == [(), ("switch",)]
 
 
 @pytest.mark.parametrize(("query", "text"), [("3대", "세대 갈등"), ("3명", "전세 명의")])
