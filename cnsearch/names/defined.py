@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cnsearch.analysis.fields import GRAM, NOUN
+from cnsearch.analysis.spellings.korean import PARTICLES
 from cnsearch.names.documents import Documents, OtherName, forms_of
 from cnsearch.query.analysis import Analysed
 from cnsearch.query.nodes import AnyOf
@@ -66,7 +67,7 @@ def _ends(analysed: Analysed) -> list[int]:
     """Those of the words and nouns. The tagger may have missed a particle."""
     ends = {end for _, end, _ in analysed.nouns}
     for word, _, end, _ in analysed.typed.words:
-        ends.update((end, end - 1) if len(word) > 3 and word[-1] in "은는이가을를의" else (end,))
+        ends.update((end, end - 1) if len(word) > 3 and word[-1] in PARTICLES else (end,))
     return sorted(ends)
 
 

@@ -7,6 +7,7 @@ from cnsearch.analysis.fields import COMPOUND, GRAM, NOUN
 from cnsearch.names.terms import LiveTerms
 from cnsearch.query.nodes import AnyOf, Filter, Group, Required
 from cnsearch.query.phrases import any_of
+from cnsearch.query.whole import korean_noun
 from cnsearch.ranking.lowering import search_of
 from cnsearch.ranking.search import Search
 from cnsearch.ranking.weights import DEFAULT_RANKING
@@ -92,7 +93,7 @@ class Documents:
 
     def forms_of_word(self, word: str) -> AnyOf:
         """If it is no term, the tagger has cut it wherever it stands, and only its letters can find it."""
-        return forms_of(word) if self.with_term(word) else AnyOf(forms_of(word).terms, (word,))
+        return forms_of(word) if self.with_term(word) else korean_noun(word, is_cut=True)
 
     def with_any(self, forms: AnyOf) -> int:
         return self._search(forms).total()

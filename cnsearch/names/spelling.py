@@ -11,6 +11,7 @@ from cnsearch.analysis.spellings.loanwords import is_loanword
 from cnsearch.names.documents import Documents, forms_of
 from cnsearch.names.sounds import foreignness
 from cnsearch.query.nodes import AnyOf, Guess
+from cnsearch.query.whole import korean_noun
 from cnsearch.tagging.language import language
 from cnsearch.tagging.stemmer import stem
 from cnsearch.text.hangul import FINALS, is_syllable, jamo_of, syllable_of
@@ -102,7 +103,7 @@ def misspellings(typed: Typed) -> Iterator[Guess]:
                         yield Guess(start, start + end, other[1:], _as_a_word(other[1:]))
                     elif not (is_whole and at):
                         name = text[:at] + other.removeprefix(_WHOLE_WORD)
-                        yield Guess(start, start + end, name, AnyOf(forms_of(name).terms, (name,)))
+                        yield Guess(start, start + end, name, korean_noun(name, is_cut=True))
 
 
 def _as_a_word(name: str) -> AnyOf:

@@ -78,9 +78,11 @@ def _widen(nominal: bytearray, typed: Typed) -> None:
 def _whole_nouns(nominal: bytearray, typed: Typed) -> Iterator[tuple[int, int, bool]]:
     """Two nouns of a compound stand apart (고용|보험료), but a piece of one syllable does not (기재+부, 재+발급)."""
     for text, start, word_end, morphemes in typed.words:
+        if text < "가":
+            continue
         nouns = {span: None for morpheme, span in morphemes if morpheme.is_noun}
         cuts = [b for (_, a), (b, c) in pairwise(nouns) if a == b < c - 1] if len(nouns) > 1 else []
-        while text >= "가" and (start := nominal.find(1, start, word_end)) >= 0:
+        while (start := nominal.find(1, start, word_end)) >= 0:
             last = cuts[at] if (at := bisect_right(cuts, start + 1)) < len(cuts) else word_end
             end = last if (gap := nominal.find(0, start, last)) < 0 else gap
             yield start, end, (start, end) not in nouns

@@ -11,7 +11,7 @@ from cnsearch.text.hanja import HANJA_RUN
 from cnsearch.text.normalize import Normalized, normalize
 
 _AFTER_A_NOUN = "에은는이가을를의와과도씨님"
-_PARTICLES = "은는이가을를의"
+PARTICLES = "은는이가을를의"
 _NAME_LENGTHS = range(3, 5)
 _PREDICATE_TAGS = ("VCP", "XSV", "XSA")
 _POLITE = re.compile("(.*)(.)(니[다까]|세요|요)")
@@ -60,7 +60,7 @@ def whole_nouns(typed: Typed) -> Iterator[Respelling]:
 def hidden_particles(typed: Typed) -> Iterator[Respelling]:
     """With no sentence around it, the end of an unknown noun and its particle may be read as a word: 기재+부가."""
     for text, start, end, morphemes in _keywords(typed):
-        if len(text) > 3 and text[-1] in _PARTICLES and len(morphemes) > 1 and morphemes[0][0].is_noun:
+        if len(text) > 3 and text[-1] in PARTICLES and len(morphemes) > 1 and morphemes[0][0].is_noun:
             hidden = [morpheme for morpheme, span in morphemes if span[0] == end - 2]
             if hidden and hidden[0].field and not morphemes[-1][0].tag.startswith("J"):
                 yield Respelling(start, end, PHRASE, (text[:-1],), "whole_noun")
