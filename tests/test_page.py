@@ -213,8 +213,8 @@ def test_a_hit_tells_its_place_and_why_it_was_not_read(page, url):
         "/drive/묶음.zip · member 안/글.txt",
         "locked · /drive/하마.pdf",
     ]
-    assert page.texts("#hits .unreadable") == [f"This file could not be read: locked {MARKUP}"]
-    script = "return arguments[0].map((type) => about({ page: 3, metadata: { type } }))"
+    assert page.texts("#hits p.warning") == [f"This file could not be read: locked {MARKUP}"]
+    script = "return arguments[0].map((type) => about({ id: 'a', page: 3, metadata: { type } }))"
     assert page.browser.execute_script(script, ["pptx", "pdf"]) == ["slide 3", "page 3"]
 
 

@@ -139,6 +139,8 @@ def test_completion_of_titles_last_words_and_english():
     ("query", "suggestion"),
     [
         ("rjator", "검색"),
+        ("Rjator", "검색"),
+        ("WJDQH", "정보"),
         ("wjdqhrjator +rltnf", "정보검색 +기술"),
         ("검섹", "검색"),
         ("정보검섹을", "정보검색을"),
@@ -187,6 +189,27 @@ def test_more_like_this():
 )
 def test_a_word_that_the_tagger_misreads_is_lit_whole(text, query, expected):
     assert lit(index_of(text).search(query)[0]) == [expected]
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [("rjator", "검색"), ("정보 rjator", "정보 검색"), ("검섹 정보", "검색 정보"), ("정보 검섹 ", "정보 검색")]
+    + [(begun, None) for begun in ("정보검ㅅ", "정보 검새", "정보르", "retriev", "ㅈㅂ ㄱㅅ")],
+)
+def test_a_query_that_is_being_typed_gets_a_suggestion_for_its_slips_alone(samples, typed, meant):
+    suggestion = samples.search(typed, as_you_type=True).suggestion
+    assert (suggestion and suggestion.strip()) == meant
+
+
+@pytest.mark.parametrize(
+    "line", ["가나다 라마바 사아자 차카타 파하 이어진 글이 이어지고\n", "짧은 줄\n", "한줄로이어진긴글 "]
+)
+def test_a_snippet_has_the_whole_of_a_match_that_a_line_break_cuts(line):
+    before = line * 60
+    index = index_of(*(f"{before[:size]} 증가분을 상\n쇄하였다 {line * 9}" for size in range(300)))
+    hits = index.search("상쇄", 300)
+    assert len(hits) == 300
+    assert {tuple(hit.snippet[a:b] for a, b in hit.snippet_spans) for hit in hits} == {("상\n쇄",)}
 
 
 def test_every_process_chooses_the_same_snippets():

@@ -4,8 +4,10 @@ import re
 from collections.abc import Sequence
 
 from cnsearch.analysis.fields import GRAM, NOUN
+from cnsearch.assist.completion import words_starting
 from cnsearch.assist.lexicon import noun_fields, word_counts
 from cnsearch.assist.slips import hangul_slips, latin_slips
+from cnsearch.assist.unfinished import INITIALS, unfinished
 from cnsearch.query.nodes import Required
 from cnsearch.query.phrases import phrase
 from cnsearch.query.words import Vocabulary
@@ -14,7 +16,7 @@ from cnsearch.ranking.weights import Ranking
 from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.tagging.language import language
 from cnsearch.tagging.stemmer import stem
-from cnsearch.text.hangul import compose, keystrokes, other_layout
+from cnsearch.text.hangul import compose, in_other_layout, keystrokes
 from cnsearch.text.normalize import normalize
 from cnsearch.text.surface import is_syllables
 
@@ -57,9 +59,9 @@ def _is_well_formed(vocabulary: Vocabulary, query: str, start: int, end: int) ->
 
 
 def _correction(segments: Sequence[LiveSegment], word: str) -> str | None:
-    swapped = other_layout(word)
-    if re.fullmatch("[A-Za-z]{2,}|[가-힣]+", swapped) and _occurs(segments, swapped):
-        return swapped
+    for swapped in in_other_layout(word):
+        if re.fullmatch("[A-Za-z]{2,}|[가-힣]+", swapped) and _occurs(segments, swapped):
+            return swapped
     if len(keystrokes(word)) < _SHORTEST_KEYS:
         return None
     if word.isascii():
@@ -79,12 +81,19 @@ def _correction(segments: Sequence[LiveSegment], word: str) -> str | None:
     return None
 
 
+def begun(segments: Sequence[LiveSegment], query: str) -> list[str]:
+    """The words of a query that is being typed which are no slips yet: initial consonants, and a start of a word."""
+    last = unfinished(plain := normalize(query))
+    is_start = last and (not last[0].isascii() or words_starting(segments, last[0].lower(), 1))
+    return INITIALS.findall(plain) + ([last[0]] if last and is_start else [])
+
+
 def suggest(
     segments: Sequence[LiveSegment], query: str, vocabulary: Vocabulary, total: int, named: Sequence[str]
 ) -> tuple[str, list[str]]:
     """``query`` with each likely slip that occurs nowhere replaced by a word that does, and those words.
 
-    The ``named`` parts of the query were found under other names, and so are no slips.
+    The ``named`` parts of the query were found in some other way, and so are no slips.
     """
     plain, budget = normalize(query), _MAX_WORDS
     if total >= _MANY_HITS and len(plain.split()) > _KEYWORDS:  # one odd word hardly harms a sentence

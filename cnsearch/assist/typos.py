@@ -14,7 +14,7 @@ from cnsearch.storage.snapshot import LiveSegment
 from cnsearch.tagging.language import language
 from cnsearch.tagging.stemmer import stem
 from cnsearch.tagging.tagger import Tagger
-from cnsearch.text.hangul import INITIALS, compose, continuations, is_syllable, keystrokes, other_layout
+from cnsearch.text.hangul import INITIALS, compose, continuations, in_other_layout, is_syllable, keystrokes
 from cnsearch.text.normalize import normalize
 from cnsearch.text.surface import is_syllables
 
@@ -146,8 +146,7 @@ class Corrector:
         return found
 
     def _in_other_layout(self, word: str, is_unfinished: bool) -> list[Candidate]:
-        """A capital may be Shift held for a moment too long."""
-        for other in dict.fromkeys(map(other_layout, (word, word.lower()))):
+        for other in in_other_layout(word):
             is_plausible = len(other) > 1 and (other.isalpha() if other.isascii() else is_syllables(other[:-1]))
             is_whole = is_plausible and (other.isascii() or is_syllable(other[-1])) and self._is_word(other.lower())
             is_begun = is_plausible and is_unfinished and len(other) > 2 and self._starts_a_word(other.lower())

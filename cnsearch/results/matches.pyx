@@ -93,7 +93,8 @@ cdef class Matches:
     ) except NULL nogil:
         characters, letters, standings = outline.characters, outline.letters.items, gathering.firsts[hit]
         while fills and window.end < outline.count and outline.endings[window.end - 1] != PAGE:
-            if characters[window.end] - characters[window.best] >= self.size:
+            # A match may run on into the piece after the best one, where a line break cuts its word.
+            if window.end > window.best + 1 and characters[window.end] - characters[window.best] >= self.size:
                 break
             window.end += 1
         cutting = <Cutting *>take(&self.arena, sizeof(Cutting))
@@ -212,17 +213,20 @@ cdef (Py_ssize_t, Py_ssize_t) _trimmed(
     start = min(start, len(text))
     while start < len(text) and text[start].isspace():
         start += 1
-    inside = [span for span in spans if span[0] < best_end] if best_end - start > size else []
+    inside = [span for span in spans if span[0] < best_end]
     if inside and (last := inside[len(inside) - 1][1]) > start + size:
         # The run of matches that covers the most, if they do not all fit.
         covered = [sum([b - a for a, b in inside if first <= a and b <= first + size]) for first, _ in inside]
         first = inside[covered.index(max(covered))][0]
-        lead = max(min(first, max(first - int(LEAD * size), last - size), best_end - size), 0)
+        lead = max(min(first, max(first - int(LEAD * size), last - size), max(best_end, last) - size), 0)
         word = _WORD_START.match(text, lead, first) if lead else None
         start = max(start, word.end() if word else lead)
     cdef Py_ssize_t end = start + size
     if end < _without_spacing(text, 0, len(text)):
-        end = max(text.rfind(" ", max(end - min(LONGEST_CUT_WORD, size // 4), start + 1), end + 1), 0) or end
+        earliest = max(end - min(LONGEST_CUT_WORD, size // 4), start + 1)
+        for _, after in spans:  # a match that fits is not given up for a whole last word
+            earliest = max(earliest, after) if after <= end else earliest
+        end = max(text.rfind(" ", earliest, end + 1), 0) or end
     return start, _without_spacing(text, start, min(end, len(text)))
 
 

@@ -110,14 +110,14 @@ class Searcher(Ranker):
         self, text: str, request: Request, offset: int, wording: Wording, reranker: "Reranker | None" = None
     ) -> Results:
         if not wording.as_you_type:
-            return self._search(text, request, offset, wording, reranker, suggests=True)
+            return self._search(text, request, offset, wording, reranker, advises=True)
         is_begun = isinstance(text, str) and len(f"{text}.".split()) < 2  # the start of one word means nothing yet
         typed = request._replace(meaning_weight=0) if is_begun and request.meaning_weight is None else request
-        results = self._search(text, typed, offset, wording, reranker, suggests=False)
+        results = self._search(text, typed, offset, wording, reranker, advises=False)
         if len(results) or results.total:
             return results
         # An unfinished word gets few spelling rules. It may be finished after all, in another spelling than the text's.
-        return self._search(text, request, offset, wording._replace(as_you_type=False), reranker, suggests=False)
+        return self._search(text, request, offset, wording._replace(as_you_type=False), reranker, advises=False)
 
     def _covered(self, text: str, node: Node | None, request: Request) -> tuple[Coverage, Request]:
         coverage = Coverage(self.segments, text, node, request.where)
@@ -129,13 +129,13 @@ class Searcher(Ranker):
             return compute(*arguments)
 
     def _search(
-        self, text: str, request: Request, offset: int, wording: Wording, reranker: "Reranker | None", *, suggests: bool
+        self, text: str, request: Request, offset: int, wording: Wording, reranker: "Reranker | None", *, advises: bool
     ) -> Results:
         with self.reading:
             query = self.interpreter.query(text, request, wording)
             notice = " ".join(filter(None, (query.notice, *self.interpreter.complaints(request, query.node)))) or None
             coverage, request = self._covered(query.text, query.node, request)
-        suggest = partial(self._suggest, query, request, wording) if suggests else None
+        suggest = partial(self._suggest, query, request, wording)
         is_listing = not text.strip() and (request.lists_all or request.where or request.count_by or request.order)
         if (node := EVERYTHING if is_listing else query.node) is None:
             return Results([], 0, {key_of(counted): {} for counted in request.count_by}, suggest, notice)
@@ -149,7 +149,7 @@ class Searcher(Ranker):
         def advice() -> str | None:
             return None if total() else self.interpreter.advice(text, request, wording)
 
-        said = notice if hits or notice or wording.syntax or not suggests else partial(self._later, advice)
+        said = notice if hits or notice or wording.syntax or not advises else partial(self._later, advice)
         names = (name for words in scored_words(node) for each in words.guesses.values() for name in each if name)
         unmatched, ranges = (
             partial(self._later, coverage.unmatched),
@@ -243,11 +243,13 @@ class Searcher(Ranker):
         return Results([hit for hit in hits if hit.id != document_id][:limit], max(self.total(collected) - 1, 0))
 
     def _suggest(self, query: Query, request: Request, wording: Wording, total: int) -> str | None:
-        from cnsearch.assist.spelling import suggest
+        from cnsearch.assist.spelling import begun, suggest
 
         named = [typed for words in scored_words(query.node) for typed in words.guesses]
         with self.reading:
-            found, meant = suggest(within(self.segments, request.where), query.text, query.vocabulary, total, named)
+            segments = within(self.segments, request.where)
+            named += begun(segments, query.text) if wording.as_you_type else ()
+            found, meant = suggest(segments, query.text, query.vocabulary, total, named)
         if not meant or len(found) > limits.QUERY_CHARACTERS:
             return None
         # A slip may have many weak hits through its bigrams. What counts is that a hit has a word that was meant.

@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
 from cnsearch import Index, __version__
-from cnsearch.errors import ArgumentError, CnsearchError
+from cnsearch.errors import ArgumentError, CnsearchError, EmbedderError
 from cnsearch.json_forms import file_key
 from cnsearch.server import schemas
 from cnsearch.server.access import Access
@@ -22,23 +22,21 @@ from cnsearch.server.monitoring import Monitor, QueryLog
 from cnsearch.server.searching import add_search_routes
 from cnsearch.server.writing import add_write_routes
 
-_PAGE = {
-    "/": ("index.html", "text/html"),
-    "/page.css": ("page.css", "text/css"),
-    **{f"/{name}": (name, "text/javascript") for name in ("words.js", "hits.js", "page.js")},
-}
+_KINDS = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_FILES = [file for file in Path(__file__).with_name("page").iterdir() if file.suffix in _KINDS]
+_PAGE = {f"/{file.name}".removesuffix("index.html"): file for file in _FILES}
 _PAGE_TYPES = 100
 _CAUSES = 5
 
 
-def _asset(name: str, kind: str) -> Callable[[], Response]:
-    content = (Path(__file__).parent / "page" / name).read_bytes()
-    return lambda: Response(content, media_type=kind)
+def _asset(file: Path) -> Callable[[], Response]:
+    content = file.read_bytes()
+    return lambda: Response(content, media_type=_KINDS[file.suffix])
 
 
 def _add_page(app: FastAPI, index: Index) -> None:
-    for path, asset in _PAGE.items():
-        app.add_api_route(path, _asset(*asset), include_in_schema=False)
+    for path, file in _PAGE.items():
+        app.add_api_route(path, _asset(file), include_in_schema=False)
 
     @app.get("/page.json", include_in_schema=False)
     def filters() -> Response:
@@ -56,6 +54,8 @@ async def _refuse(_: Request, error: Exception) -> Response:
         return refusal(400, "; ".join(causes))
     if isinstance(error, HTTPException):
         return refusal(error.status_code, f"{error.detail}. /openapi.json lists the routes.")
+    if isinstance(error, EmbedderError):
+        return json_response({"error": str(error), "code": "model"}, 503)
     return refusal(400 if isinstance(error, ArgumentError) else 503, error)
 
 

@@ -94,3 +94,4 @@ class Health(BaseModel):
 
 class Error(BaseModel):
     error: str
+    code: str = Field("", description="model, if an embedder or a reranker has failed. Words can still be searched.")

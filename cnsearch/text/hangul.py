@@ -67,6 +67,12 @@ def other_layout(text: str) -> str:
     return "".join(_KEY_OF_JAMO.get(jamo, jamo) for jamo in keystrokes(text))
 
 
+def in_other_layout(word: str) -> list[str]:
+    """What may have been meant, likeliest first. A capital may be Shift held for too long, or Caps Lock."""
+    cases = word, word[:1].lower() + word[1:], word.lower(), word.swapcase() if word[1:].isupper() else word
+    return list(dict.fromkeys(map(other_layout, cases)))
+
+
 def _starting_with(initial: str) -> Range:
     return syllable_of(initial, VOWELS[0]), syllable_of(initial, VOWELS[-1], FINALS[-1])
 

@@ -4,7 +4,10 @@
 const WORDS = {
   en: {
     search: "Search", previous: "Previous", next: "Next", close: "Close", meant: "Did you mean",
-    token: "This server needs a token", enter: "Continue", unreachable: "The server does not answer.",
+    token: "This server needs a token", enter: "Continue", wrongToken: "That token is wrong.",
+    unreachable: "The server does not answer.", retry: "Try again", waiting: "Waiting for the server…",
+    failed: (status) => `The server has failed (${status}).`, refused: (status) => `The request was refused (${status}).`,
+    wordsAlone: "Only the words were searched.",
     compound: "also finds 정보의 검색 and 정보를 검색하는", initials: "initial consonants complete to words",
     phrase: "an exact phrase", signs: "required and excluded words", filters: "filters on metadata",
     keys: "search, move among hits, open, close",
@@ -22,7 +25,10 @@ const WORDS = {
   },
   ko: {
     search: "검색", previous: "이전", next: "다음", close: "닫기", meant: "이것을 찾으셨나요?",
-    token: "토큰이 필요합니다", enter: "확인", unreachable: "서버가 응답하지 않습니다.",
+    token: "토큰이 필요합니다", enter: "확인", wrongToken: "토큰이 맞지 않습니다.",
+    unreachable: "서버가 응답하지 않습니다.", retry: "다시 시도", waiting: "응답을 기다리는 중…",
+    failed: (status) => `서버에 오류가 생겼습니다(${status}).`, refused: (status) => `요청이 거부되었습니다(${status}).`,
+    wordsAlone: "모델을 쓸 수 없어 단어로만 검색했습니다.",
     compound: "‘정보의 검색’, ‘정보를 검색하는’도 찾습니다", initials: "초성으로 자동 완성",
     phrase: "정확한 구절", signs: "꼭 넣을 말과 뺄 말", filters: "메타데이터로 거르기",
     keys: "검색창, 결과 이동, 열기, 닫기",
@@ -36,7 +42,7 @@ const WORDS = {
     copies: (n) => `사본 ${n.toLocaleString()}개`,
     also: (list) => `함께 검색한 이름: ${list.join(", ")}`,
     missing: "없는 단어:", unmatched: (list) => `어느 문서에도 없는 단어: ${list.join(", ")}`,
-    member: (name) => `내부 파일 ${name}`, unreadable: (reason) => `읽을 수 없는 파일입니다: ${reason}`,
+    member: (name) => `내부 파일 ${name}`, unreadable: (reason) => `읽을 수 없는 파일입니다. ${reason}`,
   },
 };
 const language = navigator.language.startsWith("ko") ? "ko" : "en";
