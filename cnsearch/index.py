@@ -1,5 +1,6 @@
 """The entry object of the library."""
 
+import gc
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -20,6 +21,7 @@ from cnsearch.query.filters import GivenWhere, where_node
 from cnsearch.ranking.weights import Ranking
 from cnsearch.results.explanation import Explanation
 from cnsearch.results.hits import Results
+from cnsearch.results.lending import Lent
 from cnsearch.results.passages import Passage
 from cnsearch.runtime.arguments import folder_path, of_kind, strings, whole_number
 from cnsearch.runtime.forking import after_fork
@@ -93,6 +95,7 @@ class Index:
         self._timeout = timeout
         self._refreshing = threading.Lock()
         self._address = cluster
+        self._lent = Lent()
         after_fork(self, Index._after_fork)
         snapshot = Snapshot.latest(folder)
         model = self._model_of(snapshot, None)
@@ -223,11 +226,14 @@ class Index:
         return cls(DiskFolder(folder_path(path)), timeout, cluster, _embedder(embedder))
 
     def close(self) -> None:
-        """Release the index's files and any cluster. All writes are already committed.
+        """Release the index's files and any cluster, so that its folder can be deleted. All writes are committed.
 
-        Results and hits that you still hold keep the files that they read from mapped.
+        Results and hits that you still hold first read all that they need. More than 5,000 keep the files open instead.
         """
         self._searcher = self._embedder = self._reranker = None
+        for let_go in self._lent.detach, gc.collect:  # the traceback of a caught error may hold a file in a cycle
+            if isinstance(self._folder, DiskFolder) and self._folder.maps:
+                let_go()
         if self._cluster:
             self._cluster.close()
 
@@ -361,8 +367,8 @@ class Index:
         selection = {} if selected is None else selection_of(selected)
         if selected:
             request = request._replace(lists_all=True)
-            return searcher.search_selected(query, request, offset, wording, reranker, selection)
-        return searcher.search(query, request, offset, wording, reranker)
+            return self._lent.add(searcher.search_selected(query, request, offset, wording, reranker, selection))
+        return self._lent.add(searcher.search(query, request, offset, wording, reranker))
 
     def search_many(self, queries: Iterable[str], limit: int = 10, **options: Any) -> list[Results]:
         """Search for each of several queries, all in the same commit.
@@ -429,7 +435,7 @@ class Index:
             limit: How many hits to return.
             where: Filters as in ``search``. The given document must pass them too.
         """
-        return self._current().similar(id, whole_number("limit", limit), where_node(where))
+        return self._lent.add(self._current().similar(id, whole_number("limit", limit), where_node(where)))
 
     def explain(
         self,
@@ -774,7 +780,7 @@ class _AtOneCommit(Index):
     """Answers from the commit that was another's latest, whatever is written later."""
 
     def __init__(self, index: Index) -> None:
-        self._kept = index._current()
+        self._kept, self._lent = index._current(), index._lent
         self._reranker_of = index._reranker_of  # type: ignore[method-assign]
 
     def _current(self) -> Searcher:

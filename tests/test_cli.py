@@ -179,9 +179,9 @@ def test_a_usage_error_is_in_plain_words(cli):
 
 
 def test_the_commands_and_servers_call_only_the_public_interface():
-    """Beside it, they share the limits, the decoding of their own input, and the types that public calls return."""
+    """Beside it, they share the limits, the handling of paths and input, and the types that public calls return."""
     allowed = {*cnsearch.__all__, "limits", "mcp_server", "Analysis", "Explanation", "MinedPair"}
-    allowed |= {"decode", "read_lines", "read_text"}
+    allowed |= {"decode", "read_lines", "read_text", "IS_WINDOWS", "expanded", "extended", "real_path"}
     package = ROOT / "cnsearch"
     for path in (
         *package.glob("cli/*.py"),

@@ -10,11 +10,20 @@ from typing import TextIO
 from cnsearch.cli.results import plain_search
 from cnsearch.cli.terminal import note
 from cnsearch.errors import CnsearchError
+from cnsearch.runtime.paths import IS_WINDOWS
+
+_CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if IS_WINDOWS else (errno.EPIPE,)
 
 
 def _silence(stream: TextIO) -> None:
     """Python would try to write what is left once more on its way out."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _allow_hangul(stream: io.TextIOWrapper) -> None:
+    """A pipe or a file keeps the system's code page if that has Hangul, because the next program expects it."""
+    has_hangul = "한".encode(stream.encoding, "ignore")
+    stream.reconfigure(encoding=stream.encoding if has_hangul or stream.isatty() else "utf-8", errors="replace")
 
 
 def _run() -> None:
@@ -23,7 +32,7 @@ def _run() -> None:
             sys.exit(0)
         from cnsearch.cli.app import app
 
-        app(prog_name="cnsearch")
+        app(prog_name="cnsearch", windows_expand_args=False)
     finally:
         if sys.stdout:
             sys.stdout.flush()
@@ -33,7 +42,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start threads for algebra that nothing here does
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy code page cannot show every character
+            _allow_hangul(stream)
     if any(argument.startswith("--cluster") for argument in sys.argv):
         import logging
 
@@ -47,11 +56,12 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit(130)
     except OSError as error:
-        if error.errno not in (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        is_closed_pipe = error.errno in _CLOSED_PIPE and not error.filename
+        if not is_closed_pipe and error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise
         _silence(sys.stdout)
         try:
-            if error.errno != errno.EPIPE:  # as under `| head`, which is no fault
+            if not is_closed_pipe:  # as under `| head`, which is no fault
                 note(f"Cannot write the output: {error.strerror}.", "Error")
         except OSError:
             _silence(sys.stderr)

@@ -8,6 +8,7 @@ import threading
 from pathlib import Path
 
 from cnsearch.errors import CnsearchError
+from cnsearch.runtime.paths import extended, real_path
 
 # Every system runs some kinds of file when it opens them, and no list of those is complete. So this lists the others.
 _DOCUMENTS = (
@@ -48,10 +49,10 @@ def open_original(found: Path | None) -> Path:
     """Returns the file that was opened. For a row or a member, that is the file which holds it."""
     if not found:
         raise CnsearchError("This hit has no original file. :open shows its text.")
-    if not os.path.isfile(found):  # noqa: PTH113 - it never raises
+    if not os.path.isfile(extended(found)):  # noqa: PTH113 - it never raises
         raise CnsearchError(f"Cannot open {found}: it has been moved or deleted, or its drive is not connected.")
     try:
-        path = found.resolve()  # what a link leads to is what the system would open
+        path = Path(extended(real_path(found)))  # what a link leads to is what the system would open
         if path.suffix.lower()[1:] not in _DOCUMENTS.split() or _is_program(path):
             raise CnsearchError(f"{path} is not opened, because it may be a program or a script. :open shows the text.")
         _launch(path)

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import glob
 import json
 import os
 import unicodedata
@@ -13,6 +14,8 @@ import cnsearch
 from cnsearch.cli.results import INDEX_VARIABLE
 from cnsearch.cli.terminal import note
 from cnsearch.errors import ArgumentError
+from cnsearch.runtime.arguments import expanded
+from cnsearch.runtime.paths import IS_WINDOWS, real_path
 
 FilterName = StrEnum("FilterName", {letter: letter for letter in "ABCDEFGH"})  # type: ignore[misc]
 
@@ -33,14 +36,33 @@ class Weights(StrEnum):
     BINARY = "binary"
 
 
+def _matching(path: Any) -> list[Any]:
+    """``[공지]`` is no wildcard on Windows."""
+    pattern = str(path).replace("[", "[[]") if {"*", "?"} & set(str(path)) else ""
+    return sorted(map(type(path), glob.glob(pattern, recursive=True))) or [path]  # noqa: PTH207 - it may be absolute
+
+
+def _as_a_shell_would(value: Any) -> Any:
+    """Windows leaves ``~``, and the wildcards in a list of paths, to the program."""
+    if isinstance(value, list | tuple):
+        return [path for each in value for path in _matching(_as_a_shell_would(each))]
+    return type(value)(expanded(value)) if value and str(value).startswith("~") else value
+
+
+def _expansion(metavar: str) -> dict[str, Any]:
+    """Typer's own would also expand queries, and the patterns of ``--exclude``."""
+    is_path = metavar in ("SOURCE", "ID", "FILE", "DIR", "FOLDER", "COLLECTION", "MODEL")
+    return {"callback": _as_a_shell_would} if IS_WINDOWS and is_path else {}
+
+
 def argument(metavar: str, help: str, **settings: Any) -> Any:
-    return typer.Argument(metavar=metavar, help=help, **settings)
+    return typer.Argument(metavar=metavar, help=help, **settings | _expansion(metavar))
 
 
 def option(usage: str, help: str, **settings: Any) -> Any:
     """``usage`` is as in ``--index -i DIR``. With ``DIR`` alone, the option is named after its parameter."""
     *names, metavar = usage.split()
-    return typer.Option(*names, metavar=metavar, help=help, **settings)
+    return typer.Option(*names, metavar=metavar, help=help, **settings | _expansion(metavar))
 
 
 def flag(name: str, help: str, **settings: Any) -> Any:
@@ -195,7 +217,7 @@ def document_id(index: "cnsearch.Index", given: str) -> str:
     """A file's id is its absolute path, but people type the relative one."""
     if given in index or "\0" in given:
         return given
-    absolute = Path(given).resolve().as_posix()
+    absolute = real_path(given).as_posix()
     return next((each for each in (absolute, unicodedata.normalize("NFC", absolute)) if each in index), given)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import cnsearch
 from cnsearch.cli.terminal import console, note, print_json
 from cnsearch.errors import EmbedderError, IndexNotFoundError
+from cnsearch.runtime.paths import extended
 
 DEFAULT_INDEX = Path("indexes/default")
 INDEX_VARIABLE = "CNSEARCH_INDEX"
@@ -45,7 +46,7 @@ def load_models(index: "cnsearch.Index", rerank: str | None) -> None:
 def note_missing_sources(index: "cnsearch.Index", hits: "Iterable[cnsearch.Hit | cnsearch.Passage]") -> None:
     """Only if a hit's file is gone, so that an ordinary search looks at no other drive."""
     paths = (hit.metadata.get("path") for hit in islice(hits, DEFAULT_LIMIT))
-    if any(isinstance(path, str) and not os.path.lexists(path) for path in paths):
+    if any(isinstance(path, str) and not os.path.lexists(extended(path)) for path in paths):
         for source in (each for each in index.sources if not os.path.exists(each)):  # noqa: PTH110 - it never raises
             note(f"The source {source} is missing. If it has moved, index its new path and delete the old.", "Warning")
 
@@ -102,6 +103,7 @@ def plain_search(arguments: list[str]) -> bool:
         with open_index(Path(values["index"])) as index:
             print_results(results := index.search(" ".join(words), int(limit)), json=json)
             note_missing_sources(index, results)
+            del results  # or closing would read the whole text of each hit
     finally:
         gc.freeze()  # or the collector would go through them all on the way out
         gc.enable()

@@ -112,6 +112,7 @@ def search(
         )
         print_results(results, offset, json=json)
         note_missing_sources(opened, results)
+        del results  # or closing would read the whole text of each hit
 
 
 def similar(

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from cnsearch.cli.reports import print_report
 from cnsearch.cli.terminal import counted, note
 from cnsearch.errors import CnsearchError, IndexBusyError, SourceError
+from cnsearch.runtime.paths import real_path
 
 if TYPE_CHECKING:
     from cnsearch import Index, SyncReport
@@ -30,7 +31,7 @@ def changes_in_folders() -> Changes:
 
     def changes(paths: list[Path], ignored: Path) -> Iterator[bool]:
         def matters(_: object, path: str) -> bool:
-            return not Path(path).resolve().is_relative_to(ignored)
+            return not real_path(path).is_relative_to(ignored)
 
         with suppress(OSError, RuntimeError):  # a source is gone, or the system cannot watch so many folders
             rounds = watch(
@@ -49,7 +50,7 @@ def _present(index: "Index") -> list[tuple[str, int, int]]:
     found = []
     for source in index.sources:
         with suppress(OSError):
-            folder = Path(source) if Path(source).is_dir() else Path(source).resolve(strict=True).parent
+            folder = Path(source) if Path(source).is_dir() else real_path(source).parent
             found.append((str(folder), (status := folder.stat()).st_dev, status.st_ino))
     return found
 
@@ -82,7 +83,7 @@ def keep_current(
         note(f"Watching {counted(len(index.sources), 'source')} (Ctrl-C stops it).")
         while True:
             watched, due = _present(index), 0.0  # the first round finds what changed before the watching began
-            for has_changed in changes([Path(each[0]) for each in watched], path.resolve()):
+            for has_changed in changes([Path(each[0]) for each in watched], real_path(path)):
                 if has_changed or monotonic() >= due:
                     due = monotonic() + RESCAN_SECONDS if run() else 0.0
                 if _present(index) != watched:

@@ -12,6 +12,7 @@ from cnsearch.indexing.creation import prepare_folder
 from cnsearch.indexing.mirrors import mirror_shards, refuse_shard, remove_shards, shard_folders
 from cnsearch.indexing.recipe import analyzer_of
 from cnsearch.indexing.transaction import writing
+from cnsearch.runtime.paths import real_path
 from cnsearch.storage.commit import (
     SHARD_NAME,
     UNFINISHED_BACKUP,
@@ -65,7 +66,7 @@ def _copy(source: Snapshot, target: DiskFolder, *, is_backup: bool) -> None:
 
 
 def _prepare(source: Snapshot, target: DiskFolder) -> None:
-    if isinstance(source.folder, DiskFolder) and target.path.resolve().is_relative_to(source.folder.path.resolve()):
+    if isinstance(source.folder, DiskFolder) and real_path(target.path).is_relative_to(real_path(source.folder.path)):
         raise StorageError(f"Cannot copy the index {source.folder} into its own folder. Name another.")
     refuse_shard(target)
     prepare_folder(target, replaces=True)

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from cnsearch.analysis.analyzer import Analyzer
 from cnsearch.errors import CnsearchError, StorageError
+from cnsearch.runtime.paths import real_path
 from cnsearch.storage.commit import (
     LEDGER,
     SHARD_NAME,
@@ -42,7 +43,7 @@ def remove_shards(folder: DiskFolder, kept: int = 0) -> None:
 
 def refuse_shard(folder: Folder) -> None:
     if isinstance(folder, DiskFolder):
-        path = folder.path.resolve()
+        path = real_path(folder.path)
         if SHARD_NAME.fullmatch(path.name) and (path.parent / LOCK).exists():
             raise StorageError(f"{folder} is one shard of the index {path.parent}. Make the change there.")
 

@@ -26,6 +26,7 @@ from cnsearch.reading.disk.walk import absolute, path_name
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.sources import Source
 from cnsearch.runtime.arguments import expanded, strings
+from cnsearch.runtime.paths import real_path
 from cnsearch.storage.commit import LEDGER, SOURCES, SYNONYMS, Commit, parsing, pending_names
 from cnsearch.storage.folder import Folder
 from cnsearch.storage.snapshot import Snapshot
@@ -185,7 +186,7 @@ class Writer:
             ledger = _ledger(snapshot)
             before, names = ledger.sources_json(), set[str]()
             for path in map(expanded, sources):
-                names |= ledger.remove(absolute(path), path_name(os.path.realpath(path)))
+                names |= ledger.remove(absolute(path), path_name(str(real_path(path))))
             deleted = transaction.drop_sources(names, committed=True)
             if names or before != ledger.sources_json():
                 transaction.set_ledger(ledger)

@@ -55,9 +55,10 @@ def _as_it_is(task: Task) -> Seen:
     return Seen(file.size, file.modified_ns, zlib.crc32(described.encode()) ^ (file.named and is_table(file.name)))
 
 
-def _trier(options: ReadOptions) -> str:
-    """A file that could not be read is tried again when this changes."""
-    return f"{__version__}{' with names' if options.unreadable_names else ''}"
+def _trier(task: Task) -> str:
+    """A file that could not be read is tried again when this changes. A download changes neither size nor time."""
+    names = " with names" if task.options.unreadable_names else ""
+    return f"{__version__}{names}{' in the cloud' if task.file.is_placeholder else ''}"
 
 
 class Sync:
@@ -128,7 +129,7 @@ class Sync:
         seen = self._ledger.files.get(task.file.name)
         if not seen or seen[:3] != _as_it_is(task)[:3]:
             return False
-        return not seen.fault or (seen.fault[2] == _trier(task.options) and task.file.name not in self._fatal)
+        return not seen.fault or (seen.fault[2] == _trier(task) and task.file.name not in self._fatal)
 
     def _skip(self, error: SourceError) -> None:
         if self._strict:
@@ -151,7 +152,7 @@ class Sync:
             is_first_stop = isinstance(error, StoppedError) and not (known and (known.fault or "?")[0] == error.reason)
             seen = seen._replace(
                 size=-1 if is_first_stop or isinstance(error, UnavailableError) else seen.size,
-                fault=(error.reason, error.line, _trier(task.options)),
+                fault=(error.reason, error.line, _trier(task)),
                 is_name_only=bool(known and known.is_name_only),
             )
         else:

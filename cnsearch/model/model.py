@@ -12,6 +12,7 @@ from cnsearch.model.file import ModelFile, encode
 from cnsearch.model.grammar import Grammar
 from cnsearch.model.rules import Rule
 from cnsearch.runtime.lazy import cached_property
+from cnsearch.runtime.paths import patiently
 from cnsearch.tagging.tagger import Tagger
 from cnsearch.text.resources import DATA
 
@@ -63,7 +64,7 @@ class Model:
                     file.write(self._content)
                     file.flush()
                     os.fsync(file.fileno())
-                partial.replace(target)
+                patiently(lambda: partial.replace(target))
             finally:
                 partial.unlink(missing_ok=True)
         except OSError as error:

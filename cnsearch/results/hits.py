@@ -125,6 +125,9 @@ class Hit:
             "_source": None,
         }
 
+    def _detach(self) -> None:
+        vars(self).update(self.__getstate__())
+
 
 def text(hit: Hit) -> str:
     assert hit._source  # a hit that no search made has its text
@@ -212,3 +215,6 @@ class Results(list[Hit]):
     def __getstate__(self) -> dict[str, Any]:
         names = "total", "counts", "ranges", "suggestion", "notice", "unmatched", "also_searched"
         return {name: getattr(self, name) for name in names}
+
+    def _detach(self) -> None:
+        vars(self).update(self.__getstate__(), _total=0, _suggest=None, _notice=None, _unmatched=tuple, _ranges=dict)

@@ -9,6 +9,7 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from queue import SimpleQueue
 from typing import BinaryIO, cast
 
@@ -59,6 +60,9 @@ def connect() -> tuple["SimpleQueue[bytes]", Callable[[bytes], None]]:
     """The child's side: its tasks, and a function that answers. It ends, silently, as soon as its parent does."""
     tasks, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a library that prints must not write among the answers
+    with Path(os.devnull).open("rb") as nothing:
+        # On Windows, loading numpy looks at standard input, and would wait for ever behind ``listen`` (numpy#24290).
+        os.dup2(nothing.fileno(), 0)
     waiting: SimpleQueue[bytes] = SimpleQueue()
 
     def listen() -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cnsearch.errors import ArgumentError
+from cnsearch.runtime.paths import extended, real_path
 
 _ORIGIN = re.compile(r"([a-z][a-z0-9+.-]*)://([a-z0-9._-]+|\[[0-9a-f:.]+\])(:[0-9]{1,5})?/?")
 _DEFAULT_PORTS = {"http": ":80", "https": ":443"}
@@ -45,6 +46,6 @@ def origin_of(text: str) -> str:
 
 def exposed_folder(folder: Path) -> Path:
     """With links resolved, as they are in the path of an indexed file."""
-    if not os.path.isdir(folder):  # noqa: PTH112 - Path.is_dir raises where it may not look
+    if not os.path.isdir(extended(folder)):  # noqa: PTH112 - Path.is_dir raises where it may not look
         raise ArgumentError(f"Cannot expose {folder}: there is no such folder.")
-    return folder.resolve()
+    return real_path(folder)

@@ -4,12 +4,14 @@ import os
 import re
 import unicodedata
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 from urllib.parse import quote
 
 from starlette.responses import Response, StreamingResponse
 
+from cnsearch.runtime.paths import extended, real_path
 from cnsearch.server.answers import Refused
 
 _CHUNK_BYTES = 1 << 18
@@ -17,14 +19,23 @@ _NOT_PLAIN = re.compile(r"[^A-Za-z0-9 ._()-]")
 _CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
+def _is_inside(path: Path, folder: Path) -> bool:
+    """macOS takes a folder's name in any normal form and case, so the disk is asked where the spellings differ."""
+    above = Path(*path.parts[: len(folder.parts)])
+    spellings = {unicodedata.normalize("NFC", str(each)).casefold() for each in (above, folder)}
+    with suppress(OSError):
+        return above == folder or (len(spellings) == 1 and Path(extended(above)).samefile(extended(folder)))
+    return False
+
+
 def is_exposed(path: Path | None, exposed: Collection[Path]) -> bool:
     """Hidden files and folders below an exposed one are not."""
-    below = (path.relative_to(folder).parts for folder in exposed if path and path.is_relative_to(folder))
+    below = (path.parts[len(folder.parts) :] for folder in exposed if path and _is_inside(path, folder))
     return any(not any(name.startswith(".") for name in names) for names in below)
 
 
 def is_downloadable(path: Path | None, exposed: Collection[Path]) -> bool:
-    return path is not None and is_exposed(path, exposed) and os.path.realpath(path) == str(path)
+    return path is not None and is_exposed(path, exposed) and real_path(path) == path
 
 
 def _disposition(name: str) -> str:
@@ -44,9 +55,9 @@ def _chunks(file: BinaryIO, size: int) -> Iterator[bytes]:
 
 def _open_without_links(path: Path) -> BinaryIO:
     """The check follows the opening, so that a link which is swapped in meanwhile is noticed."""
-    file = path.open("rb")
+    file = Path(extended(path)).open("rb")  # noqa: SIM115 - the response closes it
     try:
-        if path.resolve() != path or not os.path.samestat(os.fstat(file.fileno()), path.lstat()):
+        if real_path(path) != path or not os.path.samestat(os.fstat(file.fileno()), os.lstat(extended(path))):
             raise Refused(403, "The document's file is reached through a link, and the server follows no links.")
     except BaseException:
         file.close()
@@ -57,7 +68,7 @@ def _open_without_links(path: Path) -> BinaryIO:
 def download(path: Path | None, exposed: Collection[Path]) -> Response:
     if not path or not is_exposed(path, exposed):
         raise Refused(403, "The document has no indexed file in a folder that the server was given with --expose.")
-    if not os.path.isfile(path):  # noqa: PTH113 - it never raises
+    if not os.path.isfile(extended(path)):  # noqa: PTH113 - it never raises
         raise Refused(404, "The document's file has been moved or deleted, or its drive is not connected.")
     try:
         file = _open_without_links(path)

@@ -1,7 +1,6 @@
 """Opening the port, and serving on it."""
 
 import ipaddress
-import os
 import socket
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,6 +9,7 @@ import uvicorn
 
 from cnsearch import Index, limits
 from cnsearch.errors import ArgumentError, CnsearchError
+from cnsearch.runtime.paths import IS_WINDOWS
 from cnsearch.server.access import Access
 from cnsearch.server.app import create_app
 from cnsearch.server.guard import host_name
@@ -37,7 +37,7 @@ def serve(index: Index, host: str, port: int, access: Access, ready: Callable[[s
     app = create_app(index, replace(access, hosts=names if is_loopback or access.hosts else None))
     with socket.socket(family, kind, protocol) as listener:
         try:
-            if os.name != "nt":  # there it would let two servers share a port
+            if not IS_WINDOWS:  # there it would let two servers share a port
                 listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
             listener.bind(address)
             listener.listen()

@@ -11,10 +11,12 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO, Protocol
+from weakref import WeakSet
 
 from cnsearch.errors import IndexBusyError
 from cnsearch.runtime.arguments import expanded
 from cnsearch.runtime.forking import after_fork
+from cnsearch.runtime.paths import IS_WINDOWS, extended, patiently
 
 Buffer = bytes | mmap.mmap
 
@@ -48,7 +50,7 @@ class Folder(Protocol):
 
 def release(content: Buffer) -> None:
     """Give back the pages of a map that have been read, where the system allows. They come back when needed."""
-    if isinstance(content, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
+    if sys.platform != "win32" and isinstance(content, mmap.mmap):
         content.madvise(mmap.MADV_DONTNEED)
 
 
@@ -65,7 +67,7 @@ def _flush(descriptor: int) -> None:
 
 def sync_folder(path: Path) -> None:
     """Make the names in a folder durable. Windows cannot open a folder, and some network drives cannot sync one."""
-    if os.name == "nt":
+    if IS_WINDOWS:
         return
     try:
         descriptor = os.open(path, os.O_RDONLY)
@@ -93,20 +95,27 @@ def _disown(lock: Any) -> None:
 class DiskFolder:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._shown = os.fspath(path)
-        self.path = expanded(path).absolute()
+        self.path = Path(extended(expanded(path).absolute()))
         self._prefix = f"{self.path}{os.sep}"
+        self.maps: WeakSet[mmap.mmap] = WeakSet()
+        """The views that are still in use. Windows cannot delete their files."""
 
     def __str__(self) -> str:
         return self._shown
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker may have another working folder, and has maps of its own."""
+        return DiskFolder, (self.path,), {"_shown": self._shown}
 
     def names(self) -> list[str]:
         return [entry.name for entry in os.scandir(self.path)]
 
     def view(self, name: str) -> Buffer:
-        with (self.path / name).open("rb") as file:
+        with patiently(lambda: (self.path / name).open("rb")) as file:
             if os.fstat(file.fileno()).st_size < _MAP_FROM_BYTES:
                 return file.read()
-            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            self.maps.add(mapped := mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+            return mapped
 
     def stamp(self, name: str) -> object | None:
         try:
@@ -117,7 +126,7 @@ class DiskFolder:
 
     @contextmanager
     def create(self, name: str) -> Iterator[BinaryIO]:
-        with (self.path / name).open("wb") as file:
+        with patiently(lambda: (self.path / name).open("wb")) as file:
             yield file
             file.flush()
             _flush(file.fileno())
@@ -126,7 +135,7 @@ class DiskFolder:
         with self.create(name + PARTIAL) as file:
             file.write(content)
         sync_folder(self.path)
-        (self.path / (name + PARTIAL)).replace(self.path / name)
+        patiently(lambda: (self.path / (name + PARTIAL)).replace(self.path / name))
         sync_folder(self.path)
 
     def remove(self, name: str) -> None:

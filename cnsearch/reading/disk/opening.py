@@ -19,6 +19,7 @@ from cnsearch.errors import SourceError
 from cnsearch.reading.disk.decoding import decode, decoded_lines
 from cnsearch.reading.disk.zstd import ZstdReader
 from cnsearch.reading.remarks import Faults
+from cnsearch.runtime.paths import extended
 from cnsearch.text.file_names import COMPRESSIONS, plain_name
 
 STANDARD_INPUT = "-"
@@ -73,7 +74,7 @@ def opened(path: Readable) -> Iterator[IO[bytes]]:
         if str(path) == STANDARD_INPUT:
             yield io.BytesIO(sys.stdin.buffer.read(limits.FILE_BYTES + 1))
             return
-        with io.BytesIO(path.content) if isinstance(path, Member) else path.open("rb") as file:
+        with io.BytesIO(path.content) if isinstance(path, Member) else Path(extended(path)).open("rb") as file:
             if not (suffix := _compression(str(path), file)):
                 yield file
                 return
@@ -99,10 +100,16 @@ def check_unpacked(size: int, packed: int, source: object) -> None:
         )
 
 
+def _stored_size(path: Readable) -> int:
+    if isinstance(path, Member):
+        return len(path.content)
+    return 0 if str(path) == STANDARD_INPUT else Path(extended(path)).stat().st_size
+
+
 def read_bytes(path: Readable) -> bytes:
     name = str(path)
     with opened(path) as file:
-        stored = len(path.content) if isinstance(path, Member) else 0 if name == STANDARD_INPUT else path.stat().st_size
+        stored = _stored_size(path)
         if stored > limits.FILE_BYTES:
             raise too_large(path, "it is", limits.FILE_BYTES)
         compressed, is_archive = plain_name(name) != name, format_of(name) == "tar"

@@ -12,9 +12,11 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from cnsearch.errors import SourceError
+from cnsearch.reading.disk.attributes import behind_stub, is_link, is_marked_hidden, is_placeholder
 from cnsearch.reading.disk.opening import Member, Readable
 from cnsearch.reading.options import ReadOptions
 from cnsearch.runtime.arguments import expanded
+from cnsearch.runtime.paths import extended, real_path
 
 _LOCK_FILE_PREFIX = "~$"
 _SYSTEM_NAMES = {"thumbs.db", "desktop.ini", "$recycle.bin", "system volume information", "__macosx", "@eadir"}
@@ -46,6 +48,8 @@ class SourceFile:
     """Its real path, if a link or another normal form makes that differ from ``name``."""
     metadata: Mapping[str, str] = field(default_factory=dict, compare=False)
     """Given when it is read as a table, for each of its rows."""
+    is_placeholder: bool = False
+    """Whether it was found in a folder, and reading it would download it."""
 
     @property
     def readable(self) -> Readable:
@@ -79,7 +83,7 @@ def matches(relative: str, globs: Sequence[str]) -> bool:
 
 def absolute(path: Path) -> str:
     """With its links left as they are, unless ``..`` depends on them."""
-    return str(path.resolve() if ".." in path.parts else path.absolute())
+    return str(real_path(path) if ".." in path.parts else path.absolute())
 
 
 def is_mount(identity: Sequence[int] | None) -> bool:
@@ -88,6 +92,10 @@ def is_mount(identity: Sequence[int] | None) -> bool:
 
 def is_hidden(name: str) -> bool:
     return name.startswith((".", _LOCK_FILE_PREFIX)) or name.lower() in _SYSTEM_NAMES
+
+
+def _listing(folder: str | Path) -> list[os.DirEntry[str]]:
+    return sorted(os.scandir(extended(folder)), key=lambda entry: entry.name)
 
 
 def _names(entries: Sequence[os.DirEntry[str]]) -> list[str]:
@@ -103,7 +111,7 @@ def _root_name(path: Path) -> str:
     if usual == path.as_posix():
         return usual
     with suppress(OSError, ValueError):
-        entries = list(os.scandir(path.parent))
+        entries = _listing(path.parent)
         own = _names(entries)[[entry.name for entry in entries].index(path.name)]
         return f"{_root_name(path.parent).rstrip('/')}/{own}"
     return usual
@@ -112,13 +120,17 @@ def _root_name(path: Path) -> str:
 def on_disk(name: str) -> Path:
     """The path of the file that has this ``SourceFile.name``, however the disk spells it."""
     path = Path(name)
-    if name.isascii() or os.path.lexists(path) or path == path.parent:
+    if name.isascii() or os.path.lexists(extended(path)) or path == path.parent:
         return path
     folder = on_disk(path.parent.as_posix())
     with suppress(OSError, ValueError):
-        entries = list(os.scandir(folder))
-        return Path(entries[_names(entries).index(path.name)].path)
+        entries = _listing(folder)
+        return folder / entries[_names(entries).index(path.name)].name
     return folder / path.name
+
+
+def _status(path: str | Path) -> os.stat_result:
+    return Path(extended(path)).stat()
 
 
 def _target(real: str, name: str) -> str:
@@ -139,9 +151,9 @@ class Walk:
     def __post_init__(self) -> None:
         try:
             path = expanded(self.source)
-            root = path.resolve(strict=True)
-            self._status = root.stat()
-        except (OSError, RuntimeError, ValueError) as error:
+            root = real_path(path)
+            self._status = _status(root)
+        except (OSError, ValueError) as error:
             reason = "there is no such file or folder" if isinstance(error, FileNotFoundError) else str(error)
             raise SourceError(self.source, reason) from None
         self._root, self.given, self.name = str(root), absolute(path), _root_name(root)
@@ -153,11 +165,11 @@ class Walk:
     def identity(folder: str) -> list[int] | None:
         """Its device and inode. A drive adds its size, because the next one in the same socket may have both."""
         try:
-            path = Path(folder).resolve()
-            status = path.stat()
-            is_drive = path == path.parent or path.parent.stat().st_dev != status.st_dev
+            path = real_path(folder)
+            status = _status(path)
+            is_drive = path == path.parent or _status(path.parent).st_dev != status.st_dev
             return [status.st_dev, status.st_ino, *([shutil.disk_usage(path).total] if is_drive else ())]
-        except (OSError, RuntimeError):
+        except OSError:
             return None
 
     def _includes(self, name: str) -> bool:
@@ -169,7 +181,7 @@ class Walk:
     def is_gone(self, name: str) -> bool:
         """For a file below the source that was not found. It may be one that the walk was not meant to find."""
         if any(map(is_hidden, name[len(self._prefix) :].split("/"))):
-            return not os.path.lexists(name)
+            return not os.path.lexists(extended(name))
         return self._includes(name) or self.excludes(name)
 
     def __iter__(self) -> Iterator[SourceFile]:
@@ -184,25 +196,29 @@ class Walk:
             folder, real_folder, prefix, device = pending.pop()
             entries, folders = self._entries(folder, prefix), []
             for entry, base in zip(entries, _names(entries), strict=True):
-                name = prefix + base
+                name, own = prefix + (behind_stub(base) or base), behind_stub(entry.name) or entry.name
                 if self.options.exclude and self.excludes(name):
                     continue
+                path, real = (each.rstrip(os.sep) + os.sep + own for each in (folder, real_folder))
                 try:
-                    if (is_link := entry.is_symlink()) and not self._leads_somewhere_new(entry.path, seen):
-                        continue
-                    status = entry.stat()
+                    status = entry.stat(follow_symlinks=False)
+                    if is_link(status) and not is_marked_hidden(status):
+                        if not _leads_somewhere_new(real := str(real_path(path)), seen):
+                            continue
+                        status = _status(path)
                 except OSError as error:
                     self.unreadable.append(SourceError(name, (error.strerror or "unreadable").lower()))
                     continue
-                if getattr(status, "st_file_attributes", 0) & stat.FILE_ATTRIBUTE_HIDDEN:
+                if is_marked_hidden(status):
                     continue
-                real = os.path.realpath(entry.path) if is_link else real_folder.rstrip(os.sep) + os.sep + entry.name
                 if stat.S_ISDIR(status.st_mode):
-                    folders.append((entry.path, real, f"{name}/", status.st_dev or device))
+                    folders.append((path, real, f"{name}/", status.st_dev or device))
                     if status.st_dev not in (0, device):  # a listing on Windows has no device
-                        self._identify(name, entry.path)
+                        self._identify(name, path)
                 elif stat.S_ISREG(status.st_mode) and self._includes(name):
-                    yield SourceFile(entry.path, name, status.st_size, status.st_mtime_ns, target=_target(real, name))
+                    target, is_away = _target(real, name), is_placeholder(status) or own != entry.name
+                    size, time = status.st_size, status.st_mtime_ns
+                    yield SourceFile(path, name, size, time, target=target, is_placeholder=is_away)
             pending += reversed(folders)
 
     def _identify(self, name: str, path: str) -> None:
@@ -211,7 +227,7 @@ class Walk:
 
     def _entries(self, folder: str, prefix: str) -> list[os.DirEntry[str]]:
         try:
-            entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
+            entries = _listing(folder)
         except OSError as error:
             self.unreadable.append(SourceError(prefix[:-1] or "/", (error.strerror or "unreadable").lower()))
             return []
@@ -221,12 +237,18 @@ class Walk:
         has_mark = any(mark.removeprefix(f"{base}/") in names for mark in _DEPENDENCY_MARKS)
         if folder != self._root and (has_mark or base in DEPENDENCY_FOLDERS):
             return []
-        return [entry for entry in entries if not is_hidden(entry.name)]
+        return [entry for entry in entries if not is_hidden(entry.name) or _is_stub(entry, names)]
 
-    def _leads_somewhere_new(self, link: str, seen: set[str]) -> bool:
-        """A link is followed unless it loops, or leads to something that the walk reaches anyway."""
-        target = Path(os.path.realpath(link))
-        if target.is_symlink() or any(target.is_relative_to(old) or Path(old).is_relative_to(target) for old in seen):
-            return False
-        seen.add(str(target))
-        return True
+
+def _is_stub(entry: os.DirEntry[str], beside: set[str]) -> bool:
+    name = behind_stub(entry.name)
+    return bool(name and name not in beside and not is_hidden(name) and entry.is_file(follow_symlinks=False))
+
+
+def _leads_somewhere_new(real: str, seen: set[str]) -> bool:
+    """A link is followed unless it loops, or leads to something that the walk reaches anyway."""
+    target = Path(real)
+    if target.is_symlink() or any(target.is_relative_to(old) or Path(old).is_relative_to(target) for old in seen):
+        return False
+    seen.add(real)
+    return True

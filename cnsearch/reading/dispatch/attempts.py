@@ -33,7 +33,7 @@ class Attempt:
 
     def __init__(self, task: Task) -> None:
         self.task = task
-        name, is_light = task.file.name, format_of(task.file.name) in LIGHT_FORMATS
+        name, is_light = task.file.name, task.file.is_placeholder or format_of(task.file.name) in LIGHT_FORMATS
         self.isolated = None if is_light or not is_known(name, task.options) else Isolated(*task)
 
     def __iter__(self) -> Iterator[Document]:

@@ -117,6 +117,8 @@ def _kind(file: SourceFile, options: ReadOptions) -> str:
         raise SourceError(file.path, "it is an image; read it with --ocr")
     if kind not in _KNOWN:
         raise SourceError(file.path, f"unknown file type{f' .{kind}' if kind else ''}")
+    if file.is_placeholder:
+        raise SourceError(file.path, "it is only in the cloud, and is read once it has been downloaded")
     return kind
 
 
