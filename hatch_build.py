@@ -28,6 +28,7 @@ DIRECTIVES = {
 AS_WRITTEN = "cnsearch/analysis/filters.py", "cnsearch/model/statistics.py"
 # Fused multiplication and addition would round differently from one loop, or one machine, to the next.
 FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-strict-aliasing", "-fwrapv"]
+TO_WINDOWS = ["-target", "x86_64-windows-gnu"]
 
 
 def require_headers() -> None:
@@ -53,12 +54,15 @@ def compile_with_system(sources: dict[Path, Path], scratch: Path) -> None:
     command.run()
 
 
-def compile_with_zig(sources: dict[Path, Path], scratch: Path) -> None:
+def compile_with_zig(sources: dict[Path, Path], scratch: Path, windows_python: Path | None = None) -> None:
+    """For this Python, or from another system for the one in the folder ``windows_python``."""
     command = [sys.executable, "-m", "ziglang", "cc", "-shared", "-s", "-w", "-mcpu=baseline", "-DNDEBUG", *FLAGS]
-    command += [f"-I{sysconfig.get_path(name)}" for name in ("include", "platinclude")]
-    if sys.platform == "win32":
-        command += "-DMS_WIN64", str(Path(sys.base_prefix, "libs", f"python3{sys.version_info.minor}.lib"))
+    if windows_python or sys.platform == "win32":
+        home = windows_python or Path(sys.base_prefix)
+        command += TO_WINDOWS if windows_python else []
+        command += "-DMS_WIN64", f"-I{home / 'include'}", str(next(home.glob("libs/python3[0-9]*.lib")))
     else:
+        command += [f"-I{sysconfig.get_path(name)}" for name in ("include", "platinclude")]
         command += ["-fPIC", "-undefined", "dynamic_lookup"] if sys.platform == "darwin" else ["-fPIC"]
     caches = dict.fromkeys(("ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR"), str(scratch / "zig"))
 
@@ -81,8 +85,8 @@ def has_compiler() -> bool:
     return True
 
 
-def compiled(scratch: Path) -> list[Path]:
-    """Build all the binaries below ``scratch``, and return their paths from there."""
+def translated(scratch: Path, binary_suffix: str) -> dict[Path, Path]:
+    """Write the C files below ``scratch``, and return each under the path of its binary."""
     from Cython.Build import cythonize
 
     sources = {}
@@ -90,7 +94,13 @@ def compiled(scratch: Path) -> list[Path]:
         for suffix, files in ((".pyx", sorted(map(str, Path("cnsearch").rglob("*.pyx")))), (".py", AS_WRITTEN)):
             directives = {"language_level": 3} | DIRECTIVES[suffix]
             for module in cythonize(list(files), build_dir=str(scratch), compiler_directives=directives, quiet=True):
-                sources[Path(module.name.replace(".", "/") + EXTENSION_SUFFIXES[0])] = Path(module.sources[0])
+                sources[Path(module.name.replace(".", "/") + binary_suffix)] = Path(module.sources[0])
+    return sources
+
+
+def compiled(scratch: Path) -> list[Path]:
+    """Build all the binaries below ``scratch``, and return their paths from there."""
+    sources = translated(scratch, EXTENSION_SUFFIXES[0])
     (compile_with_system if has_compiler() else compile_with_zig)(sources, scratch)
     return list(sources)
 

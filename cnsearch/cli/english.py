@@ -42,12 +42,12 @@ def bracket(
 ) -> None:
     """Print the tree of each long compound.
 
-    Example: cnsearch bracket 'cancer cell line' --terminology hp.obo
+    Example: cnsearch bracket "cancer cell line" --terminology hp.obo
     """
     from cnsearch.reading.disk.opening import read_lines
 
     if len(compounds) > 2 and all(word.isascii() and word.isalpha() for word in compounds):
-        note(f"Each argument is one compound. Did you mean '{' '.join(compounds)}', in quotes?", "Note")
+        note(f'Each argument is one compound. Did you mean "{" ".join(compounds)}", in quotes?', "Note")
     if compounds == ["-"]:
         compounds = [line for line in read_lines(Path("-")) if line.strip()]
     try:

@@ -57,7 +57,7 @@ def index(
 ) -> None:
     """Index files and folders. Run it again to pick up what has changed.
 
-    Example: cnsearch index ~/Documents --exclude 'drafts'
+    Example: cnsearch index ~/Documents --exclude "*.log"
     """
     if learn and (model or not sources or "-" in sources):
         raise typer.BadParameter("--learn needs files or folders as sources, and no --model.")

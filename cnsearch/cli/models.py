@@ -64,7 +64,7 @@ def analyze(
 ) -> None:
     """Show a text's tags and candidate compounds, each with its rule, its H score and the filter's decision.
 
-    Example: cnsearch analyze '정보를 검색하는 방법'
+    Example: cnsearch analyze "정보를 검색하는 방법"
     """
     if index and (model or filter):
         raise typer.BadParameter("An index has its own model and filter.")

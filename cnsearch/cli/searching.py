@@ -78,7 +78,7 @@ def search(
 ) -> None:
     """Search the index.
 
-    Example: cnsearch search '정보검색 +"검색 엔진" -광고 type:pdf'
+    Example: cnsearch search "정보검색 +엔진 -광고 type:pdf"
     """
     text, ranking, filters = " ".join(query), o.ranking_of(p, operator, weights), o.where_of(where, exact)
     if passages and (sort or count_by or offset or as_you_type or selected or pin or collapse):

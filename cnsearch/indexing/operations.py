@@ -185,8 +185,10 @@ class Writer:
         with self._transaction() as (transaction, snapshot, _):
             ledger = _ledger(snapshot)
             before, names = ledger.sources_json(), set[str]()
-            for path in map(expanded, sources):
+            for source in sources:
+                path = expanded(source)
                 names |= ledger.remove(absolute(path), path_name(str(real_path(path))))
+                names |= ledger.remove(os.fspath(source), path_name(str(path)))  # a path of another system
             deleted = transaction.drop_sources(names, committed=True)
             if names or before != ledger.sources_json():
                 transaction.set_ledger(ledger)

@@ -15,6 +15,14 @@ _MISSING = f"this source is missing, and keeps its documents. Has it moved, or i
 _REPLACED = f"it is not the folder that was indexed, which keeps its documents. Is a drive unplugged? {_REMEDY}"
 
 
+def _walk_if_present(path: str, options: ReadOptions) -> Walk | None:
+    """A path that another system remembered is not absolute here: Windows would take ``/data`` for ``C:\\data``."""
+    try:
+        return Walk(path, options) if Path(path).is_absolute() else None
+    except SourceError:
+        return None
+
+
 class Survey:
     """Walks the named sources and the remembered ones inside them, or with ``None`` all remembered sources.
 
@@ -50,17 +58,14 @@ class Survey:
                 self._ledger.sources[path] = Remembered(root, same[-1].options)
                 continue
             is_inside = any(is_within(root, walk.name) for walk in named)
-            try:
-                walk = Walk(path, options)
-            except SourceError:
-                if self._is_deleted_file(root, is_inside or every):
-                    del self._ledger.sources[path]
-                else:
-                    self._hidden.append(root)
-                    (self.skipped if every or is_inside else self.warnings).append(SourceError(path, _MISSING))
-            else:
+            if walk := _walk_if_present(path, options):
                 if every or is_inside:
                     yield walk
+            elif self._is_deleted_file(root, is_inside or every):
+                del self._ledger.sources[path]
+            else:
+                self._hidden.append(root)
+                (self.skipped if every or is_inside else self.warnings).append(SourceError(path, _MISSING))
 
     def _is_deleted_file(self, root: str, is_walked: bool) -> bool:
         """A file that was named, and also lies in a source folder, comes and goes as that folder's other files do."""
