@@ -104,7 +104,8 @@ def install(path):
     packages = PYTHON / "Lib/site-packages"
     run(*uv, "--target", packages, "--reinstall-package", "cnsearch", f"cnsearch[all] @ {Path(path).as_uri()}")
     run(*uv, "--target", TOOLS, *FOR_TESTS)
-    shutil.copytree(ROOT / "benchmarks", TOOLS / "benchmarks", dirs_exist_ok=True)  # some tests run them
+    for folder in "benchmarks", "tests/fixtures":  # some tests run benchmarks, and one of those upgrades a fixture
+        shutil.copytree(ROOT / folder, TOOLS / folder, dirs_exist_ok=True)
     (packages / "tools.pth").write_text(os.path.relpath(TOOLS, packages), encoding="ascii")
 
 

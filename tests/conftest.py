@@ -4,7 +4,7 @@ import signal
 import subprocess
 import sys
 import tempfile
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -54,6 +54,15 @@ def ids(results):
 
 def found(index, query, **options):
     return set(ids(index.search(query, 1000, **options)))
+
+
+def link(path, target):
+    """Skips the test where that is not possible. Wine reports success, and makes no link."""
+    path.unlink(missing_ok=True)
+    with suppress(OSError):
+        path.symlink_to(target, target_is_directory=target.is_dir())
+    if not path.is_symlink():
+        pytest.skip("this system, or this account, cannot make symbolic links")
 
 
 def write_jsonl(path, records):

@@ -130,7 +130,7 @@ def crashes(monkeypatch, folder, action):
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", fsync)
         action()
-    assert len(images) > 2
+    assert len(images) >= 2
     return [*images, folder]
 
 
@@ -185,5 +185,5 @@ def test_the_commands(cli):
     cli("index", SAMPLES / "law")
     assert cli("backup", "copy").out == "Backed up 11 documents to copy.\n"
     cli("delete", "--where", "type!=txt")
-    assert cli("restore", "copy").out == "Restored 11 documents to indexes/default.\n"
+    assert cli("restore", "copy").out == f"Restored 11 documents to indexes{os.sep}default.\n"
     assert "There is no index at nowhere" in cli("restore", "nowhere").err

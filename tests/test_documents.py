@@ -10,7 +10,7 @@ import sys
 import office
 import pypdfium2
 import pytest
-from conftest import ROOT, found
+from conftest import found
 from office import docx, hwp, hwp_control, hwp_list, hwp_paragraph, hwp_record, hwpx, hwpx_paragraph, paragraph, run
 
 import cnsearch
@@ -181,7 +181,7 @@ def test_formats_that_need_no_extra(tmp_path):
         "import sys; sys.modules.update(dict.fromkeys(['olefile', 'anydoc', 'hwp2md', 'lxml', 'pypdfium2']));"
         "import cnsearch; print(len({d.metadata['path'] for d in cnsearch.read(sys.argv[1]) if 'apples' in d.text}))"
     )
-    assert int(subprocess.check_output([sys.executable, "-c", script, tmp_path], cwd=ROOT)) == len(names)
+    assert int(subprocess.check_output([sys.executable, "-c", script, tmp_path])) == len(names)
 
 
 def test_doc_with_a_header_and_a_text_box(read):
@@ -318,6 +318,7 @@ def test_ocr_has_a_time_limit(read, monkeypatch):
         read("a.pdf", office.pdf(office.PDF_PICTURE), ocr=True)
 
 
+@needs_tesseract
 def test_what_is_no_image_never_reaches_tesseract(read, tmp_path):
     with pytest.raises(SourceError, match="no image file"):
         read("a.png", f"{tmp_path / 'another picture.png'}\n", ocr=True)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from conftest import found, write_jsonl
+from conftest import found, link, write_jsonl
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
@@ -31,14 +31,6 @@ def put(path, text):
 
 def texts(index):
     return sorted(document.text for document in index)
-
-
-def link(path, target):
-    path.unlink(missing_ok=True)
-    try:
-        path.symlink_to(target)
-    except OSError:
-        pytest.skip("this system does not allow links")
 
 
 @pytest.fixture(params=[None, 3], ids=["whole", "shards"])

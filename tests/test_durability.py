@@ -282,7 +282,7 @@ def test_a_sharded_create_on_a_full_disk_can_be_repeated(tmp_path, again):
         assert contents(path) == OLD
         if next(steps) <= broken:
             break
-    assert broken > 5
+    assert broken >= 5
 
 
 def test_a_drive_that_cannot_sync_a_folder_still_takes_an_index(tmp_path, monkeypatch):

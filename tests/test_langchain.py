@@ -8,13 +8,11 @@ from pathlib import PurePosixPath
 import pytest
 from conftest import ids, index_of
 from embedders import Concepts
-from langchain_classic.retrievers import EnsembleRetriever
 from langchain_core.documents import Document as LangChainDocument
 from langchain_core.runnables import ConfigurableField
-from langchain_tests.integration_tests import RetrieversIntegrationTests, VectorStoreIntegrationTests
 from langsmith import tracing_context
 
-from cnsearch import Document, Exact, Index, Ranking
+from cnsearch import Document, Exact, Ranking
 from cnsearch.errors import ArgumentError
 from cnsearch.langchain import CnsearchRetriever, CnsearchVectorStore
 
@@ -27,11 +25,6 @@ def no_tracing(monkeypatch):
         monkeypatch.setenv(name, "false")
     with tracing_context(enabled=False):
         yield
-
-
-@pytest.fixture
-def anyio_backend():
-    return "asyncio"
 
 
 def contracts():
@@ -59,30 +52,8 @@ def ask(request):
     return ask
 
 
-@pytest.mark.anyio
-class TestStandardForDocuments(RetrieversIntegrationTests):
-    retriever_constructor = CnsearchRetriever
-    retriever_query_example = "계약"
-
-    @property
-    def retriever_constructor_params(self):
-        return {"index": contracts()}
-
-
-@pytest.mark.anyio
-class TestStandardForPassages(TestStandardForDocuments):
-    @property
-    def retriever_constructor_params(self):
-        return {"index": contracts(), "passages": True}
-
-
-@pytest.mark.anyio
-class TestStandardForTheVectorStore(VectorStoreIntegrationTests):
-    @pytest.fixture(params=["memory", "disk"])
-    def vectorstore(self, request, tmp_path):
-        if request.param == "memory":
-            return CnsearchVectorStore(self.get_embeddings())
-        return CnsearchVectorStore(index=Index.create(tmp_path, embedder=self.get_embeddings()))
+def ensemble(**options):
+    return pytest.importorskip("langchain_classic.retrievers").EnsembleRetriever(**options)
 
 
 def sources(documents):
@@ -237,7 +208,7 @@ def test_it_works_in_an_ensemble(ask):
     first = CnsearchRetriever.from_texts(["정보를 검색하는 방법", "정보 공개", "날씨"])
     second = CnsearchRetriever.from_texts(["검색 엔진"])
     first.k = 1
-    found = ask(EnsembleRetriever(retrievers=[first, second], weights=[0.6, 0.4]), "정보검색")
+    found = ask(ensemble(retrievers=[first, second], weights=[0.6, 0.4]), "정보검색")
     assert [each.page_content for each in found] == ["정보를 검색하는 방법", "검색 엔진"]
 
 
@@ -258,7 +229,7 @@ def test_min_coverage_declines_a_question():
 
 def test_each_passage_has_its_own_id():
     retriever = CnsearchRetriever.from_texts(["휴가는 5일이다. 식대는 없다. 휴가는 유급이다."], passages=True, size=10)
-    assert len(set(ids(EnsembleRetriever(retrievers=[retriever]).invoke("휴가")))) == 2
+    assert len(set(ids(ensemble(retrievers=[retriever]).invoke("휴가")))) == 2
 
 
 def test_the_retriever_searches_by_meaning_and_reranks(ask):

@@ -6,7 +6,6 @@ import sys
 
 import pytest
 from anyio.from_thread import start_blocking_portal
-from conftest import ROOT
 from mcp import Client, StdioServerParameters
 
 import cnsearch
@@ -33,7 +32,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def connection(folder):
-    server = StdioServerParameters(command=COMMAND[0], args=[*COMMAND[1:], str(folder)], cwd=ROOT)
+    server = StdioServerParameters(command=COMMAND[0], args=[*COMMAND[1:], str(folder)])
     with start_blocking_portal() as portal, portal.wrap_async_context_manager(Client(server)) as client:
         yield portal, client
 
@@ -150,7 +149,7 @@ def test_a_later_commit_is_seen(call, folder):
 def test_standard_output_has_only_the_protocol_and_closing_the_input_ends_the_server(folder):
     greeting = {"protocolVersion": "2025-06-18", "capabilities": {}, "clientInfo": {"name": "test", "version": "1"}}
     request = json.dumps({"jsonrpc": "2.0", "id": 1, "method": "initialize", "params": greeting})
-    with subprocess.Popen([*COMMAND, str(folder)], cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
+    with subprocess.Popen([*COMMAND, str(folder)], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
         server.stdin.write(f"{request}\n".encode())
         server.stdin.flush()
         assert json.loads(server.stdout.readline())["result"]["serverInfo"]["name"] == "cnsearch"
@@ -175,11 +174,11 @@ def test_a_missing_extra_is_named(cli, monkeypatch):
 
 def test_other_commands_do_not_import_the_package():
     code = "import sys, cnsearch.cli.app; print('mcp' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "False"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 
 
 def test_a_file_has_one_hit_and_passages_do_not_repeat(office_folder):
-    server = StdioServerParameters(command=COMMAND[0], args=[*COMMAND[1:], str(office_folder)], cwd=ROOT)
+    server = StdioServerParameters(command=COMMAND[0], args=[*COMMAND[1:], str(office_folder)])
     with start_blocking_portal() as portal, portal.wrap_async_context_manager(Client(server)) as client:
 
         def call(tool, **arguments):

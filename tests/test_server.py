@@ -13,7 +13,7 @@ from http.client import HTTPConnection
 from urllib.parse import quote, urlencode, urlsplit
 
 import pytest
-from conftest import serving
+from conftest import link, serving
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -451,9 +451,6 @@ def test_a_link_is_not_followed(shop, drive):
     (drive / "open/file.txt").unlink()
     shutil.rmtree(drive / "open/folder")
     assert [fetch(url, id)[0] for id in (file, below)] == [404, 404]
-    try:
-        (drive / "open/file.txt").symlink_to(drive / "private/file.txt")
-        (drive / "open/folder").symlink_to(drive / "private", target_is_directory=True)
-    except OSError:
-        pytest.skip("this account cannot make links")
+    link(drive / "open/file.txt", drive / "private/file.txt")
+    link(drive / "open/folder", drive / "private")
     assert [fetch(url, id)[0] for id in (file, below)] == [403, 403]

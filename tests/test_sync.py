@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 import Stemmer
-from conftest import found, write_jsonl
+from conftest import found, link, write_jsonl
 
 from cnsearch import Document, Index, ReadOptions
 from cnsearch.errors import SourceError
@@ -126,20 +126,11 @@ def test_what_is_passed_over(drive):
     for name in (".git/x.txt", "sub/.hidden.txt", "~$report.docx", "Thumbs.db"):
         put(drive / name, "숨김")
     put(drive.parent / "outside/e.txt", "참외")
-    try:
-        for name, target in {
-            "sub/loop": drive,
-            "up": drive.parent,
-            "twice": drive / "sub",
-            "self": drive / "self",
-        }.items():
-            (drive / name).symlink_to(target)
-        (drive / "linked").symlink_to(drive.parent / "outside")
-    except OSError:
-        pytest.skip("this system does not allow links")
     index = Index.create(drive / "index")
-    assert index.sync(drive).skipped == ()
-    assert texts(index) == ["사과", "수박", "참외", "포도"]
+    assert (index.sync(drive).skipped, texts(index)) == ((), ["사과", "수박", "포도"])
+    for name, target in {"sub/loop": ".", "up": "..", "twice": "sub", "self": "self", "linked": "../outside"}.items():
+        link(drive / name, drive / target)
+    assert (index.sync(drive).skipped, texts(index)) == ((), ["사과", "수박", "참외", "포도"])
 
 
 @pytest.mark.parametrize(

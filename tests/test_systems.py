@@ -1,7 +1,6 @@
 """Where Windows and macOS differ from Linux. What Wine cannot show is acted out by a stand-in for the system's call."""
 
 import os
-import random
 import shutil
 import stat
 import subprocess
@@ -13,9 +12,9 @@ from types import SimpleNamespace
 
 import psutil
 import pytest
-from conftest import found
+from conftest import found, link
 
-from cnsearch import Document, Index
+from cnsearch import Document, Index, analyze
 from cnsearch.errors import StorageError
 from cnsearch.runtime import paths
 from cnsearch.runtime.child import Child, receive
@@ -41,6 +40,10 @@ def command(*arguments, cwd, **variables):
     environment = {name: value for name, value in os.environ.items() if name not in ("PYTHONUTF8", "CNSEARCH_INDEX")}
     line = [sys.executable, "-m", "cnsearch", *arguments]
     return subprocess.run(line, cwd=cwd, env=environment | variables, capture_output=True, check=True).stdout
+
+
+def test_mecab_is_the_korean_build_which_takes_no_particle_after_a_space():
+    assert [each.form for each in analyze("팔절 도화지").morphemes] == ["팔절", "도화지"]
 
 
 # The command line
@@ -93,10 +96,10 @@ def test_a_worker_that_waits_for_tasks_leaves_standard_input_free(tmp_path, monk
 # Open files
 
 
-def large(round):
-    """Enough for a segment that is mapped into memory."""
-    noise = random.Random(round).randbytes(1_500_000).hex()
-    return [Document("big", "", metadata={"_noise": noise}), Document(f"a{round}", "정보를 검색하는 방법")]
+@pytest.fixture
+def all_mapped(monkeypatch):
+    """As the files of a large index are."""
+    monkeypatch.setattr("cnsearch.storage.folder._MAP_FROM_BYTES", 1)
 
 
 def mapped_below(folder):
@@ -105,9 +108,9 @@ def mapped_below(folder):
 
 
 @pytest.mark.parametrize("shards", [None, 2])
-def test_a_closed_index_can_be_deleted_while_its_hits_are_held(tmp_path, shards):
+def test_a_closed_index_can_be_deleted_while_its_hits_are_held(tmp_path, shards, all_mapped):
     with Index.create(folder := tmp_path / "index", shards=shards) as index:
-        index.add([*large(0), *(Document(f"n{n}", "날씨") for n in range(9))])
+        index.add([Document("a0", "정보를 검색하는 방법"), *(Document(f"n{n}", "날씨") for n in range(9))])
         results, [hit], [passage] = index.search("정보검색 없는말"), index.search("방법"), index.passages("정보")
         similar, explanation = index.similar("n1", 1), index.explain("정보", "a0")
         assert bool(mapped_below(folder)) == (sys.platform == "linux")
@@ -118,13 +121,14 @@ def test_a_closed_index_can_be_deleted_while_its_hits_are_held(tmp_path, shards)
     assert similar[0].text == "날씨"
 
 
-def test_updates_and_merges_go_on_while_a_reader_holds_the_old_files(tmp_path):
-    with Index.create(tmp_path) as writer:
-        writer.add(large(0))
+@pytest.mark.parametrize("shards", [None, 2])
+def test_updates_and_merges_go_on_while_a_reader_holds_the_old_files(tmp_path, shards, all_mapped):
+    with Index.create(tmp_path, shards=shards) as writer:
+        writer.add(Document("a0", "정보를 검색하는 방법"))
         with Index.open(tmp_path) as reader:
             held = reader.search("정보검색")
             for round in 1, 2:
-                writer.add(large(round))
+                writer.add(Document(f"a{round}", "정보를 검색하는 방법"))
                 writer.update(f"a{round - 1}", text="날씨")
                 writer.merge()
                 assert found(reader, "정보검색") == {f"a{round}"}
@@ -132,7 +136,7 @@ def test_updates_and_merges_go_on_while_a_reader_holds_the_old_files(tmp_path):
         writer.update("a2", title="안내")
         writer.merge()
         writer.check()
-        assert len(list(tmp_path.glob("MAIN_*.cns"))) == 1  # what could not be removed at first is gone now
+        assert len(list(tmp_path.rglob("MAIN_*.cns"))) == writer.info().segments  # the old ones are gone at last
 
 
 @pytest.mark.parametrize(("refusals", "expected"), [(3, ["사과"]), (99, [])])
@@ -208,6 +212,7 @@ def test_a_file_in_the_cloud_is_indexed_by_its_name_until_it_is_downloaded(tmp_p
     assert (index.sync().unchanged, texts(index)) == (2, ["사과", "포도"])
 
 
+@pytest.mark.skipif(os.name == "nt", reason="only macOS has such stubs, and Wine marks their names as hidden")
 def test_the_stub_of_an_older_icloud_stands_for_its_file(tmp_path):
     index, drive = Index.in_memory(), put(tmp_path, {".예산안.md.icloud": "bplist00", "b.txt": "포도"})
     index.sync(drive)
@@ -220,15 +225,14 @@ def test_the_stub_of_an_older_icloud_stands_for_its_file(tmp_path):
 def test_a_junction_is_followed_as_a_link_is(tmp_path, listed_as, is_real):
     drive = put(tmp_path, {"drive/docs/a.txt": "사과", "other/b.txt": "포도"}) / "drive"
     for name, target in {"loop": drive, "again": drive / "docs", "new": tmp_path / "other"}.items():
-        try:
-            if is_real:
+        if is_real:
+            try:
                 pytest.importorskip("_winapi").CreateJunction(str(target), str(drive / name))
-            else:
-                (drive / name).symlink_to(target, target_is_directory=True)
-                listed_as[name] = {"st_mode": stat.S_IFDIR, "st_reparse_tag": 0xA0000003}
-            assert (drive / name).is_dir()
-        except (OSError, AssertionError):
-            pytest.skip("this system cannot make such a link, as Wine cannot")
+            except OSError:
+                pytest.skip("this system cannot make junctions")
+        else:
+            link(drive / name, target)
+            listed_as[name] = {"st_mode": stat.S_IFDIR, "st_reparse_tag": 0xA0000003}
     index = Index.in_memory()
     assert (index.sync(drive).skipped, texts(index)) == ((), ["사과", "포도"])
 
@@ -252,7 +256,7 @@ def assert_it_holds_files_and_an_index(folder):
     with Index.create(folder / "색인") as index:
         assert (index.sync(drive).skipped, texts(index)) == ((), ["사과", "포도"])
         assert (index.sync().unchanged, index.sources) == (2, (str(drive),))
-        assert index.file_of(index.search("사과")[0].id) == drive / "a.txt"
+        assert index.file_of(index.search("사과")[0].id) == paths.real_path(drive / "a.txt")
         index.backup(folder / "백업")
         assert index.delete_sources(drive) == 2
     assert texts(Index.open(folder / "백업")) == ["사과", "포도"]
@@ -278,9 +282,5 @@ def test_a_folder_is_exposed_in_either_normal_form_only_if_the_disk_takes_both_f
         composed.mkdir()
         assert not is_exposed(composed / "a.txt", [decomposed])
         composed.rmdir()
-        try:
-            composed.symlink_to(decomposed, target_is_directory=True)
-            assert composed.is_dir()
-        except (OSError, AssertionError):
-            pytest.skip("this system cannot make a link, as Wine cannot")
+        link(composed, decomposed)
     assert is_exposed(composed / "a.txt", [decomposed])

@@ -21,7 +21,7 @@ from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.cluster.direct import Answer, DirectCalls
 from cnsearch.errors import ArgumentError, ClusterError, CnsearchError
 from cnsearch.indexing.workers import core_count
-from cnsearch.tagging.korean import dictionary_version
+from cnsearch.tagging.mecab import dictionary_version
 from cnsearch.version import __version__
 
 Item = TypeVar("Item")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Protocol
+from typing import TYPE_CHECKING, Concatenate, Literal, ParamSpec, Protocol, TypeVar
 
 from cnsearch.analysis.analyzer import Analyzer, Recipe
 from cnsearch.analysis.filters import filter_name
@@ -26,15 +26,17 @@ from cnsearch.reading.disk.walk import absolute, path_name
 from cnsearch.reading.options import ReadOptions
 from cnsearch.reading.sources import Source
 from cnsearch.runtime.arguments import expanded, strings
-from cnsearch.runtime.paths import real_path
+from cnsearch.runtime.paths import IS_WINDOWS, real_path
 from cnsearch.storage.commit import LEDGER, SOURCES, SYNONYMS, Commit, parsing, pending_names
-from cnsearch.storage.folder import Folder
+from cnsearch.storage.folder import DiskFolder, Folder
 from cnsearch.storage.snapshot import Snapshot
 from cnsearch.tagging.dictionary import parse_dictionary
 
 if TYPE_CHECKING:
     from cnsearch.meaning.indexed import IndexedModel
 
+_Given, _Result = ParamSpec("_Given"), TypeVar("_Result")
+_Write = Callable[Concatenate["Writer", _Given], _Result]
 Lines = Source | Iterable[str]
 """The path of a file, or its lines."""
 
@@ -130,6 +132,21 @@ class Latest(Protocol):
     model: "IndexedModel | None"
 
 
+def _tidied(
+    write: Callable[Concatenate["Writer", _Given], _Result],
+) -> Callable[Concatenate["Writer", _Given], _Result]:
+    """Windows cannot remove the files that a write has mapped, so an empty write follows and removes them."""
+
+    def run(writer: "Writer", /, *arguments: _Given.args, **options: _Given.kwargs) -> _Result:
+        result, folder = write(writer, *arguments, **options), writer._folder
+        if isinstance(folder, DiskFolder) and folder.maps:
+            with suppress(CnsearchError), Writer(folder, 0, writer._latest, None)._transaction():
+                pass
+        return result
+
+    return run if IS_WINDOWS else write
+
+
 class Writer:
     """``latest`` is called once the lock is held."""
 
@@ -162,6 +179,7 @@ class Writer:
             latest = self._latest()
             mirror_shards(self._folder, latest.snapshot.commit, latest.analyzer)
 
+    @_tidied
     def add(self, documents: Document | Iterable[Document], effort: Effort) -> None:
         with self._transaction(effort) as (transaction, _, _):
             transaction.upgrade()
@@ -169,6 +187,7 @@ class Writer:
                 transaction.add(_checked(documents), workers)
             transaction.commit()
 
+    @_tidied
     def apply(self, changes: Sequence[Change]) -> int:
         """Returns how many were deleted. Documents are read under the lock, so updates never undo each other."""
         with self._transaction() as (transaction, snapshot, _):
@@ -181,6 +200,7 @@ class Writer:
             transaction.commit()
         return len(sources)
 
+    @_tidied
     def delete_sources(self, sources: list[Source]) -> int:
         with self._transaction() as (transaction, snapshot, _):
             ledger = _ledger(snapshot)
@@ -195,12 +215,14 @@ class Writer:
                 transaction.commit()
         return deleted
 
+    @_tidied
     def sync(self, sources: list[Source] | None, options: ReadOptions, effort: Effort, *, strict: bool) -> SyncReport:
         with self._transaction(effort) as (transaction, snapshot, _):
             if transaction.upgrade():  # a sync that finds nothing new commits nothing itself
                 transaction.commit()
             return Sync(transaction, _ledger(snapshot), strict=strict).run(sources, options)
 
+    @_tidied
     def rebuild(
         self, change: Callable[[Recipe], Recipe], effort: Effort, model: "IndexedModel | Literal['same'] | None"
     ) -> None:
@@ -216,6 +238,7 @@ class Writer:
                 transaction.set_file(SYNONYMS, synonyms)
                 transaction.commit()
 
+    @_tidied
     def merge(self, effort: Effort) -> None:
         with self._transaction(effort) as (transaction, _, _):
             transaction.upgrade()

@@ -9,7 +9,7 @@ from cnsearch.storage.commit import DICTIONARY, MODEL, Commit, FileEntry, Settin
 from cnsearch.storage.encoding import pack_json
 from cnsearch.storage.folder import Folder
 from cnsearch.storage.snapshot import Snapshot
-from cnsearch.tagging.korean import dictionary_version
+from cnsearch.tagging.mecab import dictionary_version
 from cnsearch.tagging.stemmer import stemmer_version
 
 

@@ -35,11 +35,11 @@ def strings(name: str, value: str | Iterable[str]) -> list[str]:
 
 
 def expanded(path: str | os.PathLike[str]) -> Path:
-    """``~`` and ``~name`` are home folders, unless there is a file called ``~name``."""
-    text = os.fspath(path)
-    first = Path(text).parts[:1]
-    is_literal = first and first[0] != "~" and os.path.lexists(first[0])
-    return Path(text if is_literal else os.path.expanduser(text))  # noqa: PTH111 - pathlib raises for an unknown name
+    """``~`` and ``~name`` are home folders, unless there is a file called ``~name`` or no such user."""
+    first, *rest = Path(path).parts or [""]
+    home = os.path.expanduser(first)  # noqa: PTH111 - pathlib raises for an unknown name, and Windows makes a path up
+    is_home = home != first and (first == "~" or (os.path.lexists(home) and not os.path.lexists(first)))
+    return Path(home, *rest) if is_home else Path(path)
 
 
 def folder_path(path: str | os.PathLike[str]) -> str | os.PathLike[str]:

@@ -22,7 +22,8 @@ Buffer = bytes | mmap.mmap
 
 LOCK = "MAIN_WRITELOCK"
 PARTIAL = ".partial"
-_MAP_FROM_BYTES = 1 << 20  # each map holds a file descriptor, so small files are just read
+_MAP_FROM_BYTES = (8 if IS_WINDOWS else 1) << 20
+"""Smaller files are just read. A map holds a file descriptor, and on Windows keeps its file from being deleted."""
 
 
 class Folder(Protocol):
@@ -89,7 +90,7 @@ def _disown(lock: Any) -> None:
     if lock.fd is not None:
         with suppress(OSError):
             os.close(lock.fd)
-        lock.fd, lock.locked = None, False
+        lock.fd = None
 
 
 class DiskFolder:
@@ -156,7 +157,7 @@ class DiskFolder:
         try:
             yield
         finally:
-            if lock.locked:
+            if lock.fd is not None:  # on Windows, Whoosh never sets ``locked``
                 lock.release()
 
 
