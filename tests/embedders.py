@@ -33,7 +33,7 @@ class Counting:
 
 
 class Concepts(Counting):
-    """A dimension for each concept, and a weak one that all texts share."""
+    """A dimension for each concept, and a weak one that all texts share. The fixtures of format 3 need it as it is."""
 
     def vector(self, text):
         return [sum(text.lower().count(word) for word in words) for words in CONCEPTS] + [0.2]
