@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+PARALLEL := --numprocesses auto --maxprocesses 4 --dist loadfile
+LOWEST := $(BIN)/uv pip install --quiet --python .venv/lowest
 
 CYTHON := $(wildcard $(foreach depth,* */*,cnsearch/$(depth)/*.pyx cnsearch/$(depth)/*.pxd))
 COMPILED := hatch_build.py $(CYTHON) cnsearch/analysis/filters.py cnsearch/model/statistics.py
@@ -9,7 +10,10 @@ COMPILED := hatch_build.py $(CYTHON) cnsearch/analysis/filters.py cnsearch/model
 TORCH ?= torch==2.13.0
 MEANING_BIN := $(BIN:.venv/%=.venv/meaning/%)
 
-.PHONY: demo test test-meaning lint docs
+WINDOWS_TESTS ?= server cli durability drive sync index systems exchange core application archives backups documents \
+	formats hidden_text mcp members real_documents shards shell stored tables
+
+.PHONY: demo test test-meaning test-windows windows-wheel test-lowest lint docs
 
 demo: .venv/core
 	$(BIN)/cnsearch index sample_corpus --index indexes/demo
@@ -19,10 +23,22 @@ demo: .venv/core
 	@echo "Try it yourself: $(BIN)/cnsearch shell --index indexes/demo"
 
 test: .venv/dev
-	$(PYTEST)
+	$(BIN)/python -m pytest $(PARALLEL)
 
 test-meaning: .venv/meaning/installed
 	$(MEANING_BIN)/python -m pytest tests/real_models
+
+test-windows: .venv/wine
+	$(BIN)/python scripts/wine.py --quiet $(PARALLEL) $(WINDOWS_TESTS:%=tests/test_%.py)
+
+windows-wheel: .venv/wine
+	$(BIN)/python scripts/wine.py
+
+test-lowest: .venv/dev
+	$(BIN)/uv venv --quiet --clear .venv/lowest
+	$(LOWEST) --resolution lowest-direct --editable ".[all]"
+	$(LOWEST) bm25s hypothesis openpyxl pexpect psutil pyte pytest pytest-xdist pytrec-eval-terrier selenium
+	.venv/lowest/bin/python -m pytest $(PARALLEL) -k "not llamaindex"
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -44,6 +60,10 @@ docs: .venv/dev
 
 .venv/dev: pyproject.toml $(COMPILED) | .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	@touch $@
+
+.venv/wine: | .venv/dev
+	$(BIN)/python -m pip install --quiet "ziglang>=0.13,<0.16"
 	@touch $@
 
 # An environment of its own, so that `make test` stays free of PyTorch.

@@ -58,6 +58,7 @@ nav:
       - names.md
       - meaning.md
       - files.md
+      - windows.md
       - passages.md
       - http.md
       - english.md
