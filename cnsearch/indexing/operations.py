@@ -35,7 +35,8 @@ from cnsearch.tagging.dictionary import parse_dictionary
 if TYPE_CHECKING:
     from cnsearch.meaning.indexed import IndexedModel
 
-_Given, _Result = ParamSpec("_Given"), TypeVar("_Result")
+_Given = ParamSpec("_Given")
+_Result = TypeVar("_Result")
 _Write = Callable[Concatenate["Writer", _Given], _Result]
 Lines = Source | Iterable[str]
 """The path of a file, or its lines."""
@@ -132,9 +133,7 @@ class Latest(Protocol):
     model: "IndexedModel | None"
 
 
-def _tidied(
-    write: Callable[Concatenate["Writer", _Given], _Result],
-) -> Callable[Concatenate["Writer", _Given], _Result]:
+def _tidied(write: _Write[_Given, _Result]) -> _Write[_Given, _Result]:
     """Windows cannot remove the files that a write has mapped, so an empty write follows and removes them."""
 
     def run(writer: "Writer", /, *arguments: _Given.args, **options: _Given.kwargs) -> _Result:
