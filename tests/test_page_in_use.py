@@ -22,6 +22,7 @@ CONTACTS = "내용,담당자,path\n복사기 수리,남궁얼룩,창고/엉뚱�
 FILES = {
     "zebra.pdf": office.pdf(*(office.pdf_text(line) for line in ("A zebra came.", "No news.", "The zebra left."))),
     "연락처.csv": CONTACTS.encode(),
+    "주소.csv": "시,구\n가람시,나루구\n가람시,다솜구\n".encode(),
     "줄.txt": WRAPPED.encode(),
     "고장 깨진.hwp": b"no HWP file",
     "고장 스캔.pdf": office.pdf(office.PDF_PICTURE),
@@ -88,6 +89,12 @@ def test_a_row_shows_the_cell_that_matched_under_a_short_title(page, drive):
     assert page.texts("#reader-cells > *") == ["담당자", "남궁얼룩", "path", "창고/엉뚱한.exe"]
     assert (page.texts("#reader mark.current"), page.texts("#match")) == (["남궁얼룩"], ["1 / 1"])
     assert page.texts("#hits bdi")[0].startswith((drive / "연락처.csv").as_posix())
+
+
+def test_a_row_with_no_text_column_marks_its_cell_too(page):
+    page.type("나루구", Keys.ENTER)
+    open_first_hit(page)
+    assert (page.texts("#reader-cells mark"), page.texts("#match")) == (["나루구"], ["1 / 1"])
 
 
 def test_a_download_is_named_after_its_file_and_not_after_a_column(page, tmp_path):
@@ -168,6 +175,29 @@ def test_typing_a_date_is_one_step(page):
     assert (page.query, date.get_property("value")) == ("zebra", "")
 
 
+# Filters
+
+
+def test_sorting_keeps_the_rows_of_one_file(page):
+    page.type("가람시", Keys.ENTER)
+    page.wait(".folded a")
+    page.click(".folded a")
+    page.wait("#status", ["2 hits"])
+    page.choose("sort", "title")
+    page.until("shown.address?.includes('sort')")
+    assert len(page.texts("#hits li")) == 2
+
+
+def test_a_folder_filters_while_it_is_typed_and_is_blamed_for_a_missing_word(page):
+    page.type("zebra", Keys.ENTER)
+    page.wait("#hits li")
+    page.browser.find_element("name", "folder").send_keys("office")
+    page.until("shown.address?.includes('folder=office')")
+    assert page.texts("#unmatched") == ["No document within these filters has: zebra"]
+    page.browser.back()
+    page.wait("#status", ["1 hit"])
+
+
 # Pages and keys
 
 
@@ -224,7 +254,7 @@ def test_a_wrong_token_a_failed_index_and_a_lost_server_are_told(page, tmp_path)
         page.browser.get(f"{url}?q=낙타")
         page.wait("#login:not([hidden])")
         assert page.texts("#wrong-token:not([hidden])") == []
-        page.type("barley", Keys.ENTER)
+        page.type("보리", Keys.ENTER)
         assert page.wait("#login:not([hidden]) #wrong-token:not([hidden])") == ["That token is wrong."]
         page.type("sesame", Keys.ENTER)
         page.wait("#hits li")
@@ -244,6 +274,15 @@ def test_an_error_from_a_proxy_is_told(page):
     page.browser.execute_script("fetch = async () => new Response('<h1>Bad Gateway</h1>', { status: 502 })")
     page.type("낙타")
     assert page.wait("#error:not([hidden]) span") == ["The server has failed (502)."]
+
+
+def test_an_error_is_in_view_far_down_the_page(page):
+    page.type("있다", Keys.ENTER)
+    page.wait("#pages:not([hidden])")
+    page.browser.execute_script("fetch = () => Promise.reject(); scrollTo(0, 9999)")
+    page.click("#hits li:last-child > a")
+    page.wait("#error:not([hidden])")
+    assert page.browser.execute_script("return scrollY > 300 && $('error').getBoundingClientRect().top >= 0")
 
 
 def test_a_slow_search_shows_that_it_waits(page):

@@ -6,7 +6,7 @@ import sys
 import unicodedata
 
 import pytest
-from conftest import SAMPLES, ids, index_of
+from conftest import SAMPLES, found, ids, index_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -199,6 +199,18 @@ def test_a_word_that_the_tagger_misreads_is_lit_whole(text, query, expected):
 def test_a_query_that_is_being_typed_gets_a_suggestion_for_its_slips_alone(samples, typed, meant):
     suggestion = samples.search(typed, as_you_type=True).suggestion
     assert (suggestion and suggestion.strip()) == meant
+
+
+@pytest.mark.parametrize("last", ["검색", "검새", "ㄱㅅ", "ㅈㅂ ㄱㅅ ", "retriev"])
+@pytest.mark.parametrize("strict", ["type:txt", "-정보", "+에너지", '"정보를 검색"', "NOT 정보", "path:it -type:txt"])
+@pytest.mark.parametrize("form", ["{} {}", "방법 {} {}", "{} 방법 {}"])
+def test_the_strict_parts_of_a_query_stay_strict_while_its_last_word_is_typed(samples, form, strict, last):
+    assert found(samples, form.format(strict, last), as_you_type=True) <= found(samples, strict)
+
+
+def test_spaced_initial_consonants_find_their_compound_first(samples):
+    spaced, joined = (ids(samples.search(typed, 3, as_you_type=True)) for typed in ("ㅈㅂ ㄱㅅ", "ㅈㅂㄱㅅ"))
+    assert set(spaced) <= found(samples, "+정보검색") >= set(joined)
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,7 @@ _FEW_LETTERS = 3_000_000
 """In an index of less text than this, there is time to find every word that starts so."""
 INITIALS = re.compile(r"(?<!\S)[ㄱ-ㅎ]{2,20}(?=\s)")
 """An earlier word that was typed as its initial consonants."""
+_SPACED_INITIALS = re.compile(r"(?<!\S)[ㄱ-ㅎ]{2,6}(?: [ㄱ-ㅎ]{1,6}){1,2}(?= ?\Z)")
 _HANGUL = re.compile("[가-힣ㄱ-ㅣ]")
 _KANA = re.compile("[\u3041-\u30fc]")
 _CODE_SO_FAR = re.compile(r"(?<!\S)[^\s\"():+-][^\s\"()]*\Z")
@@ -34,6 +35,12 @@ _MARK = re.compile(f"(?<=[A-Za-z0-9])[{''.join(CODE_MARKS)}]+")
 def in_pieces(before: str) -> str:
     """Without the marks of a code that is still being typed, as in 123-45-6. No document has its start as a term."""
     return _CODE_SO_FAR.sub(lambda word: _MARK.sub(" ", word[0]), before)
+
+
+def joined_initials(text: str) -> str:
+    """ㅈㅂㄱㅅ, if the text ends in ㅈㅂ ㄱㅅ."""
+    found = _SPACED_INITIALS.search(text)
+    return found[0].replace(" ", "") if found else ""
 
 
 def unfinished(text: str) -> re.Match[str] | None:

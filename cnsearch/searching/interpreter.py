@@ -14,7 +14,7 @@ from cnsearch.metadata.keys import BUILT_IN_KEYS, any_column, is_comparable, is_
 from cnsearch.metadata.passing import passing, within
 from cnsearch.names.guessing import Guesser
 from cnsearch.query.items import ends_in_syntax
-from cnsearch.query.nodes import Filter, Group, Node, Required, Where, all_filters
+from cnsearch.query.nodes import Filter, Group, Node, Otherwise, Required, Where, all_filters
 from cnsearch.query.prose import Parsed, Reader, Trials
 from cnsearch.query.synonyms import Synonyms
 from cnsearch.query.words import Vocabulary
@@ -52,6 +52,16 @@ class Query(NamedTuple):
 
 _synonyms: dict[FileEntry | None, Synonyms] = {}
 """Those of the last few files, which most commits leave as they are."""
+
+
+def _beside(head: Node, more: tuple[Node, ...]) -> Node:
+    """As if ``more`` had been parsed with ``head``. An AND around it would make its filters and exclusions soft."""
+    match head:
+        case Otherwise(first, second):
+            return Otherwise(_beside(first, more), second)
+        case Group("and", children):
+            return Group("and", (*children, *more))
+    return Group("and", (head, *more))
 
 
 class Interpreter:
@@ -123,7 +133,15 @@ class Interpreter:
 
     def _typed(self, text: str, vocabulary: Vocabulary, request: Request, wording: Wording) -> Parsed:
         """The last word counts as it stands, and as what it may become."""
-        from cnsearch.assist.unfinished import CODE_MARKS, INITIALS, continued, in_pieces, rules_out, unfinished
+        from cnsearch.assist.unfinished import (
+            CODE_MARKS,
+            INITIALS,
+            continued,
+            in_pieces,
+            joined_initials,
+            rules_out,
+            unfinished,
+        )
 
         segments = within(self._snapshot.segments, request.where)
         is_plain = wording.syntax is False or not ends_in_syntax(text, self.is_key)
@@ -143,8 +161,10 @@ class Interpreter:
             if wording.needs_all and (not any(parts) or rules_out(segments, last[0])):
                 parts.append(Required(Group("or", ways)))
             parts += ways
+        if joined := joined_initials(text):  # they may be one compound
+            parts.append(continued(segments, vocabulary, joined))
         if len(kept := tuple(filter(None, parts))) > 1 or last:
-            return Parsed(Group("and", kept), notice)
+            return Parsed(_beside(head, kept[1:]) if head else Group("and", kept), notice)
         return Parsed(kept[0] if kept else EVERYTHING if text.strip() else None, notice)
 
     def advice(self, text: str, request: Request, wording: Wording) -> str | None:

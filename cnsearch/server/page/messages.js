@@ -42,6 +42,8 @@ const IN_KOREAN = [
   [/^No document has the value (.*) for the key/, "값이 $1인 문서가 없습니다. 범위는 항목:시작..끝 형태로 쓰세요."],
 
   // Refusals
+  [/^There is no index/, "색인을 찾을 수 없습니다. 색인 폴더가 옮겨졌거나 삭제되었습니다."],
+  [/^The index .* is damaged/, "색인이 손상되었습니다. 백업에서 복원하거나 다시 색인하세요."],
   [/^The index has no document/, "색인에 없는 문서입니다. 삭제되었거나 옮겨졌을 수 있습니다."],
   [/^The document's file has been moved/, "파일이 옮겨졌거나 삭제되었습니다. 드라이브가 연결되어 있는지도 확인하세요."],
 ];

@@ -40,7 +40,8 @@ function showResults(results) {
   const { file, copiesOf, ...folded } = place();
   Object.assign($("unfolded"), { hidden: !results || !(file || copiesOf), href: address({ ...folded, page: "", doc: "" }) });
   Object.assign($("also"), { textContent: words.also(also), hidden: !also.length });
-  Object.assign($("unmatched"), { textContent: words.unmatched(unmatched), hidden: !unmatched.length });
+  const isFiltered = copiesOf || Object.keys(whereOf(place())).length;
+  Object.assign($("unmatched"), { textContent: words[isFiltered ? "unmatchedHere" : "unmatched"](unmatched), hidden: !unmatched.length });
   Object.assign($("notice"), { textContent: told(notice ?? ""), hidden: !notice });
   const href = address({ ...chosenFilters(), q: suggestion });
   Object.assign($("suggestion").querySelector("a"), { href, textContent: suggestion ?? "" });
@@ -164,7 +165,7 @@ async function typed() {
   const q = box.value, before = place().q ?? "";
   if (Date.now() - shown.since > READING_MS && before && q.length <= before.length) editing = null;
   go({ q, ...chosenFilters(), typing: q && "1" }, box);
-  if (!q.trim() || document.activeElement !== box) return closeCompletions();
+  if (!q.trim() || document.activeElement !== box || /\S:\S*$/.test(q)) return closeCompletions();
   const where = JSON.stringify(whereOf(place()));
   const answer = await ask("complete", route("complete", { q, where, limit: 8 }), { failed() {} });
   if (answer) offer(answer.completions);
@@ -192,14 +193,16 @@ $("search").addEventListener("submit", (event) => {
   submit(list.children[chosen]?.textContent ?? box.value);
 });
 
-// A date changes at each key, and passes through the years 2, 20 and 202.
-for (const kind of ["change", "submit"]) {
-  filters.addEventListener(kind, (event) => {
-    const date = event.target.type === "date" ? event.target : null;
-    event.preventDefault();
-    if (!date?.value.startsWith("0")) go({ q: box.value, ...chosenFilters(), typing: place().typing }, date);
-  });
+// The rows of one file, or the copies of a hit, stay on the screen until another folder is chosen.
+function filtered({ target }) {
+  if (target.type === "date" && target.value.startsWith("0")) return;  // it passes through the years 2, 20 and 202
+  const { typing, file, copiesOf } = place(), isTyped = ["date", "text"].includes(target.type);
+  const isSame = controls.every(({ name }) => (chosenFilters()[name] ?? "") === (place()[name] ?? ""));
+  const unfolded = target.name === "folder" ? {} : { file, copiesOf };
+  if (!isSame) go({ q: box.value, ...chosenFilters(), typing, ...unfolded }, isTyped && target);
 }
+for (const kind of ["input", "change"]) filters.addEventListener(kind, filtered);
+filters.addEventListener("submit", (event) => event.preventDefault());
 
 document.addEventListener("keydown", (event) => {
   // A key that ends a composition comes twice, first for the input method.
@@ -244,7 +247,7 @@ for (const [id, step] of [["previous", -1], ["next", 1]]) {
 }
 $("login").addEventListener("submit", (event) => {
   event.preventDefault();
-  sessionStorage.setItem("token", $("token").value.replace(/[^!-~]/g, ""));
+  sessionStorage.setItem("token", $("token").value.trim().replace(/[^!-~]/g, "?"));  // a header takes only ASCII
   $("token").value = "";
   box.focus();
   $("login").hidden = true;

@@ -25,13 +25,19 @@ function showMatch(at) {
 }
 
 // A row's columns, and any other metadata that matches. The server tells which value matches, but not where.
+// A cell that is a part of the text is marked again, and is no further match.
 function cellsOf(hit) {
   const { metadata } = hit, table = metadata._table, matched = new Map(matchedFields(hit));
   const isColumn = (key) => !FILE_KEYS.includes(key) || [table.cells, table.columns].flat().includes(key);
   const columns = table ? Object.keys(metadata).filter(isColumn).map((key) => [key, valueText(metadata[key])]) : [];
+  const inText = [...new Set([...$("reader-text").querySelectorAll("mark")].map((mark) => mark.textContent))];
+  const shownAs = (key, text) => {
+    if (matched.has(key)) return element("mark", {}, text);
+    return inText.some((each) => text.includes(each)) ? element("mark", { className: "again" }, text) : text;
+  };
   return [...new Map([...columns, ...matched])].flatMap(([key, text]) => [
     element("dt", {}, key),
-    element("dd", {}, matched.has(key) ? element("mark", {}, text) : text),
+    element("dd", {}, shownAs(key, text)),
   ]);
 }
 
@@ -45,7 +51,7 @@ function showDocument(hit) {
   Object.assign($("reader-download"), { hidden: !hit.downloadable, onclick: () => download(hit, $("reader-error")) });
   if (!$("reader").open) $("reader").showModal();
   $("reader-body").scrollTop = 0;
-  matches = $("reader-body").querySelectorAll("mark");
+  matches = $("reader-body").querySelectorAll("mark:not(.again)");
   const snippetStart = Array.from(text.slice(0, Math.max(text.indexOf(snippet), 0))).length;
   showMatch(Math.max(spans.findIndex(([, end]) => end > snippetStart), 0));
 }

@@ -21,6 +21,7 @@ const WORDS = {
     copies: (n) => `${n.toLocaleString()} ${n === 1 ? "copy" : "copies"}`,
     also: (list) => `Also searched: ${list.join(", ")}`,
     missing: "Missing:", unmatched: (list) => `No document has: ${list.join(", ")}`,
+    unmatchedHere: (list) => `No document within these filters has: ${list.join(", ")}`,
     member: (name) => `member ${name}`, unreadable: (reason) => `This file could not be read: ${reason}`,
   },
   ko: {
@@ -42,6 +43,7 @@ const WORDS = {
     copies: (n) => `사본 ${n.toLocaleString()}개`,
     also: (list) => `함께 검색한 이름: ${list.join(", ")}`,
     missing: "없는 단어:", unmatched: (list) => `어느 문서에도 없는 단어: ${list.join(", ")}`,
+    unmatchedHere: (list) => `조건에 맞는 문서에는 없는 단어: ${list.join(", ")}`,
     member: (name) => `내부 파일 ${name}`, unreadable: (reason) => `읽을 수 없는 파일입니다. ${reason}`,
   },
 };
