@@ -104,7 +104,7 @@ def install(path):
     packages = PYTHON / "Lib/site-packages"
     run(*uv, "--target", packages, "--reinstall-package", "cnsearch", f"cnsearch[all] @ {Path(path).as_uri()}")
     run(*uv, "--target", TOOLS, *FOR_TESTS)
-    for folder in "benchmarks", "tests/fixtures":  # some tests run benchmarks, and one of those upgrades a fixture
+    for folder in "benchmarks", "sample_corpus", "tests/fixtures":  # some tests run benchmarks, which read the others
         shutil.copytree(ROOT / folder, TOOLS / folder, dirs_exist_ok=True)
     (packages / "tools.pth").write_text(os.path.relpath(TOOLS, packages), encoding="ascii")
 

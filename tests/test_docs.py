@@ -91,6 +91,7 @@ def reader(tmp_path, monkeypatch):
     return Reader(tmp_path.resolve(), monkeypatch)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="the pages show paths as Linux and macOS write them")
 @pytest.mark.parametrize("page", sorted(name for name, text in PAGES.items() if EXAMPLE.search(text)))
 def test_the_examples_print_what_the_page_shows(page, reader):
     if page not in READMES and "/guides/" not in page:  # those must work without a clone
@@ -119,6 +120,14 @@ def test_both_readmes_have_the_same_examples_and_links():
 @pytest.mark.parametrize("query", re.findall(r"^\| `(.*?)`", PAGES["docs/queries.md"].split("\n## ")[1], re.M))
 def test_each_example_of_the_syntax_finds_something(samples, query):
     assert 0 < samples.search(query).total < len(samples)
+
+
+def test_every_command_is_quoted_so_that_it_works_in_cmd_and_powershell():
+    texts = [text for page, text in PAGES.items() if page != "docs/windows.md"]
+    texts += (command.help or "" for command in typer.main.get_command(app).commands.values())
+    commands = re.findall(r"^ *(?:\$|Example:)? ?cnsearch [a-z]+ .*", "\n".join(texts), re.M)
+    assert len(commands) > 40
+    assert [each for each in commands if re.search(r" '|\\$", each)] == []
 
 
 def missing(names, text):

@@ -5,6 +5,7 @@ index never unpickles anything; stock Whoosh reads the first part.
 """
 
 import base64
+import errno
 import re
 import secrets
 import zlib
@@ -179,7 +180,9 @@ def latest_generation(folder: Folder) -> int:
     for _ in range(3):  # a listing is not atomic, and can miss both the commit that comes and the one that goes
         try:
             names = folder.names()
-        except (FileNotFoundError, NotADirectoryError):
+        except OSError as error:
+            if error.errno not in (errno.ENOENT, errno.ENOTDIR, errno.EINVAL):  # EINVAL: Windows refuses the name
+                raise
             names = []
         if found := generations(names):
             return found[-1]
