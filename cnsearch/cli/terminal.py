@@ -4,7 +4,7 @@ import json
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from time import monotonic
 from typing import Any
 
@@ -80,7 +80,8 @@ def activity(doing: str) -> Iterator[Callable[[int | str], None]]:
 
     errors = console(stderr=True)
     columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
-    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as progress:
+    progress = Progress(*columns, console=errors, transient=True)
+    with progress if errors.is_terminal else nullcontext():  # before rich 14.3, a disabled one prints an empty line
         task, last = progress.add_task(doing), monotonic()
 
         def update(state: int | str) -> None:
