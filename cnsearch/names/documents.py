@@ -22,7 +22,7 @@ OtherName = tuple[str, AnyOf]
 """As it is shown, and the forms in which documents have it."""
 
 _PARTICLE = "[들측은는이가을를의에와과도만로다며고나라]|으로|에서|에게|부터|까지|처럼|보다|입니다|였다"
-_WORD_END = f"(?:{_PARTICLE}){{0,3}}(?![가-힣])"
+_WORD_START, _WORD_END = re.compile("(?<![가-힣])"), re.compile(f"(?:{_PARTICLE}){{0,3}}(?![가-힣])")
 _CACHED = 4096
 _READ = 3
 """How many documents are read to see whether some letters are a word."""
@@ -86,8 +86,12 @@ class Documents:
         """Whether some Korean letters stand as a word somewhere, and not only inside others."""
         if (is_whole := self.terms.is_whole(word)) or not self._may_have(word):
             return is_whole
-        whole = re.compile(f"{word[0]}(?<![가-힣].) ?{' ?'.join(word[1:])}{_WORD_END}")
-        return any(map(whole.search, self.texts_with(word)))
+        letters = re.compile(f"{word[0]}(?=( ?{' ?'.join(word[1:])}))")  # a range of Hangul would be slow to compile
+        return any(
+            _WORD_START.match(text, found.start()) and _WORD_END.match(text, found.end(1))
+            for text in self.texts_with(word)
+            for found in letters.finditer(text)
+        )
 
     def texts_with(self, letters: str) -> Iterator[str]:
         """The normalised texts and titles of the first few documents that have some letters."""

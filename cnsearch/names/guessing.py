@@ -82,8 +82,11 @@ class Guesser:
 
     def __init__(self, segments: Sequence[LiveSegment], tagger: Tagger) -> None:
         self.documents = Documents(segments, tagger)
-        self.defined = Defined(self.documents)
         self._cache: dict[object, list[OtherName]] = {}
+
+    @cached_property
+    def defined(self) -> Defined:
+        return Defined(self.documents)
 
     @cached_property
     def _has_hangul(self) -> bool:
