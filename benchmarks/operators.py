@@ -1,4 +1,4 @@
-"""Proximity and prefix queries beside plain phrases of the same words, and two threads beside one.
+"""Proximity and prefix queries beside plain phrases, searches with and without other names, and two threads beside one.
 
 python -m benchmarks.operators ../shared/data/ko/kowiki-100k INDEX [--seed N]
 
@@ -10,15 +10,16 @@ import argparse
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from statistics import median
+from statistics import median, quantiles
 
 from benchmarks.engines import peer_module
 from benchmarks.report import print_table, timed
-from benchmarks.tasks import counted, milliseconds, page
-from cnsearch import Index
+from benchmarks.tasks import cell, counted, milliseconds, page
+from cnsearch import Index, Ranking
 
 COMMON = "할 수 있다,그 후,이 때,수 없다,것 이다,된 것,한 편,그 중,등 이 있다,할 때".split(",")  # noqa: SIM905
 ROUNDS = 5
+NO_NAMES = Ranking(fields={"other_names": 0})
 
 
 def first_and_again(path, queries):
@@ -30,6 +31,21 @@ def first_and_again(path, queries):
 def compared(path, name, plain, queries):
     times = zip(first_and_again(path, queries), first_and_again(path, plain), strict=True)
     return [name, *(f"{own:.2f} ÷ {other:.2f} = {own / other:.1f}" for own, other in times)]
+
+
+def cost_of_names(path, texts):
+    """The two take turns to go first, because the second finds the word's caches filled."""
+
+    def seconds(index, ranking, text):
+        return timed(lambda: index.search(text, ranking=ranking).to_json())[1]
+
+    with Index.open(path) as one, Index.open(path) as other:
+        sides = (one, None, []), (other, NO_NAMES, [])
+        for number, text in enumerate(texts):
+            for index, ranking, times in sides[:: 1 if number % 2 else -1]:
+                times.append(seconds(index, ranking, text))
+    named, plain = (quantiles(times, n=20) for _, _, times in sides)
+    return cell(named[at] / plain[at] for at in (9, 18))
 
 
 def thread_gain(path, questions):
@@ -63,6 +79,8 @@ def main():
         ("이*", ['"이"'], ["이*"]),
     ]
     print_table(["median ms ÷ plain phrase", "first", "again"], [compared(arguments.index, *case) for case in cases])
+    rows = [(task, cost_of_names(arguments.index, inputs[task])) for task in ("page", "keywords")]
+    print_table(["task", "÷ time without other names, p50 / p95"], rows)
     print(f"Two threads answer {thread_gain(arguments.index, inputs['page']):.2f} times as many pages as one.")
 
 

@@ -11,7 +11,6 @@ Tasks without a peer are given as ratios to cnsearch's own page:
 complete     a keyword, typed up to a seeded point
 initials     a keyword's initial consonants
 suggestion   the suggestion alone, for a keyword with one key replaced by its neighbour
-no names     a page, and two keywords, with other names turned off
 passages     five passages for a question, with their text
 long page    a page of ten documents of 400,000 characters, in an index of their own
 date range   two keywords within a range of 100,000 distinct dates, after the first such search: the top 10 with their
@@ -26,7 +25,6 @@ import subprocess
 import unicodedata
 from concurrent.futures import ProcessPoolExecutor
 from datetime import date, timedelta
-from functools import partial
 from itertools import count, cycle, islice, pairwise
 from multiprocessing import get_context
 from pathlib import Path
@@ -34,11 +32,10 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.engines import data_file, index_command, peer_module, records, tantivy_query, tokenizer
 from benchmarks.report import print_table, timed
-from cnsearch import Document, Index, Ranking
+from cnsearch import Document, Index
 
 PAGE = 10
 COMMON_PHRASES, PHRASE_RUNS = ("그 후", "할 수 있다"), 5
-NO_NAMES = Ranking(fields={"other_names": 0})
 OWN_INDEX_QUERIES = 50
 LONG_CHARACTERS = 400_000
 DATES, FIRST_DATE, SHORT_WORDS = 100_000, date(1750, 1, 1), 10
@@ -81,8 +78,8 @@ def counted(results):
     return results.total, texts_of(results)
 
 
-def page(index, text, ranking=None):
-    return index.search(text, ranking=ranking).to_json()
+def page(index, text):
+    return index.search(text).to_json()
 
 
 def passages(index, text):
@@ -152,8 +149,6 @@ def cnsearch(arguments, inputs, scratch):
     if not any(path.glob("*")):
         subprocess.run(index_command(data_file(folder, "corpus"), path), check=True, stdout=subprocess.DEVNULL)
     times = {task: on_index(path, search, inputs[task]) for task, search in SEARCHES.items()}
-    for task in "page", "keywords":
-        times[f"{task}, no names"] = on_index(path, partial(page, ranking=NO_NAMES), inputs[task])
     times["passages"] = on_index(path, passages, inputs["question"])
     times |= assistance(path, inputs["keywords"], chance)
     if arguments.language == "ko":
