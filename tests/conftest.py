@@ -144,3 +144,11 @@ def office_folder(tmp_path_factory):
     with Index.create(folder := tmp_path_factory.mktemp("office-index")) as index:
         index.sync(drive)
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from browser import chromium  # only the page's tests need selenium
+
+    with chromium() as started:
+        yield started

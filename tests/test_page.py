@@ -5,7 +5,7 @@ import time
 from datetime import datetime
 
 import pytest
-from browser import Page, chromium, needs_browser, set_width
+from browser import Page, needs_browser, set_width
 from conftest import SAMPLES, serving
 from embedders import Concepts
 from selenium.webdriver import Keys
@@ -52,12 +52,6 @@ def folder(tmp_path_factory, drive):
 def url(folder):
     with serving(folder) as address:
         yield address
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
 
 
 @pytest.fixture

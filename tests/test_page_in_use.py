@@ -52,12 +52,6 @@ def url(folder, drive):
         yield address
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
-
-
 @pytest.fixture
 def page(browser, url):
     browser.get(url)
